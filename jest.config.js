@@ -1,0 +1,26 @@
+const project = (name, extra) => ({
+  displayName: name,
+  testEnvironment: 'node',
+  roots: ['<rootDir>/test'],
+  testMatch: [`<rootDir>/test/${name}/**/*.test.ts`],
+  modulePathIgnorePatterns: ['/fixtures/'],
+  transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }] },
+  ...extra,
+});
+
+// These start real processes, which run the packed package.
+const packed = { globalSetup: '<rootDir>/test/support/pack.js' };
+
+module.exports = {
+  // A limit for a hung test, never a measure of speed.
+  testTimeout: 180_000,
+  // Most of a process test is spent waiting, so more workers than cores pay off.
+  maxWorkers: 3,
+  projects: [
+    project('unit'),
+    project('integration', packed),
+    project('browser', packed),
+    project('package', packed),
+    project('stack', packed),
+  ],
+};

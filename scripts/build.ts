@@ -1,0 +1,62 @@
+// Bundles each entry point into dist/. The package then has no dependency but the OpenTelemetry API,
+// so it cannot conflict with the application's SDK, and the host loads one file instead of a hundred.
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { build, type Metafile, type Plugin } from 'esbuild';
+import { ENTRIES } from './entries';
+
+const root = resolve(__dirname, '..');
+const outputBySource = new Map(Object.entries(ENTRIES).map(([name, source]) => [join(root, source), name]));
+
+/** An import of another entry point stays a `require`, so its state is shared and it can load lazily. */
+const linkEntries: Plugin = {
+  name: 'link-entries',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+      const base = resolve(resolveDir, path);
+      const name = outputBySource.get(`${base}.ts`) ?? outputBySource.get(join(base, 'index.ts'));
+      return name && kind !== 'entry-point' ? { path: `./${name}.js`, external: true } : undefined;
+    });
+  },
+};
+
+function licencesOf(metafile: Metafile): string {
+  const folders = Object.keys(metafile.inputs).flatMap(
+    (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [],
+  );
+  const packagesByText = new Map<string, string[]>();
+  for (const folder of [...new Set(folders)].sort().map((path) => resolve(root, path))) {
+    const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as Record<string, string>;
+    const text = readdirSync(folder)
+      .filter((file) => /^(licen[cs]e|notice)/i.test(file))
+      .map((file) => readFileSync(join(folder, file), 'utf8'))
+      .join('\n');
+    const title = `${manifest.name} ${manifest.version} (${manifest.license})`;
+    packagesByText.set(text, [...(packagesByText.get(text) ?? []), title]);
+  }
+  return [...packagesByText].map(([text, titles]) => `${titles.join('\n')}\n\n${text}`).join('\n-----\n\n');
+}
+
+async function main(): Promise<void> {
+  rmSync(join(root, 'dist'), { recursive: true, force: true });
+  const { metafile } = await build({
+    absWorkingDir: root,
+    entryPoints: Object.fromEntries(
+      Object.entries(ENTRIES).filter(([, file]) => existsSync(join(root, file))),
+    ),
+    outdir: 'dist',
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    format: 'cjs',
+    external: ['@opentelemetry/api'],
+    // A lazy `import()` becomes a lazy `require`, which also works inside an application's own bundle.
+    supported: { 'dynamic-import': false },
+    plugins: [linkEntries],
+    metafile: true,
+    logLevel: 'warning',
+  });
+  writeFileSync(join(root, 'dist/THIRD-PARTY-LICENSES.txt'), licencesOf(metafile));
+}
+
+void main();

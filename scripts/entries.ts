@@ -1,0 +1,11 @@
+/** The files of dist/, by the source that each one bundles. Those not in package.json load on demand. */
+export const ENTRIES: Record<string, string> = {
+  index: 'src/index.ts',
+  register: 'src/register.ts',
+  cli: 'src/cli/main.ts',
+  snapshot: 'src/snapshot/index.ts',
+  'node-red': 'src/node-red/index.ts',
+  'standalone-sdk': 'src/standalone/sdk.ts',
+  'standalone-otlp-http': 'src/standalone/otlp-http.ts',
+  'standalone-otlp-grpc': 'src/standalone/otlp-grpc.ts',
+};
