@@ -1,0 +1,23 @@
+export const MEMORY_RESOURCES = ['heap', 'external', 'native'] as const;
+export type MemoryResource = (typeof MEMORY_RESOURCES)[number];
+
+export const HANDLE_RESOURCES = ['timers', 'sockets', 'handles'] as const;
+export type HandleResource = (typeof HANDLE_RESOURCES)[number];
+
+export type Resource = MemoryResource | HandleResource;
+
+/** Where one floor is heading. Amounts are bytes for memory and counts for the rest. */
+export interface FloorTrend {
+  resource: Resource;
+  /** `rising` is a suspicion that is worth a look; `leaking` is an alert. */
+  state: 'steady' | 'rising' | 'leaking';
+  floor: number;
+  /** Zero while steady. */
+  ratePerSecond: number;
+  /** The time over which the rate was measured. */
+  windowMs: number;
+  /** The same window in intervals: from 20 for a fast rise to many thousands for a slow one. */
+  windowIntervals: number;
+  /** Until the nearest limit, while memory is leaking. */
+  timeLeftSeconds?: number;
+}

@@ -1,0 +1,3 @@
+export const gcOptions = {};
+
+export const snapshotOptions = {};

@@ -1,0 +1,42 @@
+import { detectionThresholds, forcedGcOptions } from './detection';
+import { flag, integer, milliseconds, text, type Given, type Resolved } from './fields';
+import { gcOptions, snapshotOptions } from './guards';
+import { investigationOptions } from './investigation';
+import { metricsOptions } from './metrics';
+import { historyOptions, httpOptions } from './outputs';
+import { profilingOptions, recordThresholds } from './profiling';
+
+/** Every option. The comments here and in the sections are also the text of docs/options.md. */
+export const schema = {
+  /** Whether to start at construction. Set to false in the environment, it also overrules `enable()`. */
+  enabled: flag(true),
+  /** How often to sample. Every detection window is counted in these intervals. */
+  intervalMs: milliseconds(10_000, 10),
+  /** Intervals after the start in which growth is not judged. Pressure is. */
+  warmupIntervals: integer(30),
+  /** A file for the JSON report, replaced atomically each interval. */
+  reportFile: text(undefined, 'a file path'),
+  /** When alerts fire. */
+  thresholds: { ...detectionThresholds, ...recordThresholds },
+  /** Limits on the garbage collections that confirm growth and read allocation sites. */
+  forcedGc: forcedGcOptions,
+  /** The search for the culprit. */
+  investigation: investigationOptions,
+  /** Watched state, payloads and HTTP operations. */
+  profiling: profilingOptions,
+  /** What is exported as metrics. */
+  metrics: metricsOptions,
+  /** Guarded garbage collection. */
+  gc: gcOptions,
+  /** Guarded heap snapshots, and the folder that keeps them and profiles. */
+  snapshot: snapshotOptions,
+  /** The history file. */
+  history: historyOptions,
+  /** The HTTP routes. */
+  http: httpOptions,
+};
+
+export type Config = Resolved<typeof schema>;
+
+/** Each option also has a `HEAP_GUARDIAN_*` variable. Code wins over the environment. */
+export type HeapGuardianOptions = Given<typeof schema>;
