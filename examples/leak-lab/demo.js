@@ -1,0 +1,65 @@
+// Starts the leak lab under the guardian, and tells what the guardian makes of it.
+const { fork } = require('node:child_process');
+const fs = require('node:fs');
+const net = require('node:net');
+const path = require('node:path');
+
+const root = path.resolve(__dirname, '../..');
+const INTERVAL_MS = process.env.HEAP_GUARDIAN_INTERVAL_MS ?? '250';
+const LEAK = process.env.LEAK ?? 'sessions';
+
+/** The preferred port, or any free one if that is taken. */
+function findPort(preferred) {
+  return new Promise((resolve, reject) => {
+    const probe = net.createServer();
+    probe.on('error', (error) => (preferred === 0 ? reject(error) : resolve(findPort(0))));
+    probe.listen(preferred, '127.0.0.1', () => {
+      const { port } = probe.address();
+      probe.close(() => resolve(port));
+    });
+  });
+}
+
+async function main() {
+  try {
+    fs.accessSync(require.resolve('otel-heap-guardian/register'));
+  } catch {
+    throw new Error('The package is not built yet. Run "npm install" first.');
+  }
+  const labPort = await findPort(Number(process.env.PORT ?? 3000));
+  const metricsPort = await findPort(Number(process.env.OTEL_EXPORTER_PROMETHEUS_PORT ?? 9464));
+  const guardianUrl = `http://127.0.0.1:${metricsPort}`;
+  console.log(`Heap Guardian is watching a small shop (LEAK=${LEAK}) every ${INTERVAL_MS} ms. Ctrl-C ends it.
+
+  Live page  ${guardianUrl}/heap-guardian/dashboard
+  Metrics    ${guardianUrl}/metrics
+  Leak lab   http://127.0.0.1:${labPort}/
+`);
+
+  const lab = fork(path.join(__dirname, 'narrated-server.js'), {
+    cwd: root,
+    execArgv: ['--import', 'otel-heap-guardian/register'],
+    env: {
+      OTEL_SERVICE_NAME: 'leak-lab',
+      ...process.env,
+      LEAK,
+      HOST: '127.0.0.1',
+      PORT: String(labPort),
+      OTEL_EXPORTER_PROMETHEUS_PORT: String(metricsPort),
+      HEAP_GUARDIAN_INTERVAL_MS: INTERVAL_MS,
+    },
+  });
+  let stopping = false;
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    process.on(signal, () => {
+      stopping = true;
+      lab.kill();
+    });
+  }
+  lab.on('exit', (code) => (process.exitCode = stopping ? 0 : (code ?? 1)));
+}
+
+main().catch((error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
