@@ -16,6 +16,8 @@ export const ATTRIBUTES = {
   status: 'status',
   activity: 'activity',
   component: 'component',
+  /** On every series and event of a cluster worker, PM2 instance, forked child or thread. */
+  worker: 'worker',
   heapSpace: 'v8js.heap.space.name',
   gcType: 'v8js.gc.type',
   resourceType: 'v8js.resource.type',
@@ -33,7 +35,12 @@ export interface Metric {
   runtime?: true;
   /** It describes the whole process, so worker threads leave it out. */
   processWide?: true;
+  /** It describes the container, so only one of a service's processes exports it. */
+  containerWide?: true;
 }
+
+/** With the default `metrics.maxRecords`, these keep a process within 500 series, every bucket counted. */
+export const LIMITS = { spaces: 16, resourceTypes: 16, suspects: 3, keysPerRecord: 3 } as const;
 
 const A = ATTRIBUTES;
 type More = Omit<Metric, 'name' | 'type' | 'unit' | 'description'>;
@@ -122,16 +129,16 @@ export const METRICS = {
     'heap_guardian.container.limit',
     'By',
     'The cgroup’s memory limit. Absent without one.',
-    { processWide: true },
+    { containerWide: true },
   ),
   containerWorkingSet: level(
     'container.memory.working_set',
     'By',
     'The cgroup’s usage without reclaimable page cache.',
-    { processWide: true },
+    { containerWide: true },
   ),
   containerPressure: gauge('heap_guardian.container.pressure', '1', 'The working set over the limit.', {
-    processWide: true,
+    containerWide: true,
   }),
   growthRate: gauge(
     'heap_guardian.memory.growth_rate',
@@ -269,6 +276,8 @@ export const METRICS = {
     'One while the culprit is being looked for, else zero.',
   ),
 } satisfies Record<string, Metric>;
+
+export type MetricKey = keyof typeof METRICS;
 
 export const EVENTS = {
   firing: { name: 'heap_guardian.alert.fired', description: 'An alert began.' },

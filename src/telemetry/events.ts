@@ -1,0 +1,70 @@
+import { ROOT_CONTEXT, type Attributes } from '@opentelemetry/api';
+import type { AlertEvent } from '../model/alerts';
+import type { GuardResult } from '../model/guards';
+import { NAME, VERSION } from './scope';
+import { EVENTS } from './catalogue';
+import type { LoggerProviderLike } from './providers';
+
+/** The log data model's severity numbers. */
+const LEVELS = { INFO: 9, WARN: 13, ERROR: 17 } as const;
+
+export interface LogEvent {
+  name: string;
+  level: keyof typeof LEVELS;
+  timestamp: number;
+  body: string;
+  attributes: Attributes;
+}
+
+export function alertEvent(alert: AlertEvent): LogEvent {
+  const evidence = Object.entries(alert.evidence).map(
+    ([key, value]) => [`alert.evidence.${key}`, value] as const,
+  );
+  return {
+    name: EVENTS[alert.state].name,
+    level: alert.state === 'resolved' ? 'INFO' : alert.severity === 'critical' ? 'ERROR' : 'WARN',
+    timestamp: alert.timestamp,
+    body: alert.summary,
+    attributes: {
+      'alert.id': alert.id,
+      'alert.kind': alert.kind,
+      'alert.severity': alert.severity,
+      'alert.state': alert.state,
+      'alert.summary': alert.summary,
+      'alert.since': new Date(alert.since).toISOString(),
+      ...Object.fromEntries(evidence),
+    },
+  };
+}
+
+export function guardEvent(result: GuardResult): LogEvent {
+  const attributes: Attributes = {
+    'guard.action': result.action,
+    'guard.trigger': result.trigger,
+    'guard.status': result.status,
+  };
+  if (result.status === 'skipped') attributes['guard.reason'] = result.reason;
+  if (result.status === 'done') {
+    attributes['guard.duration_ms'] = result.durationMs;
+    attributes['guard.heap_before_bytes'] = result.before.heapUsedBytes;
+    attributes['guard.heap_after_bytes'] = result.after.heapUsedBytes;
+    if (result.file) attributes['guard.file'] = result.file.name;
+  }
+  const level = result.status === 'failed' ? 'WARN' : 'INFO';
+  return { name: EVENTS.guard.name, level, timestamp: result.timestamp, body: result.message, attributes };
+}
+
+export function emitEvent(provider: LoggerProviderLike, event: LogEvent, common: Attributes): void {
+  const logger = provider.getLogger(NAME, VERSION) as { emit(record: object): void };
+  logger.emit({
+    eventName: event.name,
+    timestamp: new Date(event.timestamp),
+    severityNumber: LEVELS[event.level],
+    severityText: event.level,
+    body: event.body,
+    // Early 2.x SDKs and several backends drop `eventName`, and keep the attribute.
+    attributes: { 'event.name': event.name, ...event.attributes, ...common },
+    // The timer may have been started inside some request's span, which has nothing to do with the event.
+    context: ROOT_CONTEXT,
+  });
+}

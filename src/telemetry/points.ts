@@ -1,0 +1,149 @@
+import type { Attributes } from '@opentelemetry/api';
+import { ALERT_KINDS, SEVERITIES } from '../model/alerts';
+import type { ProfileRecord, RecordIdentity } from '../model/records';
+import { ACTIVITIES, type MemoryReport, type Report } from '../model/report';
+import type { Suspect } from '../model/suspects';
+import { MEMORY_RESOURCES } from '../model/trends';
+import { ATTRIBUTES as A, LIMITS, type MetricKey } from './catalogue';
+import { label, OTHER } from './labels';
+
+/** Takes one value of one metric. An undefined value means that the series is absent. */
+export type Observe = (key: MetricKey, value: number | undefined, attributes?: Attributes) => void;
+
+function largest<T>(items: T[], count: number, size: (item: T) => number): T[] {
+  return items.toSorted((a, b) => size(b) - size(a)).slice(0, count);
+}
+
+function observeMemory(memory: MemoryReport, observe: Observe): void {
+  const { statistics } = memory;
+  observe('rss', memory.rssBytes);
+  observe('heapUsed', memory.heapUsedBytes);
+  observe('heapTotal', memory.heapTotalBytes);
+  observe('heapPhysical', statistics.physicalBytes);
+  observe('heapExecutable', statistics.executableBytes);
+  observe('heapAvailable', statistics.availableBytes);
+  observe('heapMalloced', statistics.mallocedBytes);
+  observe('heapPeakMalloced', statistics.peakMallocedBytes);
+  observe('globalHandles', statistics.globalHandlesBytes);
+  observe('nativeContexts', statistics.nativeContexts);
+  observe('detachedContexts', statistics.detachedContexts);
+  observe('external', memory.externalBytes);
+  observe('arrayBuffers', memory.arrayBuffersBytes);
+  for (const space of memory.spaces.slice(0, LIMITS.spaces)) {
+    const attributes = { [A.heapSpace]: space.name };
+    observe('spaceSize', space.sizeBytes, attributes);
+    observe('spaceUsed', space.usedBytes, attributes);
+    observe('spaceAvailable', space.availableBytes, attributes);
+    observe('spacePhysical', space.physicalBytes, attributes);
+  }
+  observe('heapFloor', memory.heapFloorBytes);
+  observe('heapCeiling', memory.heapCeilingBytes);
+  observe('heapPressure', memory.heapPressure);
+  observe('containerLimit', memory.container?.limitBytes);
+  observe('containerWorkingSet', memory.container?.workingSetBytes);
+  observe('containerPressure', memory.containerPressure);
+  for (const resource of MEMORY_RESOURCES) {
+    const floor = memory.floors.find((trend) => trend.resource === resource);
+    observe('growthRate', floor?.ratePerSecond ?? 0, { [A.resource]: resource });
+  }
+  observe('timeLeft', memory.timeLeftSeconds);
+  observe('allocationRate', memory.allocationBytesPerSecond);
+  observe('gcTimeShare', memory.gc.timeShare);
+}
+
+function observeEventLoop({ eventLoop, resources }: MemoryReport, observe: Observe): void {
+  for (const [type, count] of largest(Object.entries(resources), LIMITS.resourceTypes, ([, n]) => n)) {
+    observe('activeResources', count, { [A.resourceType]: label(type) });
+  }
+  observe('loopUtilization', eventLoop.utilization);
+  const { min, max, mean, stddev, p50, p90, p99 } = eventLoop.delayMs;
+  observe('loopDelayMin', min / 1000);
+  observe('loopDelayMax', max / 1000);
+  observe('loopDelayMean', mean / 1000);
+  observe('loopDelayStddev', stddev / 1000);
+  observe('loopDelayP50', p50 / 1000);
+  observe('loopDelayP90', p90 / 1000);
+  observe('loopDelayP99', p99 / 1000);
+}
+
+function suspectAttributes({ id, holder, site, evidence }: Suspect, rank: number): Attributes {
+  const watched = typeof evidence.watched === 'string' ? evidence.watched : undefined;
+  return {
+    [A.rank]: String(rank),
+    [A.suspectId]: label(id),
+    [A.holder]: label(holder?.path ?? watched ?? (site ? `${site.function}()` : id)),
+    [A.location]: label(holder?.file ?? (site ? `${site.file}:${site.line}` : '')),
+    [A.package]: label((holder?.file ? holder : (site ?? holder))?.package ?? ''),
+  };
+}
+
+function observeFindings({ alerts, suspects, trendCount }: Report['analysis'], observe: Observe): void {
+  for (const severity of SEVERITIES) {
+    const firing = alerts.filter((alert) => alert.severity === severity);
+    observe('alerts', firing.length, { [A.severity]: severity });
+    for (const kind of ALERT_KINDS) {
+      const count = firing.filter((alert) => alert.kind === kind).length;
+      observe('alertsByKind', count, { [A.severity]: severity, [A.kind]: kind });
+    }
+  }
+  observe('suspects', suspects.length);
+  observe('trends', trendCount);
+  suspects.slice(0, LIMITS.suspects).forEach((suspect, index) => {
+    const attributes = suspectAttributes(suspect, index + 1);
+    observe('suspectScore', suspect.score, attributes);
+    observe('suspectGrowth', suspect.bytesPerSecond, attributes);
+  });
+}
+
+/** Records that differ only in the property that was sized must not share a series. */
+function nameOf({ name, property }: Pick<RecordIdentity, 'name' | 'property'>): string {
+  return label(property === undefined || name.endsWith(property) ? name : `${name}: ${property}`);
+}
+
+export function recordAttributes(
+  record: Pick<RecordIdentity, 'kind' | 'direction'>,
+  name = OTHER,
+): Attributes {
+  return {
+    [A.kind]: record.kind,
+    [A.name]: name,
+    ...(record.direction && { [A.direction]: record.direction }),
+  };
+}
+
+function observeRecords({ records, analysis }: Report, maxRecords: number, observe: Observe): void {
+  const bytesOf = (record: ProfileRecord) => record.lastBytes;
+  const state = records.filter((record) => record.kind === 'context');
+  for (const record of largest(state, maxRecords, bytesOf)) {
+    observe('stateSize', record.lastBytes, { [A.name]: nameOf(record) });
+    observe('stateEntries', record.entries, { [A.name]: nameOf(record) });
+  }
+  const withKeys = records.filter((record) => record.largestKeys.length > 0);
+  for (const record of largest(withKeys, maxRecords, bytesOf)) {
+    for (const { key, bytes } of largest(record.largestKeys, LIMITS.keysPerRecord, (each) => each.bytes)) {
+      observe('keySize', bytes, { ...recordAttributes(record, nameOf(record)), [A.key]: label(key) });
+    }
+  }
+  for (const expander of analysis.topExpanders.slice(0, maxRecords)) {
+    observe('expansion', expander.deltaBytes, { [A.name]: nameOf(expander) });
+  }
+}
+
+function observeSelf({ overhead, detection, investigation }: Report, observe: Observe): void {
+  observe('intervals', detection.intervals);
+  for (const activity of ACTIVITIES) {
+    observe('busyTime', overhead.busyMs[activity] / 1000, { [A.activity]: activity });
+  }
+  observe('forcedGcs', overhead.forcedGcCount);
+  observe('errors', overhead.errorCount);
+  observe('investigating', investigation.state === 'running' ? 1 : 0);
+}
+
+/** Walks the value of every observable metric. Where two values claim one series, the larger comes first. */
+export function observeReport(report: Report, maxRecords: number, observe: Observe): void {
+  observeMemory(report.memory, observe);
+  observeEventLoop(report.memory, observe);
+  observeFindings(report.analysis, observe);
+  observeRecords(report, maxRecords, observe);
+  observeSelf(report, observe);
+}

@@ -1,0 +1,125 @@
+import type { Attributes, MeterProvider } from '@opentelemetry/api';
+import type { AlertEvent } from '../model/alerts';
+import type { GuardResult } from '../model/guards';
+import { instance } from '../runtime/instance';
+import { ATTRIBUTES } from './catalogue';
+import { alertEvent, emitEvent, guardEvent, type LogEvent } from './events';
+import { Flusher } from './flusher';
+import { Instruments, type InstrumentSettings } from './instruments';
+import {
+  applicationLoggerProvider,
+  applicationMeterProvider,
+  meterOf,
+  type LoggerProviderLike,
+} from './providers';
+import { standaloneChannel, type Standalone } from './standalone-link';
+
+export interface SignalsHost extends Pick<InstrumentSettings, 'withReport'> {
+  /** Runs `work`, and turns what it throws into `fail` and undefined. */
+  attempt<T>(work: () => T): T | undefined;
+  fail(error: unknown): void;
+}
+
+/** Sends metrics and events to whichever providers there are now: the application's, and those of `register`. */
+export class Signals {
+  /** A provider that threw stays here without instruments, so that it is not tried each interval. */
+  private readonly connected = new Map<MeterProvider, Instruments | undefined>();
+  private readonly flusher: Flusher;
+  /** Set while running. */
+  private settings: InstrumentSettings | undefined;
+  private common: Attributes = {};
+  private meterProvider: MeterProvider | undefined;
+  private loggerProvider: LoggerProviderLike | undefined;
+  private standalone: Standalone | undefined;
+
+  constructor(private readonly host: SignalsHost) {
+    this.flusher = new Flusher((error) => host.fail(error));
+  }
+
+  start(
+    options: { runtime: boolean; maxRecords: number },
+    { role, mark, reportsContainer } = instance(),
+  ): void {
+    this.stop();
+    this.common = mark ? { [ATTRIBUTES.worker]: mark } : {};
+    this.settings = {
+      includes: ({ runtime, processWide, containerWide }) =>
+        (options.runtime || !runtime) &&
+        (role !== 'thread' || !processWide) &&
+        (reportsContainer || !containerWide),
+      maxRecords: options.maxRecords,
+      common: this.common,
+      withReport: (use) => this.host.withReport(use),
+    };
+    standaloneChannel.subscribe(this.adopt);
+    this.connect();
+  }
+
+  stop(): void {
+    standaloneChannel.unsubscribe(this.adopt);
+    this.settings = undefined;
+    this.disconnectAllBut([]);
+  }
+
+  setMeterProvider(provider: MeterProvider): void {
+    this.meterProvider = provider;
+    this.connect();
+  }
+
+  setLoggerProvider(provider: LoggerProviderLike): void {
+    this.loggerProvider = provider;
+  }
+
+  /** Brings the instruments in line with the providers. It changes nothing when they have not changed. */
+  connect(): void {
+    const { settings, host } = this;
+    if (!settings) return;
+    const theirs = host.attempt(() => applicationMeterProvider(this.meterProvider));
+    const ours = host.attempt(() => this.standalone?.sdk?.meterProviders(theirs !== undefined)) ?? [];
+    const providers = theirs ? [theirs, ...ours] : ours;
+    this.disconnectAllBut(providers);
+    for (const provider of providers.filter((each) => !this.connected.has(each))) {
+      this.connected.set(
+        provider,
+        host.attempt(() => new Instruments(meterOf(provider), settings)),
+      );
+    }
+  }
+
+  each(use: (instruments: Instruments) => void): void {
+    for (const instruments of this.connected.values()) if (instruments) use(instruments);
+  }
+
+  alert(event: AlertEvent): void {
+    this.standalone?.print(event);
+    const critical = event.severity === 'critical' && event.state !== 'resolved';
+    // The process may be about to die.
+    if (critical) for (const provider of this.connected.keys()) this.flusher.request(provider);
+    this.emit(alertEvent(event), critical);
+  }
+
+  guard(result: GuardResult): void {
+    this.each((instruments) => instruments.recordGuard(result));
+    this.emit(guardEvent(result), false);
+  }
+
+  private emit(event: LogEvent, flush: boolean): void {
+    const provider = applicationLoggerProvider(this.loggerProvider) ?? this.standalone?.sdk?.loggerProvider;
+    if (!provider) return;
+    if (flush) this.flusher.request(provider);
+    emitEvent(provider, event, this.common);
+  }
+
+  private readonly adopt = (standalone: unknown): void => {
+    this.standalone = standalone as Standalone;
+    this.connect();
+  };
+
+  private disconnectAllBut(kept: MeterProvider[]): void {
+    for (const [provider, instruments] of this.connected) {
+      if (kept.includes(provider)) continue;
+      this.connected.delete(provider);
+      this.host.attempt(() => instruments?.close());
+    }
+  }
+}

@@ -1,0 +1,20 @@
+import { channel } from 'node:diagnostics_channel';
+import type { MeterProvider } from '@opentelemetry/api';
+import type { AlertEvent } from '../model/alerts';
+import type { LoggerProviderLike } from './providers';
+
+/** The SDK that `register` starts when it finds none. It is never the global one, which stays the application's. */
+export interface OwnSdk {
+  /** Once the application has a provider, ours stops pushing: a collector would get each series twice. */
+  meterProviders(applicationHasOne: boolean): MeterProvider[];
+  loggerProvider: LoggerProviderLike | undefined;
+}
+
+/** What `register` offers to whichever guardian runs, its own or the application's. */
+export interface Standalone {
+  print(event: AlertEvent): void;
+  sdk?: OwnSdk;
+}
+
+/** Each running guardian subscribes. A channel, because the two sides are separate bundles. */
+export const standaloneChannel = channel('otel-heap-guardian:standalone:1');
