@@ -1,0 +1,36 @@
+import { ExportResultCode, type ExportResult } from '@opentelemetry/core';
+import type { LogRecordExporter } from '@opentelemetry/sdk-logs';
+import type { PushMetricExporter } from '@opentelemetry/sdk-metrics';
+import { describeError } from '../model/format';
+import { warnOnce } from '../runtime/stderr';
+import type { Protocol } from './plan';
+
+/** What each OTLP bundle exports. */
+export interface Transport {
+  metricExporter(protocol: Protocol): PushMetricExporter;
+  logExporter(protocol: Protocol): LogRecordExporter;
+}
+
+export function loadTransport(protocol: Protocol): Promise<Transport> {
+  return protocol === 'grpc' ? import('./otlp-grpc') : import('./otlp-http');
+}
+
+interface Exporter {
+  export(items: never, done: (result: ExportResult) => void): void;
+}
+
+/** The SDK tells only `diag` of a failed export, and without code nobody listens to that. */
+export function warningOnFailure<E extends Exporter>(exporter: E, signal: string): E {
+  const send = exporter.export.bind(exporter);
+  let warned = false;
+  exporter.export = (items, done) =>
+    send(items, (result) => {
+      if (result.code === ExportResultCode.FAILED && !warned) {
+        warned = true;
+        const cause = describeError(result.error) || (result.error as NodeJS.ErrnoException).code;
+        warnOnce(`Could not send ${signal} over OTLP: ${cause}. Later failures are not printed.`);
+      }
+      done(result);
+    });
+  return exporter;
+}

@@ -1,0 +1,53 @@
+import { subscribe } from 'node:diagnostics_channel';
+import type { AlertEvent } from '../model/alerts';
+import { describeError } from '../model/format';
+import { instance } from '../runtime/instance';
+import { printLine, warnOnce } from '../runtime/stderr';
+import { applicationMeterProvider } from '../telemetry/providers';
+import { standaloneChannel, type Standalone } from '../telemetry/standalone-link';
+import { adoptPm2Environment, isTooling } from './host';
+import { readPlan } from './plan';
+
+interface Guardian {
+  disable(): void;
+}
+
+/** A guardian publishes itself here just before it starts. */
+const ENABLE_CHANNEL = 'otel-heap-guardian:enable';
+
+function print({ id, state, severity, summary }: AlertEvent): void {
+  const { mark } = instance();
+  const word = (state === 'resolved' ? state : severity).toUpperCase();
+  printLine(`${word} ${id}${mark && ` in ${mark}`}: ${summary}`);
+}
+
+/** Loads the SDK after the application's first turn, so that its start waits for nothing and its own ports win. */
+function startSdkSoon(standalone: Standalone): void {
+  const plan = readPlan(process.env, warnOnce);
+  if (!plan) return;
+  setTimeout(() => {
+    import('./sdk')
+      .then(async ({ startSdk }) => {
+        standalone.sdk = await startSdk(plan);
+        standaloneChannel.publish(standalone);
+      })
+      .catch((error) => warnOnce(`Metrics and events are not exported: ${describeError(error)}`));
+  }).unref();
+}
+
+/** Starts a guardian unless one runs already, and gives whichever runs somewhere to report to. */
+export function launch<G extends Guardian>(create: (options?: { enabled: false }) => G): G {
+  if (isTooling()) return create({ enabled: false });
+  adoptPm2Environment(process.env);
+  const guardian = create(standaloneChannel.hasSubscribers ? { enabled: false } : undefined);
+  if (!standaloneChannel.hasSubscribers) return guardian;
+
+  const standalone: Standalone = { print };
+  standaloneChannel.publish(standalone);
+  subscribe(ENABLE_CHANNEL, (message) => {
+    if ((message as { guardian: unknown }).guardian !== guardian) guardian.disable();
+    queueMicrotask(() => standaloneChannel.publish(standalone));
+  });
+  if (!applicationMeterProvider()) startSdkSoon(standalone);
+  return guardian;
+}

@@ -1,0 +1,79 @@
+import { subscribe } from 'node:diagnostics_channel';
+import { once } from 'node:events';
+import type { RequestListener, Server } from 'node:http';
+import type { AddressInfo, Socket } from 'node:net';
+import { describeError } from '../model/format';
+import { builtin } from '../runtime/builtins';
+import { instance, scrapePorts } from '../runtime/instance';
+import { markOwn } from '../runtime/own';
+import { printLine, warnOnce } from '../runtime/stderr';
+import { applicationMeterProvider } from '../telemetry/providers';
+
+/** A few scrapers and a person. More is not monitoring. */
+const MAX_CONNECTIONS = 32;
+
+/** In a PM2 reload the old process holds the port until the new one is up. */
+const RELOAD_RETRY_MS = 1000;
+const RELOAD_RETRIES = 120;
+
+function createServer(answer: RequestListener): Server {
+  const server = builtin('node:http').createServer((request, response) => {
+    if (request.url?.split('?')[0] === '/metrics') answer(request, response);
+    else response.writeHead(404, { 'content-type': 'text/plain' }).end('The metrics are at /metrics.\n');
+  });
+  server.maxConnections = MAX_CONNECTIONS;
+  server.on('connection', (socket: Socket) => socket.unref());
+  // A failed listen is handled where it is awaited, and a failed accept must not reach the host.
+  server.on('error', () => {});
+  return markOwn(server).unref();
+}
+
+/** Resolves to the error that kept the server from every port, if any. */
+async function listen(server: Server, host: string, ports: number[]): Promise<unknown> {
+  let failure: unknown = new Error('no port is left above it');
+  for (const port of ports) {
+    try {
+      // Cluster workers would otherwise share the port, and each scrape would get a different one.
+      await once(server.listen({ host, port, exclusive: true }), 'listening');
+      return undefined;
+    } catch (error) {
+      failure = error;
+      if (!isTaken(error)) break;
+    }
+  }
+  return failure;
+}
+
+function isTaken(error: unknown): boolean {
+  return (error as NodeJS.ErrnoException | undefined)?.code === 'EADDRINUSE';
+}
+
+/** The application's own exporter has the same default port. Node announces a listen just before it binds. */
+function giveWayToApplication(server: Server, port: number): void {
+  subscribe('tracing:net.server.listen:asyncStart', (message) => {
+    const { options } = message as { options?: { port?: unknown } };
+    if (server.listening && Number(options?.port) === port) server.close().closeAllConnections();
+  });
+}
+
+/** Serves `/metrics` without keeping the process alive. Whatever goes wrong is a warning. */
+export async function serveScrapes(answer: RequestListener, host: string, basePort: number): Promise<void> {
+  const server = createServer(answer);
+  const ports = scrapePorts(basePort);
+  const addressOf = (port: number) => `${host.includes(':') ? `[${host}]` : host}:${port}`;
+  let retries = instance().role === 'pm2' ? RELOAD_RETRIES : 0;
+  for (let failure; (failure = await listen(server, host, ports)); retries--) {
+    // With an SDK of its own, the application is most likely the one that took the port.
+    if (isTaken(failure) && applicationMeterProvider()) return;
+    const cause = isTaken(failure) ? 'the port is in use' : describeError(failure);
+    const advice = 'Set OTEL_EXPORTER_PROMETHEUS_PORT or _HOST to another.';
+    warnOnce(`Cannot serve metrics on ${addressOf(ports[0] ?? basePort)}: ${cause}. ${advice}`);
+    if (!isTaken(failure) || retries === 0) return;
+    await new Promise((resolve) => setTimeout(resolve, RELOAD_RETRY_MS).unref());
+  }
+  const { port } = server.address() as AddressInfo;
+  const { mark } = instance();
+  if (port !== basePort)
+    printLine(`Serving metrics${mark && ` of ${mark}`} at http://${addressOf(port)}/metrics`);
+  giveWayToApplication(server, port);
+}
