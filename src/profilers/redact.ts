@@ -1,0 +1,40 @@
+/** What stands for a key that is data. */
+export const DATA_KEY = '[*]';
+
+/** Programmers rarely write longer names; tokens and hashes often are longer. */
+const MAX_NAME_LENGTH = 40;
+
+/** Words joined as in code or in a header: `#cache`, `_events`, `content-type`, `orders.import`. */
+const NAME = /^[#$_]*\p{L}[\p{L}\d$_]*(?:[-.:][\p{L}$_][\p{L}\d$_]*)*$/u;
+
+/** Numbers that belong to a word: `sha256`, `base64`, `utf8`, `ipv6`, `x509`. */
+const TECHNICAL_NUMBER =
+  /(?:sha|md|base|utf|ipv|u?int|float|http|oauth|aes|crc|latin)\d{1,3}(?!\d)|x509|i18n|k8s|e2e/gi;
+
+/** Random letters change case far more often than camel case does, and lack vowels. */
+function looksRandom(word: string): boolean {
+  if (word.length < 8) return false;
+  const humps = word.match(/[a-z][A-Z]/g)?.length ?? 0;
+  return humps * 4 > word.length || /^[a-f]+$/i.test(word) || /[b-df-hj-np-tv-xz]{8}/.test(word);
+}
+
+/**
+ * Whether a key is data (an id, an e-mail address, a token, a URL) and not a name that a programmer wrote.
+ * It errs towards data. A key that is a plain word, such as a user's name, cannot be told from its text.
+ */
+export function isDataKey(key: string): boolean {
+  if (key === '_' || key === '$') return false;
+  if (key.length > MAX_NAME_LENGTH || !NAME.test(key)) return true;
+  const words = key.replace(TECHNICAL_NUMBER, '_');
+  // One digit in a word is a version or a position, as in `s3Client` or `line2`. More are a serial number.
+  if (/\d.*\d|[-_:.]\d/.test(words)) return true;
+  if (/\.(?:com|net|org|io|dev|edu|gov|local|internal)$/i.test(key)) return true;
+  // A prefix and a value, as in `user:alice`.
+  if (key.includes(':')) return true;
+  return words.split(/[-_.$#\d]/).some(looksRandom);
+}
+
+/** A key as it may leave the process. */
+export function redactKey(key: unknown): string {
+  return typeof key === 'string' && !isDataKey(key) ? key : DATA_KEY;
+}

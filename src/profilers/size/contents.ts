@@ -1,0 +1,149 @@
+// Reads what an object holds without running any of the application's code.
+import { types } from 'node:util';
+import { listKeys } from './keys';
+import * as layout from './layout';
+
+export interface Contents {
+  /** The object itself, without what it refers to. */
+  ownBytes: number;
+  /** How many children it has. `values` may be a sample of them. */
+  count: number;
+  values: unknown[];
+  /** Beside `values`, for objects and Maps. */
+  keys?: unknown[];
+  /** `fields` differ from each other, so all are walked. The rest are alike, so a sample tells. */
+  shape: 'fields' | 'array' | 'table';
+  /** The work that reading took beyond one unit a value. */
+  work?: number;
+  /** The keys come from an earlier listing. */
+  stale?: boolean;
+}
+
+/** Stepping over an entry or listing a key costs about this many times less than sizing a value. */
+const SKIPS_PER_UNIT = 8;
+
+function intrinsic<T>(prototype: object, name: string): (self: object) => T {
+  // eslint-disable-next-line @typescript-eslint/unbound-method
+  const getter = Object.getOwnPropertyDescriptor(prototype, name)!.get!;
+  return (self) => getter.call(self) as T;
+}
+
+// A subclass may override any of these, so they are taken from the built-in prototypes.
+const typedArray = Object.getPrototypeOf(Uint8Array.prototype) as object;
+const mapSize = intrinsic<number>(Map.prototype, 'size');
+const setSize = intrinsic<number>(Set.prototype, 'size');
+const typedArrayLength = intrinsic<number>(typedArray, 'byteLength');
+const dataViewLength = intrinsic<number>(DataView.prototype, 'byteLength');
+const bufferLength = intrinsic<number>(ArrayBuffer.prototype, 'byteLength');
+const typedArrayBuffer = intrinsic<object>(typedArray, 'buffer');
+const dataViewBuffer = intrinsic<object>(DataView.prototype, 'buffer');
+
+/** An own data property. A getter reads as undefined. */
+export function ownValue(object: object, key: PropertyKey): unknown {
+  return Object.getOwnPropertyDescriptor(object, key)?.value;
+}
+
+export function byteLengthOfBuffer(buffer: object): number {
+  return types.isArrayBuffer(buffer)
+    ? bufferLength(buffer)
+    : intrinsic<number>(SharedArrayBuffer.prototype, 'byteLength')(buffer);
+}
+
+export function readView(view: ArrayBufferView): { byteLength: number; buffer: object } {
+  return types.isDataView(view)
+    ? { byteLength: dataViewLength(view), buffer: dataViewBuffer(view) }
+    : { byteLength: typedArrayLength(view), buffer: typedArrayBuffer(view) };
+}
+
+/** The `index`th of `wanted` places among `count`: evenly spread, but in step with no period in the data. */
+export function spread(index: number, wanted: number, count: number): number {
+  if (wanted >= count) return index;
+  const from = Math.floor((index * count) / wanted);
+  const to = Math.floor(((index + 1) * count) / wanted);
+  return from + Math.floor(((index * 0.618_033_988_75) % 1) * (to - from));
+}
+
+function readArray(array: unknown[], wanted: number): Contents {
+  const count = array.length;
+  const taken = Math.min(count, wanted);
+  const values: unknown[] = [];
+  let present = 0;
+  for (let index = 0; index < taken; index++) {
+    const slot = Object.getOwnPropertyDescriptor(array, spread(index, taken, count));
+    if (slot) present++;
+    values.push(slot?.value);
+  }
+  // V8 keeps an array that is nearly all holes as a table of what is there.
+  const sparse = count > 1024 && present * 16 < taken;
+  const ownBytes = layout.arrayBytes(sparse ? Math.round((3 * count * present) / taken) : count);
+  return { ownBytes, count, values, shape: 'array' };
+}
+
+/** An iterator cannot jump, so the sample of a very large collection comes from its oldest entries. */
+function sampleOf(iterator: Iterator<unknown>, count: number, wanted: number): unknown[] {
+  const reach = Math.min(count, wanted * SKIPS_PER_UNIT);
+  const taken = Math.min(count, wanted);
+  const values: unknown[] = [];
+  for (let position = 0; values.length < taken; position++) {
+    const place = spread(values.length, taken, reach);
+    for (; position < place; position++) iterator.next();
+    values.push(iterator.next().value);
+  }
+  return values;
+}
+
+function readMap(map: Map<unknown, unknown>, wanted: number): Contents {
+  const count = mapSize(map);
+  const keys = sampleOf(Map.prototype.keys.call(map), count, wanted);
+  const values = sampleOf(Map.prototype.values.call(map), count, wanted);
+  const work = count > wanted ? wanted : 0;
+  return { ownBytes: layout.tableBytes(count, 2), count, keys, values, shape: 'table', work };
+}
+
+function readSet(set: Set<unknown>, wanted: number): Contents {
+  const count = setSize(set);
+  const values = sampleOf(Set.prototype.values.call(set), count, wanted);
+  return { ownBytes: layout.tableBytes(count, 1), count, values, shape: 'table' };
+}
+
+function readObject(object: object, wanted: number): Contents {
+  const { keys: listed, count, stale } = listKeys(object);
+  if (count <= layout.MAX_FIELDS) {
+    const symbols = Object.getOwnPropertySymbols(object);
+    const keys = symbols.length > 0 ? [...listed, ...symbols.slice(0, layout.MAX_FIELDS)] : listed;
+    const values = keys.map((key) => ownValue(object, key));
+    return {
+      ownBytes: layout.objectBytes(keys.length, false),
+      count: keys.length,
+      keys,
+      values,
+      shape: 'fields',
+    };
+  }
+  const taken = Math.min(listed.length, wanted);
+  const keys = Array.from({ length: taken }, (_, index) => listed[spread(index, taken, listed.length)]!);
+  const values = keys.map((key) => ownValue(object, key));
+  // Small integer keys are stored as in an array.
+  const indexed = Number(listed.at(-1)) < count * 4;
+  const ownBytes = layout.objectBytes(count, indexed);
+  const work = listed.length / SKIPS_PER_UNIT;
+  return indexed
+    ? { ownBytes, count, values, shape: 'array', work, stale }
+    : { ownBytes, count, keys, values, shape: 'table', work, stale };
+}
+
+/** At most `wanted` children of a collection, all those of a small object, or the size of what has none. */
+export function readContents(object: object, wanted: number): Contents | number {
+  if (Array.isArray(object)) return readArray(object, wanted);
+  if (Object.getPrototypeOf(object) === Object.prototype) return readObject(object, wanted);
+  if (types.isMap(object)) return readMap(object, wanted);
+  if (types.isSet(object)) return readSet(object, wanted);
+  if (types.isDate(object)) return layout.DATE_BYTES;
+  if (types.isStringObject(object)) return layout.stringBytes(String.prototype.valueOf.call(object));
+  const contents = readObject(object, wanted);
+  if (types.isNativeError(object)) {
+    const message = ownValue(object, 'message');
+    contents.ownBytes += layout.STACK_BYTES + (typeof message === 'string' ? layout.stringBytes(message) : 0);
+  }
+  return contents;
+}
