@@ -289,3 +289,24 @@ export const EVENTS = {
     description: 'A collection, snapshot, profile or diff was done, was skipped or failed.',
   },
 } as const;
+
+export const ALERT_ATTRIBUTES = {
+  'alert.id': 'The same on every instance and in every run, such as `leak:heap`.',
+  'alert.kind': 'What is wrong.',
+  'alert.severity': '`warning` or `critical`.',
+  'alert.state': '`firing`, `escalated`, `updated` or `resolved`.',
+  'alert.summary': 'The same sentence as the body.',
+  'alert.since': 'When it fired, in ISO 8601.',
+  'alert.evidence.*': 'One attribute for each figure behind the alert.',
+} as const;
+
+export const GUARD_ATTRIBUTES = {
+  'guard.action': '`gc`, `snapshot`, `profile` or `diff`.',
+  'guard.trigger': '`manual`, `automatic` or `early`.',
+  'guard.status': '`done`, `skipped` or `failed`.',
+  'guard.reason': 'Why it was skipped.',
+  'guard.duration_ms': 'How long it took, when done.',
+  'guard.heap_before_bytes': 'Heap in use before, when done.',
+  'guard.heap_after_bytes': 'Heap in use after, when done.',
+  'guard.file': 'The name of the file that it wrote.',
+} as const;

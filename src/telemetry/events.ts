@@ -2,11 +2,14 @@ import { ROOT_CONTEXT, type Attributes } from '@opentelemetry/api';
 import type { AlertEvent } from '../model/alerts';
 import type { GuardResult } from '../model/guards';
 import { NAME, VERSION } from './scope';
-import { EVENTS } from './catalogue';
+import { EVENTS, type ALERT_ATTRIBUTES, type GUARD_ATTRIBUTES } from './catalogue';
 import type { LoggerProviderLike } from './providers';
 
 /** The log data model's severity numbers. */
 const LEVELS = { INFO: 9, WARN: 13, ERROR: 17 } as const;
+
+/** Only what the catalogue lists. */
+type Listed<Catalogue> = { -readonly [Key in keyof Catalogue]?: Attributes[string] };
 
 export interface LogEvent {
   name: string;
@@ -33,12 +36,12 @@ export function alertEvent(alert: AlertEvent): LogEvent {
       'alert.summary': alert.summary,
       'alert.since': new Date(alert.since).toISOString(),
       ...Object.fromEntries(evidence),
-    },
+    } satisfies Listed<typeof ALERT_ATTRIBUTES>,
   };
 }
 
 export function guardEvent(result: GuardResult): LogEvent {
-  const attributes: Attributes = {
+  const attributes: Listed<typeof GUARD_ATTRIBUTES> = {
     'guard.action': result.action,
     'guard.trigger': result.trigger,
     'guard.status': result.status,

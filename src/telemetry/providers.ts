@@ -24,7 +24,11 @@ export function meterOf(provider: MeterProvider): Meter {
 const recording = new WeakMap<MeterProvider, boolean>();
 
 function records(provider: MeterProvider): boolean {
-  if (!recording.has(provider)) recording.set(provider, meterOf(provider) !== createNoopMeter());
+  if (!recording.has(provider)) {
+    // One that throws stays marked, and is not asked again each interval.
+    recording.set(provider, false);
+    recording.set(provider, meterOf(provider) !== createNoopMeter());
+  }
   return recording.get(provider) === true;
 }
 

@@ -1,0 +1,103 @@
+import { ALERT_KINDS } from '../../src/model/alerts';
+import {
+  ALERT_ATTRIBUTES,
+  ATTRIBUTES,
+  EVENTS,
+  GUARD_ATTRIBUTES,
+  LIMITS,
+  METRICS,
+  type Metric,
+  type MetricKey,
+} from '../../src/telemetry/catalogue';
+import { OTHER } from '../../src/telemetry/labels';
+import { prometheusNames } from '../../src/telemetry/prometheus-names';
+import { NAME } from '../../src/telemetry/scope';
+
+/** Each section starts at one metric, and runs to the next section in the catalogue's order. */
+const SECTIONS: Partial<Record<MetricKey, string>> = {
+  rss: 'Memory',
+  heapFloor: 'Floors, limits and growth',
+  activeResources: 'Event loop',
+  gcDuration: 'Garbage collection',
+  alerts: 'Alerts and suspects',
+  payloadSize: 'Records',
+  guardAttempts: 'The guardian itself',
+};
+
+const code = (text: string) => `\`${text}\``;
+const codeList = (items: readonly string[]) => items.map(code).join(', ');
+
+function table(header: string[], rows: string[][]): string {
+  const lines = [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
+  return ['<!-- prettier-ignore -->', ...lines].join('\n');
+}
+
+function metricRow(metric: Metric): string[] {
+  const notes = [
+    metric.description,
+    metric.attributes && `By ${codeList(metric.attributes)}.`,
+    metric.buckets && `Buckets: ${metric.buckets.join(', ')}.`,
+    metric.processWide && 'Not in threads.',
+    metric.containerWide && 'From one process only.',
+  ];
+  return [
+    `${code(metric.name)}${metric.runtime ? ' †' : ''}<br>${code(prometheusNames(metric)[0] ?? '')}`,
+    metric.type,
+    code(metric.unit),
+    notes.filter(Boolean).join(' '),
+  ];
+}
+
+function metricSections(): string {
+  const sections: { title: string; rows: string[][] }[] = [];
+  for (const [key, metric] of Object.entries(METRICS)) {
+    const title = SECTIONS[key as MetricKey];
+    if (title) sections.push({ title, rows: [] });
+    sections.at(-1)?.rows.push(metricRow(metric));
+  }
+  const header = ['Name, and name in Prometheus', 'Type', 'Unit', 'Meaning'];
+  return sections.map(({ title, rows }) => `### ${title}\n\n${table(header, rows)}`).join('\n\n');
+}
+
+const attributeRows = (attributes: Record<string, string>) =>
+  Object.entries(attributes).map(([name, meaning]) => [code(name), meaning]);
+
+const eventRows = Object.values(EVENTS).map(({ name, description }) => [code(name), description]);
+
+const page = () => `<!-- Generated from src/telemetry/catalogue.ts by "npm run generate". -->
+
+# Signals
+
+Every metric and event has the instrumentation scope ${code(NAME)}. In a cluster worker, PM2 instance or thread, each also has the attribute ${code(ATTRIBUTES.worker)}: see [Many processes](many-processes.md).
+
+## Metrics
+
+The Prometheus names below are those that the Collector gives. The JavaScript Prometheus exporter, which \`register\` uses, adds no unit: there \`heap_guardian_heap_used_bytes\` is \`heap_guardian_heap_used\`.
+
+† \`@opentelemetry/instrumentation-runtime-node\` exports it too. If you run both, turn off the [option](options.md) \`metrics.runtime\`.
+
+${metricSections()}
+
+## Number of series
+
+With default options a process exports at most 500 series, with every bucket, sum and count of a histogram counted, whatever names and URLs the application produces.
+
+- The top ${LIMITS.suspects} suspects have series. \`holder\` is the variable or, where none was found, the allocating function. \`package\` is empty for your own code.
+- The per-record gauges cover the \`metrics.maxRecords\` largest records, with ${LIMITS.keysPerRecord} keys each.
+- ${code(METRICS.payloadSize.name)} names the first \`metrics.maxRecords\` records that it sees, and counts the rest under ${code(`name="${OTHER}"`)}. The report is not limited in this way.
+- The ${LIMITS.resourceTypes} most numerous types of active resource have series.
+
+A series whose subject is gone leaves the export at the next collection, and all gauges leave when the guardian is disabled. The 2.x and 3.x SDKs have no API for that and would repeat the last value for ever, so the guardian removes its own entries from their store. With an SDK whose store it does not recognise, a series that is gone gets a last value of 0 instead, and the time to exhaustion gets NaN.
+
+## Events
+
+Events are log records. The body is the summary. The name is in the record's event name, and also in the attribute \`event.name\`.
+
+${table(['Event', 'When'], eventRows)}
+
+A warning has the severity \`WARN\`, a critical alert \`ERROR\` and a resolution \`INFO\`. A guard's event is \`INFO\`, or \`WARN\` when it failed. A critical alert flushes the logger provider and the meter provider at once, since the process may be about to die. The kinds of alert are ${codeList(ALERT_KINDS)}.
+
+${table(['Attribute', 'Meaning'], [...attributeRows(ALERT_ATTRIBUTES), ...attributeRows(GUARD_ATTRIBUTES)])}
+`;
+
+export default () => ({ 'docs/signals.md': page() });
