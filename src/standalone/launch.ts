@@ -7,8 +7,10 @@ import { applicationMeterProvider } from '../telemetry/providers';
 import { standaloneChannel, type Standalone } from '../telemetry/standalone-link';
 import { adoptPm2Environment, isTooling } from './host';
 import { readPlan } from './plan';
+import type { Routes } from './scrape-server';
 
 interface Guardian {
+  handler: Routes;
   disable(): void;
 }
 
@@ -22,13 +24,13 @@ function print({ id, state, severity, summary }: AlertEvent): void {
 }
 
 /** Loads the SDK after the application's first turn, so that its start waits for nothing and its own ports win. */
-function startSdkSoon(standalone: Standalone): void {
+function startSdkSoon(standalone: Standalone, routes: Routes): void {
   const plan = readPlan(process.env, warnOnce);
   if (!plan) return;
   setTimeout(() => {
     import('./sdk')
       .then(async ({ startSdk }) => {
-        standalone.sdk = await startSdk(plan);
+        standalone.sdk = await startSdk(plan, routes);
         standaloneChannel.publish(standalone);
       })
       .catch((error) => warnOnce(`Metrics and events are not exported: ${describeError(error)}`));
@@ -39,15 +41,20 @@ function startSdkSoon(standalone: Standalone): void {
 export function launch<G extends Guardian>(create: (options?: { enabled: false }) => G): G {
   if (isTooling()) return create({ enabled: false });
   adoptPm2Environment(process.env);
-  const guardian = create(standaloneChannel.hasSubscribers ? { enabled: false } : undefined);
+  const second = standaloneChannel.hasSubscribers;
+  const guardian = create(second ? { enabled: false } : undefined);
   if (!standaloneChannel.hasSubscribers) return guardian;
 
   const standalone: Standalone = { print };
   standaloneChannel.publish(standalone);
+  let current: Guardian | undefined = second ? undefined : guardian;
   subscribe(ENABLE_CHANNEL, (message) => {
-    if ((message as { guardian: unknown }).guardian !== guardian) guardian.disable();
+    current = (message as { guardian: Guardian }).guardian;
+    if (current !== guardian) guardian.disable();
     queueMicrotask(() => standaloneChannel.publish(standalone));
   });
-  if (!applicationMeterProvider()) startSdkSoon(standalone);
+  const routes: Routes = (request, response, next) =>
+    current ? current.handler(request, response, next) : next();
+  if (!applicationMeterProvider()) startSdkSoon(standalone, routes);
   return guardian;
 }

@@ -6,9 +6,14 @@ export type Protocol = (typeof PROTOCOLS)[number];
 /** Where a signal is pushed. */
 export type Destination = Protocol | 'console';
 
+export interface Address {
+  host: string;
+  port: number;
+}
+
 /** What the standard `OTEL_*` variables ask for. The exporters read their endpoints, headers and certificates. */
 export interface Plan {
-  prometheus: { host: string; port: number } | undefined;
+  prometheus: Address | undefined;
   metrics: Destination[];
   logs: Destination[];
   exportIntervalMs: number;
@@ -73,7 +78,7 @@ function destinations(variables: Variables, signal: Signal, exporters: string[] 
   return [...found, protocol];
 }
 
-function prometheus(variables: Variables, exporters: string[] | undefined): Plan['prometheus'] {
+function prometheus(variables: Variables, exporters: string[] | undefined): Address | undefined {
   const host = variables.text('OTEL_EXPORTER_PROMETHEUS_HOST');
   const addressed = host ?? variables.text('OTEL_EXPORTER_PROMETHEUS_PORT');
   // `heap-guardian run` watches any number of short processes, which nobody scrapes.

@@ -1,6 +1,6 @@
 import { subscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
-import type { RequestListener, Server } from 'node:http';
+import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { describeError } from '../model/format';
 import { builtin } from '../runtime/builtins';
@@ -8,6 +8,9 @@ import { instance, scrapePorts } from '../runtime/instance';
 import { markOwn } from '../runtime/own';
 import { printLine, warnOnce } from '../runtime/stderr';
 import { applicationMeterProvider } from '../telemetry/providers';
+import type { Address } from './plan';
+
+const LOOPBACK = /^(localhost|::1|127(\.\d+){3})$/i;
 
 /** A few scrapers and a person. More is not monitoring. */
 const MAX_CONNECTIONS = 32;
@@ -16,10 +19,16 @@ const MAX_CONNECTIONS = 32;
 const RELOAD_RETRY_MS = 1000;
 const RELOAD_RETRIES = 120;
 
-function createServer(answer: RequestListener): Server {
+/** The guardian's own routes, which call `next` for any other path. */
+export type Routes = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
+
+function createServer(answer: RequestListener, routes: Routes | undefined): Server {
   const server = builtin('node:http').createServer((request, response) => {
+    const notFound = () =>
+      void response.writeHead(404, { 'content-type': 'text/plain' }).end('The metrics are at /metrics.\n');
     if (request.url?.split('?')[0] === '/metrics') answer(request, response);
-    else response.writeHead(404, { 'content-type': 'text/plain' }).end('The metrics are at /metrics.\n');
+    else if (routes) routes(request, response, notFound);
+    else notFound();
   });
   server.maxConnections = MAX_CONNECTIONS;
   server.on('connection', (socket: Socket) => socket.unref());
@@ -57,8 +66,13 @@ function giveWayToApplication(server: Server, port: number): void {
 }
 
 /** Serves `/metrics` without keeping the process alive. Whatever goes wrong is a warning. */
-export async function serveScrapes(answer: RequestListener, host: string, basePort: number): Promise<void> {
-  const server = createServer(answer);
+export async function serveScrapes(
+  answer: RequestListener,
+  routes: Routes,
+  { host, port: basePort }: Address,
+): Promise<void> {
+  // Opening the metrics to a scraper must not open the report and the actions with them.
+  const server = createServer(answer, LOOPBACK.test(host) ? routes : undefined);
   const ports = scrapePorts(basePort);
   const addressOf = (port: number) => `${host.includes(':') ? `[${host}]` : host}:${port}`;
   let retries = instance().role === 'pm2' ? RELOAD_RETRIES : 0;

@@ -10,9 +10,9 @@ import { warnOnce } from '../runtime/stderr';
 import { applicationMeterProvider, type LoggerProviderLike } from '../telemetry/providers';
 import type { OwnSdk } from '../telemetry/standalone-link';
 import { loadTransport, warningOnFailure } from './exporters';
-import type { Destination, Plan } from './plan';
+import type { Address, Destination, Plan } from './plan';
 import { describeProcess } from './resource';
-import { serveScrapes } from './scrape-server';
+import { serveScrapes, type Routes } from './scrape-server';
 
 /** Events are rare, so there is little to batch: this only joins those of one interval. */
 const EVENT_BATCH_DELAY_MS = 20;
@@ -23,11 +23,13 @@ const MAX_QUEUED_EVENTS = 256;
 /** A process that ends just after a critical event waits at most this long for the event to leave. */
 const CRITICAL_GRACE_MS = 1000;
 
-function scrapedProvider(resource: Resource, host: string, port: number): MeterProvider {
+function scrapedProvider(resource: Resource, address: Address, routes: Routes): MeterProvider {
   const exporter = new PrometheusExporter({ preventServerStart: true });
-  serveScrapes((request, response) => exporter.getMetricsRequestHandler(request, response), host, port).catch(
-    (error) => warnOnce(`Cannot serve metrics: ${describeError(error)}`),
-  );
+  serveScrapes(
+    (request, response) => exporter.getMetricsRequestHandler(request, response),
+    routes,
+    address,
+  ).catch((error) => warnOnce(`Cannot serve metrics: ${describeError(error)}`));
   return new MeterProvider({ resource, readers: [exporter] });
 }
 
@@ -75,12 +77,12 @@ function orWarn<T>(signal: string, starting: Promise<T>): Promise<T | undefined>
   return starting.catch((error) => void warnOnce(`Cannot export ${signal}: ${describeError(error)}`));
 }
 
-export async function startSdk(plan: Plan): Promise<OwnSdk> {
+export async function startSdk(plan: Plan, routes: Routes): Promise<OwnSdk> {
   const resource = describeProcess();
   const pushes = plan.metrics.length > 0 && !applicationMeterProvider();
   let pushed = pushes ? await orWarn('metrics', pushedProvider(resource, plan)) : undefined;
   const logs = plan.logs.length > 0 ? await orWarn('events', loggerProvider(resource, plan.logs)) : undefined;
-  const scraped = plan.prometheus && scrapedProvider(resource, plan.prometheus.host, plan.prometheus.port);
+  const scraped = plan.prometheus && scrapedProvider(resource, plan.prometheus, routes);
   return {
     loggerProvider: logs,
     meterProviders(applicationHasOne) {
