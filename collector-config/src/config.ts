@@ -1,0 +1,30 @@
+import { detectionThresholds as guardian } from '../../src/options/detection';
+
+/** What a team may want to change in the rules and dashboards. Run `npm run generate` afterwards. */
+export const CONFIG = {
+  /** Pages link to its sections. Point it at wherever you publish docs/runbook.md. */
+  runbookUrl: 'docs/runbook.md',
+  /** A regular expression for the Prometheus jobs that scrape Collectors. */
+  collectorJob: '.*otel-collector',
+  /** Labels that alerts keep for routing, where your Prometheus adds them. */
+  routingLabels: ['cluster', 'namespace'],
+  /** The data source that Grafana's own alert rules query. */
+  grafanaDatasourceUid: 'prometheus',
+
+  heapRatio: { warning: guardian.heapWarningRatio.fallback, critical: guardian.heapCriticalRatio.fallback },
+  containerRatio: {
+    warning: guardian.containerWarningRatio.fallback,
+    critical: guardian.containerCriticalRatio.fallback,
+  },
+  gcRatio: { warning: guardian.gcWarningRatio.fallback, critical: guardian.gcCriticalRatio.fallback },
+  /** Pressure must last this long: two exports at the SDK's default interval, so that a spike is no page. */
+  pressureWindow: '2m',
+  /** Less time left than this cannot wait for the morning. */
+  exhaustionSeconds: 3600,
+  /** A fast leak can go from calm to dead between two exports, so a forecast this short counts as pressure. */
+  imminentSeconds: 300,
+  /** How long a leak warning waits for the investigation to name a suspect. */
+  suspectWait: '5m',
+  /** One error is noise. This many in ten minutes is a part that keeps failing. */
+  guardianErrors: 3,
+};

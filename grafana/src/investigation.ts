@@ -1,0 +1,130 @@
+import { HEAP_LABELS, is, LABELS, list, SUSPECT_LABELS } from '../../collector-config/src/promql';
+import { buildDashboard, rowLink } from './frame';
+import { chart, distribution, type Panel, rows } from './panels';
+import type { Queries } from './queries';
+
+const { holder, location, name, kind, direction, key } = LABELS;
+
+function suspects(q: Queries): Panel[][] {
+  const flat = (expr: string) => `max by ${list(HEAP_LABELS, SUSPECT_LABELS)} (${expr})`;
+  return [
+    [
+      rows({
+        title: 'Suspects',
+        description:
+          'The holder is the variable that grows. One that ends in () is a function that allocates what survives.',
+        empty: 'No suspects',
+        labels: {
+          [holder]: 'Holder',
+          [location]: 'Location',
+          [LABELS.package]: 'Package',
+          job: 'Service',
+          instance: 'Instance',
+          worker: 'Worker',
+        },
+        columns: [
+          { title: 'Score', unit: 'short', expr: flat(q.suspectScores) },
+          { title: 'Growth', unit: 'Bps', expr: flat(q.suspectGrowth) },
+        ],
+        links: { Instance: rowLink('process') },
+      }),
+    ],
+    [
+      chart({
+        title: 'Growth of each suspect',
+        description:
+          'Beside the growth that was measured. A suspect that matches it explains the whole leak.',
+        unit: 'Bps',
+        lines: {
+          [`{{${holder}}} {{${location}}}`]: `sum by ${list(holder, location)} (${q.suspectGrowth})`,
+          measured: `sum(${q.growth})`,
+        },
+      }),
+      chart({
+        title: 'Investigations running',
+        description: 'The guardian looks for a culprit only while a floor rises, and stops when it has one.',
+        unit: 'short',
+        lines: { running: `sum(${q.series('investigating')})` },
+      }),
+    ],
+  ];
+}
+
+function watchedState(q: Queries): Panel[] {
+  const empty = 'Nothing is watched';
+  return [
+    chart({
+      title: 'Watched state: size',
+      description:
+        'Values given to watch(), and growing collections that were found. The largest of any instance.',
+      empty,
+      unit: 'decbytes',
+      lines: { [`{{${name}}}`]: `max by (${name}) (${q.series('stateSize')})` },
+    }),
+    chart({
+      title: 'Watched state: entries',
+      description: 'A count that only ever rises is a collection that nothing empties.',
+      empty,
+      unit: 'short',
+      lines: { [`{{${name}}}`]: `max by (${name}) (${q.series('stateEntries')})` },
+    }),
+  ];
+}
+
+function payloads(q: Queries): Panel[] {
+  const sizes = (title: string, description: string, matcher: string) =>
+    distribution({
+      title,
+      description,
+      unit: 'decbytes',
+      expr: `sum by (le) (${q.perSecond('payloadSize', 'bucket', [matcher])})`,
+    });
+  return [
+    sizes('Profiled payloads', 'Sizes of the values given to profilePayload().', is(kind, 'payload')),
+    sizes(
+      'Received',
+      'Sampled sizes of what HTTP operations and wrapped handlers receive.',
+      is(direction, 'received'),
+    ),
+    sizes('Sent', 'Sampled sizes of what they send or return.', is(direction, 'sent')),
+  ];
+}
+
+function largest(q: Queries): Panel[] {
+  return [
+    rows({
+      title: 'Largest keys',
+      description: 'The parts that make a payload or a watched value large.',
+      empty: 'Nothing is profiled',
+      labels: { [name]: 'Name', [key]: 'Key', [kind]: 'Kind', [direction]: 'Direction' },
+      columns: [
+        {
+          title: 'Size',
+          unit: 'decbytes',
+          expr: `topk(50, max by ${list(name, key, kind, direction)} (${q.series('keySize')}) > 0)`,
+        },
+      ],
+    }),
+    rows({
+      title: 'Expanders',
+      description: 'Operations that send more than they receive.',
+      empty: 'No expanders',
+      labels: { [name]: 'Operation' },
+      columns: [
+        {
+          title: 'Added',
+          unit: 'decbytes',
+          expr: `topk(50, max by (${name}) (${q.series('expansion')}) > 0)`,
+        },
+      ],
+    }),
+  ];
+}
+
+export const investigation = () =>
+  buildDashboard({
+    name: 'investigation',
+    description: 'Which variable grows, in which file, and what flows through the process.',
+    many: { service: false, instance: true },
+    layout: (q) => [...suspects(q), watchedState(q), payloads(q), largest(q)],
+  });

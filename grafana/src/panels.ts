@@ -1,0 +1,167 @@
+// The four kinds of panel that the dashboards use.
+import * as common from '@grafana/grafana-foundation-sdk/common';
+import * as dashboard from '@grafana/grafana-foundation-sdk/dashboard';
+import * as heatmap from '@grafana/grafana-foundation-sdk/heatmap';
+import * as prometheus from '@grafana/grafana-foundation-sdk/prometheus';
+import * as stat from '@grafana/grafana-foundation-sdk/stat';
+import * as table from '@grafana/grafana-foundation-sdk/table';
+import * as timeseries from '@grafana/grafana-foundation-sdk/timeseries';
+import { CONFIG } from '../../collector-config/src/config';
+
+export const DATASOURCE = { type: 'prometheus', uid: '${datasource}' };
+
+/** Decimal bytes, as in the guardian's own messages. */
+export type Unit = 'decbytes' | 'Bps' | 's' | 'percentunit' | 'short' | 'ops';
+export type Panel = stat.PanelBuilder | timeseries.PanelBuilder | table.PanelBuilder | heatmap.PanelBuilder;
+type Steps = dashboard.Threshold[];
+
+const NEUTRAL: Steps = [{ value: null, color: 'text' }];
+export const anyIs = (color: string): Steps => [
+  { value: null, color: 'green' },
+  { value: 1, color },
+];
+export const rising = ({ warning, critical }: { warning: number; critical: number }): Steps => [
+  { value: null, color: 'green' },
+  { value: warning, color: 'orange' },
+  { value: critical, color: 'red' },
+];
+export const TIME_LEFT: Steps = [
+  // The base colour is also that of "no leak".
+  { value: null, color: 'green' },
+  { value: 0, color: 'red' },
+  { value: CONFIG.exhaustionSeconds, color: 'orange' },
+];
+
+interface Common {
+  title: string;
+  description: string;
+  /** Shown when the query has no result, which is often good news. */
+  empty?: string;
+}
+
+const thresholds = (steps: Steps) =>
+  new dashboard.ThresholdsConfigBuilder().mode(dashboard.ThresholdsMode.Absolute).steps(steps);
+
+const refId = (index: number) => String.fromCharCode(65 + index);
+
+function query(expr: string, index = 0) {
+  const builder = new prometheus.DataqueryBuilder().refId(refId(index)).datasource(DATASOURCE).expr(expr);
+  // Grafana's rate interval is four of these steps: two exports at the SDK's default of one a minute.
+  return expr.includes('$__rate_interval') ? builder.interval('30s') : builder;
+}
+
+function describe<P extends Panel>(panel: P, { title, description, empty }: Common): P {
+  panel.title(title).description(description).datasource(DATASOURCE);
+  if (empty) panel.noValue(empty);
+  return panel;
+}
+
+export function number(spec: Common & { expr: string; unit: Unit; steps?: Steps }): Panel {
+  return describe(new stat.PanelBuilder(), spec)
+    .height(4)
+    .unit(spec.unit)
+    .thresholds(thresholds(spec.steps ?? NEUTRAL))
+    .graphMode(common.BigValueGraphMode.None)
+    .reduceOptions(new common.ReduceDataOptionsBuilder().calcs(['lastNotNull']))
+    .withTarget(query(spec.expr).instant());
+}
+
+/** `lines` maps each legend to its query. */
+export function chart(
+  spec: Common & { lines: Record<string, string>; unit: Unit; steps?: Steps; stacked?: true },
+): Panel {
+  const panel = describe(new timeseries.PanelBuilder(), spec)
+    .height(8)
+    .unit(spec.unit)
+    .axisSoftMin(0)
+    .showPoints(common.VisibilityMode.Never)
+    .legend(
+      new common.VizLegendOptionsBuilder()
+        .showLegend(true)
+        .displayMode(common.LegendDisplayMode.List)
+        .placement(common.LegendPlacement.Bottom),
+    )
+    .tooltip(
+      new common.VizTooltipOptionsBuilder()
+        .mode(common.TooltipDisplayMode.Multi)
+        .sort(common.SortOrder.Descending),
+    )
+    .targets(
+      Object.entries(spec.lines).map(([legend, expr], i) => query(expr, i).range().legendFormat(legend)),
+    );
+  if (spec.stacked) {
+    panel.fillOpacity(40).stacking(new common.StackingConfigBuilder().mode(common.StackingMode.Normal));
+  }
+  if (spec.steps) {
+    const dashed = new common.GraphThresholdsStyleConfigBuilder().mode(
+      common.GraphThresholdsStyleMode.Dashed,
+    );
+    panel.thresholds(thresholds(spec.steps)).thresholdsStyle(dashed);
+  }
+  return panel;
+}
+
+/** `expr` gives a histogram's buckets, by `le`. */
+export function distribution(spec: Common & { expr: string; unit: Unit }): Panel {
+  return describe(new heatmap.PanelBuilder(), spec)
+    .height(8)
+    .maxDataPoints(120)
+    .calculate(false)
+    .yAxis(new heatmap.YAxisConfigBuilder().unit(spec.unit))
+    .cellValues(new heatmap.CellValuesBuilder().unit('ops'))
+    .tooltip(new heatmap.HeatmapTooltipBuilder().mode(common.TooltipDisplayMode.Single))
+    .withTarget(query(spec.expr).range().format(prometheus.PromQueryFormat.Heatmap).legendFormat('{{le}}'));
+}
+
+interface Column {
+  title: string;
+  expr: string;
+  unit: Unit;
+  steps?: Steps;
+}
+
+interface TableSpec extends Common {
+  /** Each label's heading, in order. Every query must have exactly these labels, or rows do not merge. */
+  labels: Record<string, string>;
+  /** The first one orders the rows. */
+  columns: [Column, ...Column[]];
+  ascending?: true;
+  /** Where the cells under a heading lead. */
+  links?: Record<string, { title: string; url: string }>;
+}
+
+export function rows(spec: TableSpec): Panel {
+  const { columns } = spec;
+  // Grafana tells value columns apart only when there are several.
+  const values = columns.map(
+    ({ title }, i) => [columns.length > 1 ? `Value #${refId(i)}` : 'Value', title] as const,
+  );
+  const headings = [...Object.entries(spec.labels), ...values];
+  const panel = describe(new table.PanelBuilder(), spec)
+    .height(8)
+    .filterable(true)
+    .targets(columns.map(({ expr }, i) => query(expr, i).instant().format(prometheus.PromQueryFormat.Table)))
+    .withTransformation({ id: 'merge', options: {} })
+    .withTransformation({
+      id: 'organize',
+      options: {
+        excludeByName: { Time: true },
+        indexByName: Object.fromEntries(headings.map(([field], index) => [field, index])),
+        renameByName: Object.fromEntries(headings),
+      },
+    })
+    .sortBy([new common.TableSortByFieldStateBuilder().displayName(columns[0].title).desc(!spec.ascending)]);
+  // In a table, the text for no result would also fill each empty cell.
+  if (spec.empty) panel.overrideByRegexp('.*', [{ id: 'noValue', value: '-' }]);
+  for (const { title, unit, steps } of columns) {
+    const colours = steps && [
+      { id: 'thresholds', value: thresholds(steps).build() },
+      { id: 'custom.cellOptions', value: { type: common.TableCellDisplayMode.ColorText } },
+    ];
+    panel.overrideByName(title, [{ id: 'unit', value: unit }, ...(colours ?? [])]);
+  }
+  for (const [heading, link] of Object.entries(spec.links ?? {})) {
+    panel.overrideByName(heading, [{ id: 'links', value: [link] }]);
+  }
+  return panel;
+}

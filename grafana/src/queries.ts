@@ -1,0 +1,44 @@
+import { HEAP_LABELS, LABELS, list, select, SUSPECT_LABELS } from '../../collector-config/src/promql';
+import type { MetricKey } from '../../src/telemetry/catalogue';
+import type { HistogramPart } from '../../src/telemetry/prometheus-names';
+
+export const onHeap = `on ${list(HEAP_LABELS)}`;
+
+/** The legend of a series that is one heap. */
+export const HEAP_LEGEND = '{{job}} {{instance}} {{worker}}';
+
+const SUSPECT = [LABELS.suspectId, ...SUSPECT_LABELS];
+
+/** Query builders that keep to what a dashboard's variables select. */
+export function queriesFor(scope: readonly string[]) {
+  const series = (key: MetricKey, matchers: string[] = [], part?: HistogramPart) =>
+    select(key, [...scope, ...matchers], part);
+
+  /**
+   * One series for each heap and `labels`. Taking the maximum also drops the copy that
+   * instrumentation-runtime-node, or a second Collector, exports.
+   */
+  const each = (key: MetricKey, labels: string[] = [], matchers: string[] = []) =>
+    `max by ${list(HEAP_LABELS, labels)} (${series(key, matchers)})`;
+
+  const perSecond = (key: MetricKey, part?: HistogramPart, matchers: string[] = []) =>
+    `rate(${series(key, matchers, part)}[$__rate_interval])`;
+
+  const suspectScores = `${each('suspectScore', SUSPECT)} > 0`;
+  const leaking = `${each('alertsByKind', [], [`${LABELS.kind}="leak"`])} > 0`;
+
+  return {
+    scope,
+    series,
+    each,
+    perSecond,
+    leaking,
+    suspectScores,
+    suspectGrowth: `${each('suspectGrowth', SUSPECT)} and ${suspectScores}`,
+    growth: `sum by ${list(HEAP_LABELS)} (${each('growthRate', [LABELS.resource])})`,
+    // A Collector goes on showing the last forecast for a while after the leak has ended.
+    timeLeft: `${each('timeLeft')} >= 0 and ${leaking}`,
+  };
+}
+
+export type Queries = ReturnType<typeof queriesFor>;
