@@ -3,6 +3,7 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build, type Metafile, type Plugin } from 'esbuild';
+import { backgroundTimers } from './background-timers';
 import { ENTRIES } from './entries';
 
 const root = resolve(__dirname, '..');
@@ -52,7 +53,8 @@ async function main(): Promise<void> {
     external: ['@opentelemetry/api'],
     // A lazy `import()` becomes a lazy `require`, which also works inside an application's own bundle.
     supported: { 'dynamic-import': false },
-    plugins: [linkEntries],
+    mainFields: ['module', 'main'],
+    plugins: [linkEntries, backgroundTimers],
     metafile: true,
     logLevel: 'warning',
   });
