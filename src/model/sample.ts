@@ -79,6 +79,8 @@ export interface Sample extends MemoryReading {
   clockMs: number;
   elapsedMs: number;
   lows: Lows;
+  /** The old generation after the latest major collection. */
+  heapFloorBytes: number;
   /** RSS that no known heap or external memory explains. Only the main thread has it. */
   nativeBytes?: number;
   /** What the process could still take from its container or, without one, from the machine. */

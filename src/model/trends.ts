@@ -6,6 +6,10 @@ export type HandleResource = (typeof HANDLE_RESOURCES)[number];
 
 export type Resource = MemoryResource | HandleResource;
 
+export function isMemory(resource: Resource): resource is MemoryResource {
+  return (MEMORY_RESOURCES as readonly Resource[]).includes(resource);
+}
+
 /** Where one floor is heading. Amounts are bytes for memory and counts for the rest. */
 export interface FloorTrend {
   resource: Resource;
@@ -20,4 +24,6 @@ export interface FloorTrend {
   windowIntervals: number;
   /** Until the nearest limit, while memory is leaking. */
   timeLeftSeconds?: number;
+  /** Which limit that is. */
+  limit?: 'heap' | 'container' | 'machine';
 }

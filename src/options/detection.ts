@@ -8,7 +8,7 @@ export const detectionThresholds = {
   /** The least rise of timers, sockets or handles, over one window, that counts as a leak. */
   leakMinHandles: integer(30, 1),
   /** The rise must also be this share of the floor. Slower leaks are found by longer windows. */
-  leakMinRatio: ratio(0.05),
+  leakMinRatio: ratio(0.03),
   /** A leak is critical when the process has fewer intervals left than this: an hour, at the default interval. */
   leakCriticalIntervals: integer(360),
   /** The heap's floor over its real ceiling that raises a warning. */

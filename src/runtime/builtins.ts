@@ -12,5 +12,5 @@ interface Builtins {
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
   // An application bundled as an ES module has no `require`, and Node before 20.16 no `getBuiltinModule`.
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return (process.getBuiltinModule?.(name) ?? require(name)) as Builtins[Name];
+  return (process.getBuiltinModule?.(name as string) ?? require(name)) as Builtins[Name];
 }

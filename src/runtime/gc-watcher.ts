@@ -1,0 +1,169 @@
+import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
+import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
+import type { GcEvent, GcKind, Lows } from '../model/sample';
+import { externalBytesOf } from './reading';
+
+/** V8 scavenges when the new space is full or, between tasks, at 80% of it. */
+const NEW_SPACE_FILL_AT_SCAVENGE = 0.9;
+
+/** We hear of a collection only when the event loop turns. More scavenges since then, and garbage is back. */
+const MAX_SCAVENGES_AFTER_MAJOR = 2;
+
+/** After this many intervals with no collection at all, a leak could be hiding in the young generation. */
+const INTERVALS_BEFORE_YOUNG_COUNTS = 10;
+
+export interface GcInterval {
+  majorCount: number;
+  minorCount: number;
+  pauseMs: number;
+  allocatedBytes: number;
+  lows: Lows;
+  heapFloorBytes: number;
+}
+
+interface Generations {
+  oldBytes: number;
+  usedBytes: number;
+  /** How much more the new space takes before a scavenge. */
+  youngRoomBytes: number;
+  youngCapacityBytes: number;
+  /** V8's own count of all allocation, from Node 26. */
+  allocatedBytes: number | undefined;
+}
+
+let countsAllocation = true;
+
+function readGenerations(): Generations {
+  const heap = { oldBytes: 0, usedBytes: 0, youngRoomBytes: 0, youngCapacityBytes: 0 };
+  for (const {
+    space_name: name,
+    space_used_size: used,
+    space_available_size: free,
+  } of getHeapSpaceStatistics()) {
+    heap.usedBytes += used;
+    if (!name.startsWith('new_')) heap.oldBytes += used;
+    if (name !== 'new_space') continue;
+    heap.youngCapacityBytes = (used + free) * NEW_SPACE_FILL_AT_SCAVENGE;
+    heap.youngRoomBytes = Math.max(0, heap.youngCapacityBytes - used);
+  }
+  const allocatedBytes = countsAllocation
+    ? (getHeapStatistics() as { total_allocated_bytes?: number }).total_allocated_bytes
+    : undefined;
+  countsAllocation = allocatedBytes !== undefined;
+  return { ...heap, allocatedBytes };
+}
+
+/**
+ * `v8.GCProfiler` would give exact figures, but it buffers kilobytes per collection for as long as the
+ * event loop is blocked. So where V8 does not count, each scavenge stands for one filling of the new space.
+ */
+function allocatedBetween(before: Generations, after: Generations, scavenges: number): number {
+  if (after.allocatedBytes !== undefined)
+    return Math.max(0, after.allocatedBytes - (before.allocatedBytes ?? 0));
+  const filled = scavenges > 0 ? before.youngRoomBytes + (scavenges - 1) * after.youngCapacityBytes : 0;
+  return Math.max(filled, after.usedBytes - before.usedBytes);
+}
+
+function kindOf(entry: PerformanceEntry): GcKind {
+  const { kind } = (entry as PerformanceEntry & { detail: { kind: number } }).detail;
+  if (kind === constants.NODE_PERFORMANCE_GC_MAJOR) return 'major';
+  if (kind === constants.NODE_PERFORMANCE_GC_INCREMENTAL) return 'incremental';
+  return kind === constants.NODE_PERFORMANCE_GC_WEAKCB ? 'weakcb' : 'minor';
+}
+
+function emptyInterval(): Omit<GcInterval, 'heapFloorBytes'> {
+  const lows = { collected: false, heapBytes: Infinity, externalBytes: Infinity };
+  return { majorCount: 0, minorCount: 0, pauseMs: 0, allocatedBytes: 0, lows };
+}
+
+export interface GcListener {
+  /** Wraps our callback, so that it is timed and cannot throw into Node. */
+  run(work: () => void): void;
+  onGc(event: GcEvent): void;
+  onFloor(heapFloorBytes: number): void;
+}
+
+/** Follows garbage collections, and reads what each leaves behind. */
+export class GcWatcher {
+  private readonly observer: PerformanceObserver;
+  private heap = readGenerations();
+  private floorBytes = this.heap.oldBytes;
+  /** The reading after the last major collection, if we heard of that one too late to trust it. */
+  private lateFloorBytes: number | undefined;
+  private interval = emptyInterval();
+  private intervalsWithoutGc = 0;
+
+  constructor(private readonly listener: GcListener) {
+    this.observer = new PerformanceObserver((list) => listener.run(() => this.observe(list.getEntries())));
+    this.observer.observe({ entryTypes: ['gc'] });
+  }
+
+  stop(): void {
+    this.observer.disconnect();
+  }
+
+  /** Ends the interval. */
+  take(externalBytes: number): GcInterval {
+    this.advance(0);
+    const interval = this.interval;
+    this.interval = emptyInterval();
+    this.intervalsWithoutGc = interval.majorCount + interval.minorCount > 0 ? 0 : this.intervalsWithoutGc + 1;
+    if (this.intervalsWithoutGc >= INTERVALS_BEFORE_YOUNG_COUNTS)
+      interval.lows.heapBytes = this.heap.usedBytes;
+    interval.lows.externalBytes = Math.min(interval.lows.externalBytes, externalBytes);
+    return { ...interval, heapFloorBytes: this.floorBytes };
+  }
+
+  /** Reads the heap, and returns how much has been freed since the last reading. */
+  private advance(scavenges: number): number {
+    const before = this.heap;
+    this.heap = readGenerations();
+    const allocatedBytes = allocatedBetween(before, this.heap, scavenges);
+    this.interval.allocatedBytes += allocatedBytes;
+    this.interval.lows.heapBytes = Math.min(this.interval.lows.heapBytes, this.heap.oldBytes);
+    this.floorBytes = Math.min(this.floorBytes, this.heap.oldBytes);
+    return Math.max(0, before.usedBytes + allocatedBytes - this.heap.usedBytes);
+  }
+
+  private observe(entries: PerformanceEntry[]): void {
+    const kinds = entries.map(kindOf);
+    const minors = kinds.filter((kind) => kind === 'minor').length;
+    const majors = kinds.filter((kind) => kind === 'major').length;
+    this.interval.minorCount += minors;
+    this.interval.majorCount += majors;
+    const freedBytes = minors + majors > 0 ? this.advance(minors) : 0;
+    // Collections that arrive together share one reading: the scavenges get a new space each, the majors the rest.
+    const perMinor = Math.min(
+      freedBytes / (minors || 1),
+      majors > 0 ? this.heap.youngCapacityBytes : Infinity,
+    );
+    const reclaimed = { minor: perMinor, major: (freedBytes - minors * perMinor) / (majors || 1) };
+
+    entries.forEach(({ duration: pauseMs }, index) => {
+      const kind = kinds[index] ?? 'minor';
+      this.interval.pauseMs += pauseMs;
+      const collects = kind === 'minor' || kind === 'major';
+      this.listener.onGc(
+        collects ? { kind, pauseMs, reclaimedBytes: Math.max(0, reclaimed[kind]) } : { kind, pauseMs },
+      );
+    });
+    if (majors > 0)
+      this.noteFloor(kinds.slice(kinds.lastIndexOf('major')).filter((kind) => kind === 'minor').length);
+  }
+
+  private noteFloor(scavengesSince: number): void {
+    const late = scavengesSince > MAX_SCAVENGES_AFTER_MAJOR;
+    const earlierLateBytes = this.lateFloorBytes;
+    this.lateFloorBytes = late ? this.heap.oldBytes : undefined;
+    // A process that always blocks for long has only late readings. The lower of two must do for it.
+    if (late && earlierLateBytes === undefined) return;
+    this.floorBytes = Math.min(this.heap.oldBytes, (late && earlierLateBytes) || Infinity);
+
+    const { lows } = this.interval;
+    // Before the collection, what was alive in the young generation was not counted.
+    lows.heapBytes = Math.min(lows.collected ? lows.heapBytes : Infinity, this.floorBytes);
+    lows.externalBytes = Math.min(lows.externalBytes, externalBytesOf(process.memoryUsage()));
+    lows.collected = true;
+    this.listener.onFloor(this.floorBytes);
+  }
+}

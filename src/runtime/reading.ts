@@ -1,0 +1,61 @@
+import { freemem } from 'node:os';
+import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
+import { resourceLimits } from 'node:worker_threads';
+import type { ContainerMemory, MemoryReading } from '../model/sample';
+import { youngGenerationBytes } from './ceiling';
+import { containerReader } from './cgroup';
+
+let youngBytes: number | undefined;
+let readContainer: (() => ContainerMemory | undefined) | undefined;
+
+/** The counters as they stand now. It causes no collection and takes well under a millisecond. */
+export function readMemory(): MemoryReading {
+  const usage = process.memoryUsage();
+  const heap = getHeapStatistics();
+  youngBytes ??= youngGenerationBytes({
+    sizeLimitBytes: heap.heap_size_limit,
+    flags: [process.env.NODE_OPTIONS, ...process.execArgv].join(' '),
+    nodeMajor: parseInt(process.versions.node, 10),
+    workerOldMib: resourceLimits?.maxOldGenerationSizeMb,
+  });
+  readContainer ??= containerReader();
+  const container = readContainer();
+  return {
+    rssBytes: usage.rss,
+    heapUsedBytes: usage.heapUsed,
+    heapTotalBytes: usage.heapTotal,
+    externalBytes: externalBytesOf(usage),
+    arrayBuffersBytes: usage.arrayBuffers,
+    heapCeilingBytes: heap.heap_size_limit - youngBytes,
+    statistics: {
+      physicalBytes: heap.total_physical_size,
+      executableBytes: heap.total_heap_size_executable,
+      availableBytes: heap.total_available_size,
+      sizeLimitBytes: heap.heap_size_limit,
+      mallocedBytes: heap.malloced_memory,
+      peakMallocedBytes: heap.peak_malloced_memory,
+      globalHandlesBytes: heap.used_global_handles_size,
+      nativeContexts: heap.number_of_native_contexts,
+      detachedContexts: heap.number_of_detached_contexts,
+    },
+    spaces: getHeapSpaceStatistics().map((space) => ({
+      name: space.space_name,
+      sizeBytes: space.space_size,
+      usedBytes: space.space_used_size,
+      availableBytes: space.space_available_size,
+      physicalBytes: space.physical_space_size,
+    })),
+    ...(container && { container }),
+  };
+}
+
+/** `external` includes the array buffers, except shared ones. */
+export function externalBytesOf(usage: NodeJS.MemoryUsage): number {
+  return Math.max(usage.external, usage.arrayBuffers);
+}
+
+/** What the process could still take from its container or, without one, from the machine. */
+export function systemRoomBytes({ container }: Pick<MemoryReading, 'container'>): number {
+  if (container) return Math.max(0, container.limitBytes - container.workingSetBytes);
+  return freemem();
+}
