@@ -1,0 +1,81 @@
+import type { Condition } from '../../model/alerts';
+import {
+  formatByteRate,
+  formatBytes,
+  formatCount,
+  formatCountRate,
+  formatDuration,
+} from '../../model/format';
+import type { Suspect } from '../../model/suspects';
+import { isMemory, type FloorTrend, type Resource } from '../../model/trends';
+import { suspectEvidence } from './culprit';
+import type { Firing } from './severity';
+
+/** A forecast wavers, so a critical leak stays critical until it has this many times as long left. */
+const CRITICAL_HYSTERESIS = 1.5;
+
+const SUBJECTS: Record<Resource, string> = {
+  heap: 'The heap is leaking',
+  external: 'External memory (Buffers) is leaking',
+  native: 'Native memory is leaking, or the allocator is fragmenting',
+  timers: 'Timers are leaking',
+  sockets: 'Sockets are leaking',
+  handles: 'Handles are leaking',
+};
+
+const ADVICE: Record<Resource, string> = {
+  heap: 'No suspect yet: if none follows, take two heap snapshots and run "heap-guardian diff".',
+  external: 'Look for Buffers that are kept, and for streams that are written faster than they drain.',
+  native:
+    'Neither the heap nor Buffers explain it, so a heap snapshot will not show it. Try MALLOC_ARENA_MAX=2 or ' +
+    'jemalloc; if it goes on, look at native addons, zlib streams that are never closed, and worker threads.',
+  timers: 'Look for a setInterval or a long setTimeout that is never cleared.',
+  sockets: 'Look for connections that are never closed, or a new agent or client for each request.',
+  handles: 'Look for watchers, child processes, workers or message ports that are never closed.',
+};
+
+const LIMITS = {
+  heap: 'the heap limit',
+  container: 'the container’s limit',
+  machine: 'the end of the machine’s memory',
+};
+
+export function leakCondition(
+  trend: FloorTrend,
+  suspects: readonly Suspect[],
+  criticalWithinSeconds: number,
+  firing: Firing,
+): Condition {
+  const { resource, floor, ratePerSecond, timeLeftSeconds, limit } = trend;
+  const id = `leak:${resource}`;
+  const memory = isMemory(resource);
+  const suspect = suspects.find(({ resources }) => resources.includes(resource));
+  const horizonSeconds = criticalWithinSeconds * (firing(id) === 'critical' ? CRITICAL_HYSTERESIS : 1);
+  const course = memory
+    ? `${formatByteRate(ratePerSecond)}, now ${formatBytes(floor)}`
+    : `${formatCountRate(ratePerSecond)}, now ${formatCount(floor)}`;
+  const forecast =
+    limit && timeLeftSeconds !== undefined
+      ? { limit, timeLeftSeconds: Math.round(timeLeftSeconds) }
+      : undefined;
+  const left = forecast
+    ? `; ${LIMITS[forecast.limit]} is about ${formatDuration(forecast.timeLeftSeconds)} away`
+    : '';
+  const culprit = suspect && `Top suspect: ${suspect.summary}.`;
+  const ending = resource === 'native' ? [culprit, ADVICE.native] : [culprit ?? ADVICE[resource]];
+  return {
+    id,
+    kind: 'leak',
+    severity: forecast && forecast.timeLeftSeconds < horizonSeconds ? 'critical' : 'warning',
+    summary: [`${SUBJECTS[resource]}: ${course}${left}.`, ...ending].filter(Boolean).join(' '),
+    evidence: {
+      resource,
+      ...(memory
+        ? { floorBytes: floor, bytesPerSecond: Math.round(ratePerSecond) }
+        : { count: floor, countPerSecond: ratePerSecond }),
+      windowSeconds: Math.round(trend.windowMs / 1000),
+      ...forecast,
+      ...suspectEvidence(suspect),
+    },
+  };
+}

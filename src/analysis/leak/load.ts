@@ -1,0 +1,27 @@
+import { differences, sum } from '../statistics';
+import { SEGMENTS, segmentsOf, type Bucket } from './floor-history';
+
+/** Below this the requests are probes and scrapes, and allocation says more about the work being done. */
+const MIN_REQUESTS_PER_SECOND = 1;
+
+/** A step of the load counts when it is this share of the mean step. */
+const MIN_STEP_SHARE = 0.2;
+
+/**
+ * By what factor the load has climbed over these buckets, or 1 if it has not climbed steadily.
+ * Memory that is a base plus so much per user cannot grow by a larger factor than the load does.
+ */
+export function loadGrowth(buckets: readonly Bucket[]): number {
+  const segments = segmentsOf(buckets, SEGMENTS);
+  const requestRates = segments.map(({ requests, elapsedMs }) => (requests * 1000) / elapsedMs);
+  const loads =
+    Math.max(...requestRates) >= MIN_REQUESTS_PER_SECOND
+      ? requestRates
+      : segments.map(({ allocatedBytes, elapsedMs }) => allocatedBytes / elapsedMs);
+  // Memory lags the load, so a climb still counts when it has just passed its peak.
+  const climb = loads.slice(0, loads.lastIndexOf(Math.max(...loads)) + 1);
+  const [lowest, peak] = [Math.min(...climb), climb.at(-1) ?? 0];
+  const steps = differences(climb.slice(climb.indexOf(lowest)));
+  const rising = steps.filter((step) => step > (MIN_STEP_SHARE * sum(steps)) / steps.length);
+  return rising.length >= SEGMENTS - 2 ? peak / Math.max(lowest, Number.MIN_VALUE) : 1;
+}

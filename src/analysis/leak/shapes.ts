@@ -1,0 +1,120 @@
+// Each test here reads a window by the lows of its segments. A low is memory that never came back in that
+// stretch, so garbage, bursts and batches that flush do not move it, and one large load moves it only once.
+import { differences, median, robustSlope, scatter, sum, type Point } from '../statistics';
+import { lowsOf, MIN_BUCKETS, SEGMENTS, segmentsOf, type Bucket } from './floor-history';
+import { loadGrowth } from './load';
+
+/** Every step from one segment to the next must be this share of the typical step. */
+const MIN_STEP_SHARE = 0.25;
+
+/** A cache that fills slows down. A leak's later steps keep this share of its earlier ones. */
+const MIN_LATE_SHARE = 0.6;
+
+/** The rise must be this many times the scatter about the trend, or chance could have lined the lows up. */
+const MIN_RISE_OVER_SCATTER = 6;
+
+/** Growth has stopped when it is under this share of what the leak's rate would have added. */
+const STOPPED_SHARE = 0.15;
+
+/** A first suspicion needs three segments of eight intervals. */
+const SUSPICION_SEGMENTS = 3;
+const SUSPICION_BUCKETS = 12;
+
+/** Those span about this share of a full window, and need as much of its rise. */
+const SUSPICION_SHARE = 0.3;
+
+export interface Demand {
+  /** The least rise over a window that starts at this floor. */
+  minRise(floor: number): number;
+  /** Growth in step with the load is excused, up to this factor. */
+  maxLoadFactor: number;
+}
+
+export interface Growth {
+  ratePerMs: number;
+  windowMs: number;
+  buckets: number;
+  /** The floor at the window's start. */
+  from: number;
+}
+
+function growthOf(segments: Bucket[], lows: Point[], available: number): Growth {
+  return {
+    ratePerMs: robustSlope(lows),
+    windowMs: sum(segments.map((segment) => segment.elapsedMs)),
+    buckets: available - (available % segments.length),
+    from: lows[0]?.value ?? 0,
+  };
+}
+
+/** The rise per segment. One segment with no confirmed floor is bridged. */
+function stepsOf(segments: Bucket[]): number[] {
+  const known = segments.flatMap(({ low }, index) => (low ? [{ index, value: low.value }] : []));
+  const gaps = differences(known.map(({ index }) => index));
+  return differences(known.map(({ value }) => value)).map((rise, index) => rise / (gaps[index] ?? 1));
+}
+
+/** The lowest floor at the very end of a window: in its last half segment, or else its latest. */
+function tailOf(buckets: readonly Bucket[]): Point | undefined {
+  const tail = segmentsOf(buckets.slice(-Math.ceil(buckets.length / SEGMENTS / 2)), 1)[0];
+  return tail?.low ?? lowsOf(buckets).at(-1);
+}
+
+/**
+ * A floor that has risen in every segment of the window, is not levelling off, and is rising still.
+ * `context` is the stretch whose load could explain the rise.
+ */
+export function steadyGrowth(
+  buckets: readonly Bucket[],
+  context: readonly Bucket[],
+  demand: Demand,
+): Growth | undefined {
+  if (buckets.length < MIN_BUCKETS) return undefined;
+  const segments = segmentsOf(buckets, SEGMENTS);
+  const lows = lowsOf(segments);
+  const last = segments.at(-1)?.low;
+  if (lows.length < SEGMENTS - 1 || !last) return undefined;
+
+  const steps = stepsOf(segments);
+  const typical = median(steps);
+  if (!(typical > 0) || steps.some((step) => step < MIN_STEP_SHARE * typical)) return undefined;
+  // One outsized step is a load that happened beside the leak, and says nothing about its course.
+  const clipped = steps.map((step) => Math.min(step, 2 * typical));
+  if (sum(clipped.slice(-2)) < MIN_LATE_SHARE * sum(clipped.slice(0, 2))) return undefined;
+
+  const growth = growthOf(segments, lows, buckets.length);
+  const rise = typical * (SEGMENTS - 1);
+  const loadFactor = Math.min(demand.maxLoadFactor, Math.max(loadGrowth(buckets), loadGrowth(context)));
+  if (rise - growth.from * (loadFactor - 1) < demand.minRise(growth.from)) return undefined;
+  if (rise < MIN_RISE_OVER_SCATTER * scatter(lowsOf(buckets), growth.ratePerMs)) return undefined;
+
+  const tail = tailOf(buckets) ?? last;
+  const latest = lowsOf(buckets).at(-1) ?? last;
+  const keepsUp = (from: Point, to: Point) =>
+    to.value - from.value >= MIN_STEP_SHARE * growth.ratePerMs * (to.atMs - from.atMs);
+  return keepsUp(last, tail) && latest.value >= last.value ? growth : undefined;
+}
+
+/** A short rise: too little to alert on, enough to start looking. */
+export function earlyGrowth(history: readonly Bucket[], demand: Demand): Growth | undefined {
+  if (history.length < SUSPICION_BUCKETS) return undefined;
+  const segments = segmentsOf(history.slice(-SUSPICION_BUCKETS), SUSPICION_SEGMENTS);
+  const lows = lowsOf(segments);
+  if (lows.length < SUSPICION_SEGMENTS) return undefined;
+  const growth = growthOf(segments, lows, SUSPICION_BUCKETS);
+  const steps = stepsOf(segments);
+  const rises = Math.min(...steps) * steps.length >= SUSPICION_SHARE * demand.minRise(growth.from);
+  const clear = sum(steps) >= 2 * scatter(lowsOf(history.slice(-SUSPICION_BUCKETS)), growth.ratePerMs);
+  return rises && clear && Math.min(...steps) > 0 ? growth : undefined;
+}
+
+/** Whether the second half of the window shows next to none of the growth that a leak of this rate would add. */
+export function hasStopped(buckets: readonly Bucket[], ratePerMs: number): boolean {
+  const half = segmentsOf(buckets, SEGMENTS).slice(2);
+  const [from] = lowsOf(half);
+  const tail = tailOf(buckets);
+  if (!from || !tail || (tail === from && lowsOf(half).length < 2)) return false;
+  return (
+    tail.value - from.value < STOPPED_SHARE * ratePerMs * sum(half.slice(1).map((part) => part.elapsedMs))
+  );
+}

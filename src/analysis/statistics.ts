@@ -1,0 +1,42 @@
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+/** NaN for no values. */
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
+}
+
+/** What each value adds to the one before it. */
+export function differences(values: readonly number[]): number[] {
+  return values.slice(1).map((value, index) => value - (values[index] ?? NaN));
+}
+
+export interface Point {
+  atMs: number;
+  value: number;
+}
+
+/** Theil and Sen's slope, per millisecond: the median over all pairs, which a few wild points do not move. */
+export function robustSlope(points: readonly Point[]): number {
+  return median(
+    points.flatMap((from, index) =>
+      points
+        .slice(index + 1)
+        .filter((to) => to.atMs !== from.atMs)
+        .map((to) => (to.value - from.value) / (to.atMs - from.atMs)),
+    ),
+  );
+}
+
+/** Scales a median absolute deviation to the standard deviation of normal noise. */
+const DEVIATIONS_PER_MAD = 1.4826;
+
+/** How far the points stray from a line of this slope, as a robust standard deviation. */
+export function scatter(points: readonly Point[], slope: number): number {
+  const residuals = points.map(({ atMs, value }) => value - slope * atMs);
+  const centre = median(residuals);
+  return DEVIATIONS_PER_MAD * median(residuals.map((residual) => Math.abs(residual - centre)));
+}
