@@ -1,0 +1,45 @@
+import type { Confirmation } from '../analysis/leak/leak-detector';
+import { collectConcurrently } from '../runtime/concurrent-gc';
+import type { Context } from './context';
+
+/** Marking and sweeping, on all threads together, took about 1.3 ms for each megabyte of small objects. */
+const COST_MS_PER_BYTE = 1.3e-6;
+const FIXED_COST_MS = 5;
+
+/** A process under no suspicion gets this share of the budget. */
+const ROUTINE_SHARE = 1 / 8;
+
+/** V8 leaves a request unanswered when incremental marking is switched off. */
+const GIVE_UP_AFTER_MS = 60_000;
+
+/** Asks V8 for the collections that the detector wants, as far as the budget allows. */
+export class Confirmer {
+  private lastStartMs = -Infinity;
+  private lastCostMs = 0;
+  private pending = false;
+
+  constructor(private readonly context: Context) {}
+
+  /** `liveBytes` is the heap's floor, which is what a collection has to trace. */
+  request(reason: Confirmation, liveBytes: number): void {
+    const { gcBudget, config } = this.context;
+    const sinceMs = performance.now() - this.lastStartMs;
+    if (this.pending && sinceMs < GIVE_UP_AFTER_MS) return;
+    if (reason === 'routine' && sinceMs * config.forcedGc.budgetRatio * ROUTINE_SHARE < this.lastCostMs)
+      return;
+    if (gcBudget.permit() !== 'granted') return;
+    this.pending = true;
+    this.lastStartMs = performance.now();
+    const before = process.cpuUsage();
+    collectConcurrently().then(
+      () => {
+        // The process's time includes the application's own work meanwhile, so the heap's size caps it.
+        const { user, system } = process.cpuUsage(before);
+        this.lastCostMs = Math.min((user + system) / 1000, FIXED_COST_MS + liveBytes * COST_MS_PER_BYTE);
+        gcBudget.charge(this.lastCostMs);
+        this.pending = false;
+      },
+      (error: unknown) => this.context.fail('collect', error),
+    );
+  }
+}

@@ -1,0 +1,208 @@
+import { threadId } from 'node:worker_threads';
+import { AlertBook } from '../analysis/alert-book';
+import { Assessor } from '../analysis/assessor';
+import { verdictOf } from '../analysis/verdict';
+import type { Condition } from '../model/alerts';
+import type { RecordAnalysis, RecordQuery } from '../model/records';
+import { REPORT_SCHEMA_VERSION, type Report } from '../model/report';
+import { checkQuery, type ReportQuery } from '../options/query';
+import type { Config } from '../options/schema';
+import { readMemory } from '../runtime/reading';
+import { Sampler } from '../runtime/sampler';
+import { Confirmer } from './confirmer';
+import type { Feature } from './context';
+import { createGuards, type Guards } from './features/guards';
+import { createInvestigation, type Investigation } from './features/investigation';
+import { createOutputs, type Outputs } from './features/outputs';
+import { createProfiling, type Profiling } from './features/profiling';
+import { createTelemetry, type Telemetry } from './features/telemetry';
+import { Services } from './services';
+
+/** Runs the intervals: sample, assess, investigate, tell. */
+export class Engine {
+  readonly services: Services;
+  readonly profiling: Profiling;
+  readonly telemetry: Telemetry;
+  readonly guards: Guards;
+  readonly outputs: Outputs;
+  private readonly investigation: Investigation;
+  private readonly features: Feature[];
+  private readonly confirmer: Confirmer;
+  private book = new AlertBook();
+  private assessor: Assessor | undefined;
+  private sampler: Sampler | undefined;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(config: Config) {
+    const services = (this.services = new Services(config, (query) => this.report(query)));
+    this.confirmer = new Confirmer(services);
+    this.telemetry = createTelemetry(services);
+    this.profiling = createProfiling(services);
+    this.investigation = createInvestigation(services);
+    this.guards = createGuards(services);
+    this.outputs = createOutputs(services, this.guards);
+    this.features = [this.telemetry, this.profiling, this.investigation, this.guards, this.outputs];
+    services.on('rss-disturbed', () => this.assessor?.rssDisturbed());
+  }
+
+  start(): void {
+    const { services } = this;
+    if (services.running) return;
+    services.running = true;
+    services.attempt('sampler', () => {
+      const sampler = (this.sampler = this.newSampler());
+      this.assessor ??= new Assessor(services.config, sampler.take());
+      this.timer = setInterval(
+        () => services.timed('watch', 'interval', () => this.tick()),
+        services.config.intervalMs,
+      );
+      this.timer.unref();
+    });
+    for (const feature of this.features) services.attempt('start', () => feature.start());
+  }
+
+  /** Stops, and forgets the trends and alerts: what happens until the next start is unknown. */
+  stop(): void {
+    this.pause();
+    this.assessor = undefined;
+    this.book = new AlertBook();
+  }
+
+  /** The trends and alerts go on, unless the windows that they are counted in have changed. */
+  reconfigure(config: Config): void {
+    const { intervalMs, warmupIntervals } = this.services.config;
+    this.pause();
+    if (config.intervalMs !== intervalMs || config.warmupIntervals !== warmupIntervals)
+      this.assessor = undefined;
+    this.services.config = config;
+  }
+
+  report(query: ReportQuery = {}): Report {
+    const { thresholds: overrides, ...recordQuery } = checkQuery(query);
+    const { services } = this;
+    const thresholds = { ...services.config.thresholds, ...overrides };
+    const assessor = this.assessor ?? this.idleAssessor();
+    const timestamp = Date.now();
+    const { records, rankings, trendCount, conditions } = this.analyseRecords(thresholds, recordQuery);
+    const suspects = this.investigation.suspects();
+    const alerts =
+      overrides && services.running
+        ? this.book.preview(
+            [...assessor.conditions(thresholds, suspects, () => undefined), ...conditions],
+            timestamp,
+          )
+        : this.book.alerts();
+    const detection = { ...assessor.detection(), ...(!services.running && { phase: 'disabled' as const }) };
+    const memory = assessor.memory();
+    return {
+      schemaVersion: REPORT_SCHEMA_VERSION,
+      timestamp,
+      status: alerts[0]?.severity ?? 'ok',
+      verdict: verdictOf(alerts, detection, memory),
+      process: {
+        pid: process.pid,
+        threadId,
+        nodeVersion: process.versions.node,
+        uptimeSeconds: process.uptime(),
+      },
+      detection,
+      investigation: this.investigation.status(),
+      memory,
+      records,
+      snapshots: this.guards.report(),
+      overhead: services.overhead(),
+      analysis: { alerts, suspects, trendCount, ...rankings },
+    };
+  }
+
+  private pause(): void {
+    const { services } = this;
+    if (!services.running) return;
+    clearInterval(this.timer);
+    for (const feature of this.features.toReversed()) services.attempt('stop', () => feature.stop());
+    services.attempt('sampler', () => this.sampler?.stop());
+    this.sampler = undefined;
+    services.running = false;
+  }
+
+  private newSampler(): Sampler {
+    const { services } = this;
+    return new Sampler(services.config.intervalMs, this.assessor?.sample.clockMs ?? 0, {
+      run: (work) => services.timed('watch', 'sampler', work),
+      onGc: (event) => services.emit('gc', event),
+      onFloor: (heapFloorBytes) => this.checkPressure(heapFloorBytes),
+    });
+  }
+
+  /** A report of a guardian that is switched off still shows the memory as it is. */
+  private idleAssessor(): Assessor {
+    const sampler = this.newSampler();
+    const sample = sampler.take();
+    sampler.stop();
+    return new Assessor(this.services.config, sample);
+  }
+
+  private tick(): void {
+    const { services, assessor, sampler } = this;
+    if (!assessor || !sampler) return;
+    const sample = sampler.take();
+    assessor.add(sample, services.config.thresholds);
+    const { timestamp, clockMs, heapUsedBytes } = sample;
+    const alerts = this.book.alerts();
+    services.timed('profile', 'profiling', () =>
+      this.profiling.update({ timestamp, warmingUp: assessor.warmingUp, stressed: alerts.length > 0 }),
+    );
+    // A watched getter is the application's code, and may have switched the guardian off.
+    if (this.sampler !== sampler) return;
+    services.timed('investigate', 'investigation', () => {
+      const severity = alerts.find(({ kind }) => kind === 'leak' || kind === 'pressure')?.severity;
+      const watched = this.profiling.growing();
+      this.investigation.update({
+        timestamp,
+        clockMs,
+        heapUsedBytes,
+        floors: assessor.floors,
+        severity,
+        watched,
+      });
+    });
+    const reason = assessor.wantsCollection();
+    if (reason)
+      services.timed('collect', 'collect', () => this.confirmer.request(reason, sample.heapFloorBytes));
+    this.tell(assessor, false);
+  }
+
+  /** A fast leak can go from calm to dead within one interval, so each major collection is a chance to say so. */
+  private checkPressure(heapFloorBytes: number): void {
+    const { assessor } = this;
+    const { heapWarningRatio, heapCriticalRatio } = this.services.config.thresholds;
+    const severity = this.book.firing('pressure:heap');
+    if (!assessor || severity === 'critical') return;
+    const nextRatio = severity ? heapCriticalRatio : Math.min(heapWarningRatio, heapCriticalRatio);
+    if (heapFloorBytes < nextRatio * assessor.sample.heapCeilingBytes) return;
+    assessor.refresh({ ...readMemory(), heapFloorBytes });
+    this.tell(assessor, true);
+  }
+
+  private tell(assessor: Assessor, urgent: boolean): void {
+    const { services } = this;
+    const { thresholds } = services.config;
+    // Whatever fails in a feature, the alerts about memory itself must get out.
+    const suspects = services.attempt('investigation', () => this.investigation.suspects()) ?? [];
+    const conditions: Condition[] = [
+      ...assessor.conditions(thresholds, suspects, this.book.firing),
+      ...(services.attempt('profiling', () => this.analyseRecords(thresholds, {}).conditions) ?? []),
+    ];
+    for (const event of this.book.update(conditions, Date.now())) services.emit('alert', event);
+    if (!services.running) return;
+    let report: Report | undefined;
+    services.timed('output', 'outputs', () =>
+      services.emit('interval', { report: () => (report ??= this.report()), urgent }),
+    );
+  }
+
+  private analyseRecords(thresholds: Config['thresholds'], query: RecordQuery): RecordAnalysis {
+    const firing = new Set(this.book.alerts().map(({ id }) => id));
+    return this.profiling.analyse({ discovered: this.investigation.records(), thresholds, firing, query });
+  }
+}
