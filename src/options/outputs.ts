@@ -8,8 +8,10 @@ export const historyOptions = {
 };
 
 export const httpOptions = {
-  /** Serves the routes on this port. */
+  /** Serves the routes on this port. With 0, the system picks one and its address is printed. */
   port: integer(undefined, 0, 65_535),
-  /** The bearer token that actions and downloads need. */
+  /** The address to serve on. Beyond loopback, every route but `health` needs the token. */
+  host: text('127.0.0.1', 'a host name or IP address'),
+  /** The bearer token that actions and downloads need. Without one they are refused. */
   token: secret('a token'),
 };

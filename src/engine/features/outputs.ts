@@ -1,21 +1,59 @@
-import { renameSync, writeFileSync } from 'node:fs';
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { FileOutputs } from '../../outputs/files/file-outputs';
+import { createHandler, type RequestHandler } from '../../outputs/http/handler';
+import type { Backend } from '../../outputs/http/routes';
+import { serve } from '../../outputs/http/server';
+import { instancePort } from '../../runtime/instance';
 import type { Context, Feature } from '../context';
 import type { Guards } from './guards';
 
-export type RequestHandler = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
+export type { RequestHandler };
 
 export interface Outputs extends Feature {
   handler: RequestHandler;
 }
 
 export function createOutputs(context: Context, guards: Guards): Outputs {
-  void guards;
+  const files = new FileOutputs((error) => context.fail('output', error));
+  let closeServer: (() => void) | undefined;
+  /** Kept until the next interval, so that a flood of probes builds one report. */
+  let criticalPressure: boolean | undefined;
+
+  const backend: Backend = {
+    guards,
+    token: () => context.config.http.token,
+    getReport: (query) => context.getReport(query),
+    fail: (error) => context.fail('output', error),
+    underCriticalPressure: () =>
+      context.running &&
+      (criticalPressure ??= context
+        .getReport()
+        .analysis.alerts.some(({ kind, severity }) => kind === 'pressure' && severity === 'critical')),
+  };
+
+  function closeFiles(exitCode?: number): void {
+    process.off('exit', closeFiles);
+    if (files.active) context.attempt('output', () => files.close(() => context.getReport(), exitCode));
+  }
+
+  context.on('alert', (event) => files.alert(event));
   context.on('interval', ({ report }) => {
-    const file = context.config.reportFile;
-    if (!file) return;
-    writeFileSync(`${file}.tmp`, JSON.stringify(report()));
-    renameSync(`${file}.tmp`, file);
+    criticalPressure = undefined;
+    if (files.active) files.interval(report());
   });
-  return { start() {}, stop() {}, handler: (_request, _response, next) => next?.() };
+
+  return {
+    handler: createHandler(backend, 'mounted'),
+    start() {
+      files.open(context.config);
+      if (files.active) process.on('exit', closeFiles);
+      const { host, port } = context.config.http;
+      const ownPort = port === undefined ? undefined : instancePort(port);
+      if (ownPort !== undefined) closeServer = serve(backend, host, ownPort);
+    },
+    stop() {
+      closeFiles();
+      closeServer?.();
+      closeServer = criticalPressure = undefined;
+    },
+  };
 }

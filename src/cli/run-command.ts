@@ -1,0 +1,104 @@
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { describeError } from '../model/format';
+import { judge, type Outcome } from '../outputs/gate/judge';
+import { supervise, type Ending } from '../outputs/gate/supervise';
+import { RUN_FOLDER_VARIABLE } from '../outputs/history/lines';
+import { readRuns } from '../outputs/post-mortem/read';
+import type { Run } from '../outputs/post-mortem/runs';
+import { printLine } from '../runtime/stderr';
+import { EXIT, InputError, parseFlags, UsageError, type Command } from './command';
+
+/** Judges a run of under half a minute, and leaves an application several seconds to warm up. */
+const CI_INTERVAL_MS = 250;
+
+/** As in a shell. */
+const NOT_STARTED = { missing: 127, other: 126 };
+
+const GATE_CODES: Record<Outcome, number> = {
+  leak: EXIT.leak,
+  'no-leak': EXIT.ok,
+  'too-short': EXIT.inconclusive,
+};
+
+function parse(args: string[]): { failOnLeak: boolean; command: string; rest: string[] } {
+  const at = args.findIndex((arg) => arg === '--' || !arg.startsWith('-'));
+  const { values } = parseFlags(at < 0 ? args : args.slice(0, at), { 'fail-on-leak': { type: 'boolean' } });
+  const [command, ...rest] = args[at] === '--' ? args.slice(at + 1) : [];
+  // Without the `--`, a --fail-on-leak after the command would go to the command, and the gate would be open.
+  if (!command) throw new UsageError('give the command after --, as in: heap-guardian run -- node app.js');
+  return { failOnLeak: values['fail-on-leak'] ?? false, command, rest };
+}
+
+function environment(folder: string): NodeJS.ProcessEnv {
+  const { env } = process;
+  const preload = `--require "${join(__dirname, 'register.js').replace(/["\\]/g, '\\$&')}"`;
+  return {
+    ...env,
+    NODE_OPTIONS: `${env.NODE_OPTIONS ?? ''} ${preload}`.trim(),
+    HEAP_GUARDIAN_INTERVAL_MS: env.HEAP_GUARDIAN_INTERVAL_MS?.trim() || String(CI_INTERVAL_MS),
+    [RUN_FOLDER_VARIABLE]: folder,
+  };
+}
+
+function newFolder(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), 'heap-guardian-run-'));
+  } catch (error) {
+    throw new InputError(`cannot make a temporary folder: ${describeError(error)}`);
+  }
+}
+
+function runsIn(folder: string): Run[] {
+  const files = readdirSync(folder).filter((name) => name.endsWith('.jsonl'));
+  return files.sort().flatMap((name) => {
+    try {
+      return readRuns(join(folder, name)).runs;
+    } catch {
+      printLine(`Process ${parseInt(name)} left no readable history, and is not judged.`);
+      return [];
+    }
+  });
+}
+
+function exitCode({ code, stopped }: Ending, outcome: Outcome, failOnLeak: boolean): number {
+  return failOnLeak && (code === 0 || stopped) ? GATE_CODES[outcome] : code;
+}
+
+export const runCommand: Command = {
+  name: 'run',
+  summary: 'Run a command under the guardian, and optionally fail if it leaks',
+  usage: `Usage: heap-guardian run [--fail-on-leak] -- COMMAND [ARGUMENT...]
+
+Watches every Node.js process that the command starts, passes signals and the
+exit code through, and prints a closing summary on stderr. It samples every
+${CI_INTERVAL_MS} ms unless HEAP_GUARDIAN_INTERVAL_MS is set.
+
+Options:
+  --fail-on-leak  Exit with ${EXIT.leak} on a leak, and with ${EXIT.inconclusive} when the run was too short
+                  to judge. A command that fails keeps its own exit code.`,
+  async run(args) {
+    const { failOnLeak, command, rest } = parse(args);
+    const folder = newFolder();
+    try {
+      const ending = await supervise(command, rest, environment(folder)).catch(
+        (error: NodeJS.ErrnoException) => error,
+      );
+      if (ending instanceof Error) {
+        const missing = ending.code === 'ENOENT';
+        printLine(`Cannot start ${command}: ${missing ? 'command not found' : ending.message}.`);
+        return NOT_STARTED[missing ? 'missing' : 'other'];
+      }
+      const { outcome, lines } = judge(runsIn(folder));
+      printLine(
+        `The command ${ending.signal ? `was ended by ${ending.signal}` : `exited with code ${ending.code}`}.`,
+      );
+      for (const line of lines) printLine(line);
+      return exitCode(ending, outcome, failOnLeak);
+    } finally {
+      // A process that outlives the command may still be writing here.
+      rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+    }
+  },
+};

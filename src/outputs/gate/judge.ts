@@ -1,0 +1,112 @@
+import type { AlertEvent } from '../../model/alerts';
+import { formatDuration } from '../../model/format';
+import type { Run } from '../post-mortem/runs';
+import { memoryLine, nameOf, suspectLines } from '../post-mortem/text';
+
+export type Outcome = 'leak' | 'no-leak' | 'too-short';
+
+export interface Judgement {
+  outcome: Outcome;
+  /** Not yet `printable`. */
+  lines: string[];
+}
+
+/** The shortest window over which growth is judged. */
+const WINDOW_INTERVALS = 20;
+/** A process that allocates less than this share of what it did while growing has lost its load. */
+const IDLE_SHARE = 0.5;
+const SUSPECTS_SHOWN = 3;
+/** A test runner can start hundreds of processes. */
+const PROCESSES_SHOWN = 8;
+
+/** The median allocation rate in the window that ends at `timestamp`. */
+function workBefore({ history }: Run, timestamp: number): number {
+  const window = (history?.samples ?? [])
+    .filter((sample) => sample.timestamp <= timestamp)
+    .slice(-WINDOW_INTERVALS);
+  const rates = window.map(({ memory }) => memory.allocationBytesPerSecond).sort((a, b) => a - b);
+  return rates[rates.length >> 1] ?? 0;
+}
+
+/**
+ * An alert resolves when growth stops, and growth also stops when a load test ends. It was a bounded
+ * cache, and no leak, only if the process went on working meanwhile or the memory came back.
+ */
+function stoppedWithTheLoad(run: Run, resolved: AlertEvent): boolean {
+  const fired = run.history?.events.find(({ id, since }) => id === resolved.id && since === resolved.since);
+  const { resource, floorBytes, count } = (fired ?? resolved).evidence;
+  const floor = run.report.memory.floors.find((trend) => trend.resource === resource)?.floor ?? Infinity;
+  const kept = floor >= Number(floorBytes ?? count ?? 0);
+  return kept && workBefore(run, resolved.timestamp) < workBefore(run, resolved.since) * IDLE_SHARE;
+}
+
+function judgeOne(run: Run): Judgement {
+  const { analysis, detection, memory } = run.report;
+  const { intervals, intervalsToJudge, intervalMs } = detection;
+  const resolved = (run.history?.events ?? []).filter(
+    ({ kind, state }) => kind === 'leak' && state === 'resolved',
+  );
+  const unloaded = resolved.filter((event) => stoppedWithTheLoad(run, event));
+  const details = [
+    ...analysis.alerts.map(({ severity, id, summary }) => `${severity.toUpperCase()} ${id}: ${summary}`),
+    ...resolved.map((event) => {
+      const how = unloaded.includes(event)
+        ? 'stopped only when the load did'
+        : 'levelled off, so it does not count';
+      return `${event.id} ${how}. ${event.summary.replace(/^Resolved\. /, '')}`;
+    }),
+  ];
+  const result = (outcome: Outcome, headline: string, more: string[] = []) => ({
+    outcome,
+    lines: [`${nameOf(run)}: ${headline}`, ...[...details, ...more].map((line) => `  ${line}`)],
+  });
+  const duration = (count: number) => formatDuration((count * intervalMs) / 1000);
+  if (unloaded.length > 0 || analysis.alerts.some(({ kind }) => kind === 'leak')) {
+    return result('leak', 'leaks', analysis.suspects.slice(0, SUSPECTS_SHOWN).flatMap(suspectLines));
+  }
+  if (detection.phase !== 'watching') {
+    return result(
+      'too-short',
+      `not judged: it ran ${intervals} of the ${intervalsToJudge} intervals (${duration(intervalsToJudge)}) needed`,
+    );
+  }
+  const rising = memory.floors.filter(({ state }) => state === 'rising').map(({ resource }) => resource);
+  const doubt =
+    rising.length > 0 ? [`Still rising at the end: ${rising.join(', ')}. A longer run would tell.`] : [];
+  return result('no-leak', `no leak in ${duration(intervals)}; ${memoryLine(run.report)}`, doubt);
+}
+
+const WORST_FIRST: Outcome[] = ['leak', 'no-leak', 'too-short'];
+
+const CLOSINGS: Record<Outcome, string> = {
+  leak: 'Leak found.',
+  'no-leak': 'No leak found.',
+  'too-short': 'The run was too short to judge. Run it for longer, or lower HEAP_GUARDIAN_INTERVAL_MS.',
+};
+
+/** A leak in any process is a leak. Otherwise one process that ran long enough will do: helpers are often brief. */
+export function judge(runs: Run[]): Judgement {
+  const all = runs
+    .map(judgeOne)
+    .sort((a, b) => WORST_FIRST.indexOf(a.outcome) - WORST_FIRST.indexOf(b.outcome));
+  const outcome = all[0]?.outcome;
+  if (!outcome) {
+    const line =
+      'Nothing to judge: no Node.js process reported. The command must start one, and keep NODE_OPTIONS.';
+    return { outcome: 'too-short', lines: [line] };
+  }
+  const hidden = all.length > PROCESSES_SHOWN ? [`and ${all.length - PROCESSES_SHOWN} more`] : [];
+  const unjudged = all.filter((each) => each.outcome === 'too-short').length;
+  const caveat =
+    outcome === 'no-leak' && unjudged > 0
+      ? ` Not judged: ${unjudged} of ${all.length} processes and threads.`
+      : '';
+  return {
+    outcome,
+    lines: [
+      ...all.slice(0, PROCESSES_SHOWN).flatMap(({ lines }) => lines),
+      ...hidden,
+      CLOSINGS[outcome] + caveat,
+    ],
+  };
+}

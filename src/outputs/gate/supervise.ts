@@ -1,0 +1,36 @@
+import { spawn } from 'node:child_process';
+import { constants } from 'node:os';
+import { isatty } from 'node:tty';
+
+export interface Ending {
+  /** As a shell gives it: 128 plus the signal's number when a signal ended the command. */
+  code: number;
+  signal?: NodeJS.Signals;
+  /** It ended by a request to stop that came through us, which is how a server ends. */
+  stopped: boolean;
+}
+
+const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const;
+
+/** Runs a command on our own streams and passes signals to it. Rejects when it cannot be started. */
+export function supervise(command: string, args: string[], env: NodeJS.ProcessEnv): Promise<Ending> {
+  const stopCodes = new Set<number>();
+  const codeOf = (signal: NodeJS.Signals) => 128 + constants.signals[signal];
+  const forward = (signal: NodeJS.Signals) => {
+    if (signal === 'SIGINT' || signal === 'SIGTERM') stopCodes.add(codeOf(signal));
+    // A terminal sends Ctrl-C to the command as well, and to many a second one means "quit without cleaning up".
+    if (!(isatty(0) && (signal === 'SIGINT' || signal === 'SIGQUIT'))) child.kill(signal);
+  };
+  // Before the command starts, and for good: a late signal must not cut the summary short.
+  for (const signal of FORWARDED) if (signal in constants.signals) process.on(signal, forward);
+  const child = spawn(command, args, { env, stdio: 'inherit' });
+  return new Promise((resolve, reject) => {
+    child.on('error', (error) => {
+      if (child.pid === undefined) reject(error);
+    });
+    child.on('exit', (exitCode, signal) => {
+      const code = signal ? codeOf(signal) : (exitCode ?? 0);
+      resolve({ code, signal: signal ?? undefined, stopped: stopCodes.has(code) });
+    });
+  });
+}

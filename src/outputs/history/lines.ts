@@ -1,0 +1,60 @@
+import type { AlertEvent } from '../../model/alerts';
+import type { Detection, MemoryReport, Report } from '../../model/report';
+
+export const HISTORY_SCHEMA_VERSION = 1;
+
+/** Set by `heap-guardian run`: the folder in which every process of the command keeps a history for it. */
+export const RUN_FOLDER_VARIABLE = 'HEAP_GUARDIAN_INTERNAL_RUN_DIR';
+
+/** The figures of one interval. */
+export interface SampleEntry {
+  type: 'sample';
+  status: Report['status'];
+  uptimeSeconds: number;
+  intervals: number;
+  phase: Detection['phase'];
+  memory: Pick<
+    MemoryReport,
+    | 'heapUsedBytes'
+    | 'heapFloorBytes'
+    | 'externalBytes'
+    | 'rssBytes'
+    | 'heapPressure'
+    | 'container'
+    | 'containerPressure'
+    | 'growthBytesPerSecond'
+    | 'timeLeftSeconds'
+    | 'allocationBytesPerSecond'
+  >;
+}
+
+export interface AlertEntry {
+  type: 'alert';
+  alert: AlertEvent;
+}
+
+/** The whole report, with its records and suspects. Its timeline is empty: the samples are the timeline. */
+export interface ReportEntry {
+  type: 'report';
+  /** The main script, without its arguments, which may hold secrets. */
+  script: string;
+  report: Report;
+}
+
+/** A run without this line is still going, or was killed. */
+export interface EndEntry {
+  type: 'end';
+  /** Absent when the guardian was disabled and the process went on. */
+  exitCode?: number;
+}
+
+export type Entry = SampleEntry | AlertEntry | ReportEntry | EndEntry;
+
+export type Line<E extends Entry = Entry> = E & {
+  schemaVersion: typeof HISTORY_SCHEMA_VERSION;
+  /** Tells apart the processes that appended to one file. A pid cannot: in a container it is always the same. */
+  run: string;
+  /** The order within the run, which neither the wall clock nor the place in the file can promise. */
+  sequence: number;
+  timestamp: number;
+};

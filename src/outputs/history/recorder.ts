@@ -1,0 +1,75 @@
+import type { AlertEvent } from '../../model/alerts';
+import type { Report } from '../../model/report';
+import { HISTORY_SCHEMA_VERSION, type Entry, type SampleEntry } from './lines';
+
+/** A report is ten or more times a sample's size. It is written when the findings change, and this often. */
+const INTERVALS_PER_REPORT = { quiet: 30, alerting: 5 };
+
+function sampleOf({ status, process, detection, memory }: Report): SampleEntry {
+  return {
+    type: 'sample',
+    status,
+    uptimeSeconds: process.uptimeSeconds,
+    intervals: detection.intervals,
+    phase: detection.phase,
+    memory: {
+      heapUsedBytes: memory.heapUsedBytes,
+      heapFloorBytes: memory.heapFloorBytes,
+      externalBytes: memory.externalBytes,
+      rssBytes: memory.rssBytes,
+      heapPressure: memory.heapPressure,
+      container: memory.container,
+      containerPressure: memory.containerPressure,
+      growthBytesPerSecond: memory.growthBytesPerSecond,
+      timeLeftSeconds: memory.timeLeftSeconds,
+      allocationBytesPerSecond: memory.allocationBytesPerSecond,
+    },
+  };
+}
+
+function findingsOf({ analysis, detection }: Report): string {
+  const alerts = analysis.alerts.map(({ id, severity }) => `${id} ${severity}`);
+  return [detection.phase, ...alerts, ...analysis.suspects.map(({ id }) => id).sort()].join('\n');
+}
+
+/** Turns what happens in one run into the lines of its history. */
+export class HistoryRecorder {
+  private sequence = 0;
+  private findings: string | undefined;
+  private intervalsSinceReport = 0;
+
+  constructor(
+    private readonly run: string,
+    private readonly script: string,
+    private readonly write: (line: string, key: boolean) => void,
+  ) {}
+
+  alert(alert: AlertEvent): void {
+    this.add(alert.timestamp, { type: 'alert', alert });
+    this.findings = undefined;
+  }
+
+  interval(report: Report): void {
+    const spacing = INTERVALS_PER_REPORT[report.status === 'ok' ? 'quiet' : 'alerting'];
+    if (++this.intervalsSinceReport >= spacing || findingsOf(report) !== this.findings) this.report(report);
+    this.add(report.timestamp, sampleOf(report));
+  }
+
+  end(report: Report, exitCode?: number): void {
+    this.report(report);
+    this.add(report.timestamp, { type: 'end', exitCode });
+    this.findings = undefined;
+  }
+
+  private report(whole: Report): void {
+    this.findings = findingsOf(whole);
+    this.intervalsSinceReport = 0;
+    const report = { ...whole, memory: { ...whole.memory, timeline: [] } };
+    this.add(report.timestamp, { type: 'report', script: this.script, report });
+  }
+
+  private add(timestamp: number, entry: Entry): void {
+    const head = { schemaVersion: HISTORY_SCHEMA_VERSION, type: entry.type, timestamp, run: this.run };
+    this.write(JSON.stringify({ ...head, sequence: this.sequence++, ...entry }), entry.type === 'report');
+  }
+}

@@ -1,0 +1,67 @@
+import type { Alert, Evidence } from '../../model/alerts';
+import type { Report } from '../../model/report';
+import type { InvestigationStatus, Suspect } from '../../model/suspects';
+import { describeFrame, readableEvidence, whereabouts } from '../evidence';
+import { html, type Content, type Markup } from './html';
+import { badge, code, note, section, time } from './parts';
+
+const pair = (label: string, value: Content) =>
+  html`<div>
+    <dt>${label}</dt>
+    <dd>${value}</dd>
+  </div>`;
+
+function evidenceList(evidence: Evidence): Content {
+  const pairs = readableEvidence(evidence).map(([label, value]) => pair(label, value));
+  return pairs.length > 0 && html`<dl class="evidence">${pairs}</dl>`;
+}
+
+function alertItem({ id, severity, summary, evidence, since }: Alert): Markup {
+  return html`<article class="panel finding ${severity}" data-item data-severity="${severity}">
+    <header>${badge(severity)} ${code(id)} <span class="aside">since ${time(since, 'clock')}</span></header>
+    <p>${summary}</p>
+    ${evidenceList(evidence)}
+  </article>`;
+}
+
+function suspectItem(suspect: Suspect, rank: number): Markup {
+  const { id, severity, score, summary, nextStep, evidence, site } = suspect;
+  const stack =
+    site &&
+    site.stack.length > 1 &&
+    html`<details data-key="${id}">
+      <summary>Allocation stack</summary>
+      <ol>
+        ${site.stack.map((frame) => html`<li>${code(describeFrame(frame))}</li>`)}
+      </ol>
+    </details>`;
+  return html`<article class="panel finding ${severity}" data-item data-severity="${severity}">
+    <header>
+      ${badge(severity)} <b>Suspect ${rank + 1}</b>
+      <span class="aside">score ${Math.round(score)} of 100</span>
+    </header>
+    <h3>${summary}</h3>
+    <dl class="places">${whereabouts(suspect).map(([label, place]) => pair(label, code(place)))}</dl>
+    <p class="next"><b>Next step</b> ${nextStep}</p>
+    ${evidenceList(evidence)} ${stack}
+  </article>`;
+}
+
+const WITHOUT_SUSPECTS: Record<InvestigationStatus['state'], string> = {
+  off: 'The search for a culprit is switched off.',
+  idle: 'None. The search for a culprit starts when a floor rises.',
+  running: 'Searching for what holds the memory.',
+  answered: 'The search has ended without a suspect.',
+  unavailable: 'The search for a culprit cannot run here.',
+};
+
+export function findings({
+  analysis: { alerts, suspects },
+  investigation: { state, reason },
+}: Report): Markup {
+  const caveat = suspects.length > 0 && reason && note(reason);
+  return html`<div class="findings">
+    ${section('suspects', 'Suspects', [...suspects.map(suspectItem), caveat], [WITHOUT_SUSPECTS[state], ' ', reason])}
+    ${section('alerts', 'Alerts', alerts.map(alertItem), 'No alert is firing.')}
+  </div>`;
+}

@@ -1,0 +1,74 @@
+import { html, type Content, type Markup } from './html';
+
+export type Tone = 'ok' | 'warning' | 'critical' | 'neutral';
+
+export interface Column<Row> {
+  title: string;
+  show: (row: Row) => Content;
+  /** Makes it a column of figures. The others sort by their text. */
+  figure?: (row: Row) => number | undefined;
+}
+
+export const badge = (tone: Tone, text: string = tone) => html`<span class="badge ${tone}">${text}</span>`;
+
+export const code = (text: string) => html`<code>${text}</code>`;
+
+export const note = (text: Content) => html`<p class="note">${text}</p>`;
+
+/** In UTC. The page's script turns it into the reader's own time. */
+export function time(timestamp: number, style: 'clock' | 'full' = 'full'): Markup {
+  const iso = new Date(timestamp).toJSON() as string | null;
+  if (iso === null) return html`unknown`;
+  const text = `${iso.slice(style === 'full' ? 0 : 11, 19).replace('T', ' ')} UTC`;
+  return html`<time datetime="${iso}" data-style="${style}">${text}</time>`;
+}
+
+export function figures<Row>(
+  title: string,
+  figure: (row: Row) => number | undefined,
+  format: (value: number) => Content,
+): Column<Row> {
+  const show = (row: Row) => {
+    const value = figure(row);
+    return value == null ? '–' : format(value);
+  };
+  return { title, figure, show };
+}
+
+/** Nothing when there are no rows. */
+export function table<Row>(id: string, title: string, rows: Row[], columns: Column<Row>[]): Content {
+  if (rows.length === 0) return false;
+  const head = ({ title, figure }: Column<Row>) =>
+    html`<th scope="col" class="${figure && 'figure'}"><button type="button">${title}</button></th>`;
+  const cell = (row: Row, { show, figure }: Column<Row>) =>
+    figure
+      ? html`<td class="figure" data-value="${figure(row)}">${show(row)}</td>`
+      : html`<td>${show(row)}</td>`;
+  const line = (row: Row) =>
+    html`<tr data-item>
+      ${columns.map((column) => cell(row, column))}
+    </tr>`;
+  return html`<div class="panel" data-group>
+    <h3 id="${id}-title">${title}</h3>
+    <div class="scroll" tabindex="0" role="group" aria-labelledby="${id}-title">
+      <table id="${id}" aria-labelledby="${id}-title">
+        <thead>
+          <tr>
+            ${columns.map(head)}
+          </tr>
+        </thead>
+        <tbody>
+          ${rows.map(line)}
+        </tbody>
+      </table>
+    </div>
+  </div>`;
+}
+
+/** Shows `whenEmpty` when none of the parts has anything. */
+export function section(id: string, title: string, parts: Content[], whenEmpty: Content): Markup {
+  return html`<section id="${id}" aria-labelledby="${id}-title" data-group>
+    <h2 id="${id}-title">${title}</h2>
+    ${parts.some(Boolean) ? parts : html`<p class="empty">${whenEmpty}</p>`}
+  </section>`;
+}

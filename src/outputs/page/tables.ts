@@ -1,0 +1,166 @@
+import {
+  formatByteDelta,
+  formatByteRate,
+  formatBytes,
+  formatCount,
+  formatCountRate,
+  formatDuration,
+} from '../../model/format';
+import type { GuardResult, StoredFile } from '../../model/guards';
+import type {
+  Expander,
+  Grower,
+  PayloadKey,
+  ProfileRecord,
+  RecordIdentity,
+  RecordTrend,
+} from '../../model/records';
+import type { Report } from '../../model/report';
+import { MEMORY_RESOURCES, type FloorTrend } from '../../model/trends';
+import { sparkline } from './charts';
+import { html, type Markup } from './html';
+import { badge, code, figures, note, section, table, time, type Column } from './parts';
+
+type Named = Pick<RecordIdentity, 'name' | 'direction' | 'property' | 'origin'>;
+
+const NAME: Column<Named> = {
+  title: 'Name',
+  show({ name, direction, property, origin }) {
+    const details = [direction, property, ...Object.values(origin ?? {})].filter(Boolean).join(' · ');
+    return html`${code(name)} <span class="aside">${details}</span>`;
+  },
+};
+
+const isMemory = ({ resource }: FloorTrend) => MEMORY_RESOURCES.some((name) => name === resource);
+const FLOOR_TONES = { steady: 'ok', rising: 'neutral', leaking: 'warning' } as const;
+
+const FLOORS: Column<FloorTrend>[] = [
+  { title: 'Resource', show: (row) => row.resource },
+  { title: 'State', show: (row) => badge(FLOOR_TONES[row.state], row.state) },
+  {
+    title: 'Floor',
+    figure: (row) => row.floor,
+    show: (row) => (isMemory(row) ? formatBytes : formatCount)(row.floor),
+  },
+  {
+    title: 'Rate',
+    figure: (row) => row.ratePerSecond,
+    show: (row) =>
+      row.state === 'steady' ? '–' : (isMemory(row) ? formatByteRate : formatCountRate)(row.ratePerSecond),
+  },
+  figures(
+    'Measured over',
+    (row) => (row.state === 'steady' ? undefined : row.windowMs / 1000),
+    formatDuration,
+  ),
+  figures('Time left', (row) => row.timeLeftSeconds, formatDuration),
+];
+
+const GROWERS: Column<Grower>[] = [
+  NAME,
+  { title: 'Kind', show: (row) => row.kind },
+  figures('Size', (row) => row.lastBytes, formatBytes),
+  figures('Change', (row) => row.deltaBytes, formatByteDelta),
+];
+
+const TRENDS: Column<RecordTrend>[] = [
+  ...GROWERS,
+  figures<RecordTrend>('Rate', (row) => row.bytesPerSecond, formatByteRate),
+];
+
+const RECORDS: Column<ProfileRecord>[] = [
+  NAME,
+  { title: 'Kind', show: (row) => row.kind },
+  { title: 'Recent', show: (row) => sparkline(row.history), figure: (row) => row.history.at(-1)?.deltaBytes },
+  {
+    title: 'Last',
+    figure: (row) => row.lastBytes,
+    show: (row) => `${row.estimated ? '≈ ' : ''}${formatBytes(row.lastBytes)}`,
+  },
+  figures('Max', (row) => row.maxBytes, formatBytes),
+  figures('Total', (row) => row.totalBytes, formatBytes),
+  figures('Entries', (row) => row.entries, formatCount),
+  figures('Samples', (row) => row.count, formatCount),
+];
+
+const KEYS: Column<PayloadKey>[] = [
+  NAME,
+  { title: 'Key', show: (row) => code(row.key) },
+  figures('Size', (row) => row.bytes, formatBytes),
+];
+
+const EXPANDERS: Column<Expander>[] = [
+  NAME,
+  figures('Received', (row) => row.receivedBytes, formatBytes),
+  figures('Sent', (row) => row.sentBytes, formatBytes),
+  figures('Added', (row) => row.deltaBytes, formatByteDelta),
+  {
+    title: 'Ratio',
+    figure: (row) => row.ratio,
+    show: (row) => (row.ratio == null ? 'tiny input' : `${row.ratio.toFixed(1)}×`),
+  },
+];
+
+const FILES: Column<StoredFile>[] = [
+  { title: 'File', show: (row) => code(row.name) },
+  { title: 'Kind', show: (row) => row.kind },
+  figures('Taken', (row) => row.timestamp, time),
+  figures('Size', (row) => row.sizeBytes, formatBytes),
+  figures('Heap then', (row) => row.memory.heapUsedBytes, formatBytes),
+];
+
+const ATTEMPT_TONES = { done: 'ok', skipped: 'neutral', failed: 'critical' } as const;
+
+const ATTEMPTS: Column<GuardResult>[] = [
+  { title: 'Action', show: (row) => `${row.action} (${row.trigger})` },
+  { title: 'Result', show: (row) => badge(ATTEMPT_TONES[row.status], row.status) },
+  { title: 'Message', show: (row) => row.message },
+  figures('When', (row) => row.timestamp, time),
+];
+
+function merged<Row extends { id: string }>(...lists: Row[][]): Row[] {
+  return [...new Map(lists.flat().map((row) => [row.id, row])).values()];
+}
+
+export function tables({ memory, analysis, records, snapshots }: Report): Markup {
+  const { sinceBaseline, diff } = snapshots;
+  const trends = [
+    table('floors', 'Floors', memory.floors, FLOORS),
+    table('steady', 'Growing steadily', merged(analysis.topContextTrends, analysis.topTrends), TRENDS),
+    table(
+      'growers',
+      'Grew in the last sample',
+      merged(analysis.topContextGrowers, analysis.topGrowers),
+      GROWERS,
+    ),
+  ];
+  const payloads = [
+    table('records', 'Records', records, RECORDS),
+    table('keys', 'Largest payload keys', analysis.topPayloadKeys, KEYS),
+    table('expanders', 'Sends more than it receives', analysis.topExpanders, EXPANDERS),
+  ];
+  const stored = [
+    diff.latest && note(`Latest comparison: ${diff.latest.summary}`),
+    sinceBaseline &&
+      note(
+        `Since the baseline: heap ${formatByteDelta(sinceBaseline.heapUsedBytes)}, RSS ${formatByteDelta(sinceBaseline.rssBytes)}.`,
+      ),
+    table('files', `Files in ${snapshots.directory}`, snapshots.files.toReversed(), FILES),
+    table('attempts', 'Latest attempts', snapshots.attempts.toReversed(), ATTEMPTS),
+  ];
+  return html`${[
+    section('trends', 'Trends', trends, 'Nothing has been measured yet.'),
+    section(
+      'payloads',
+      'Payloads and state',
+      payloads,
+      html`Nothing is sized yet: see ${code('watch()')} and ${code('profilePayload()')}.`,
+    ),
+    section(
+      'snapshots',
+      'Snapshots',
+      stored,
+      html`None has been taken: see ${code('snapshot()')} and ${code('profile()')}.`,
+    ),
+  ]}`;
+}
