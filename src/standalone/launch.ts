@@ -27,14 +27,17 @@ function print({ id, state, severity, summary }: AlertEvent): void {
 function startSdkSoon(standalone: Standalone, routes: Routes): void {
   const plan = readPlan(process.env, warnOnce);
   if (!plan) return;
-  setTimeout(() => {
-    import('./sdk')
-      .then(async ({ startSdk }) => {
-        standalone.sdk = await startSdk(plan, routes);
-        standaloneChannel.publish(standalone);
-      })
-      .catch((error) => warnOnce(`Metrics and events are not exported: ${describeError(error)}`));
-  }).unref();
+  const start = async () => {
+    try {
+      standalone.sdk = await (await import('./sdk')).startSdk(plan, routes);
+    } catch (error) {
+      warnOnce(`Metrics and events are not exported: ${describeError(error)}`);
+    }
+    standalone.starting = false;
+    standaloneChannel.publish(standalone);
+  };
+  standalone.starting = true;
+  setTimeout(() => void start()).unref();
 }
 
 /** Starts a guardian unless one runs already, and gives whichever runs somewhere to report to. */

@@ -20,11 +20,15 @@ export interface SignalsHost extends Pick<InstrumentSettings, 'withReport'> {
   fail(error: unknown): void;
 }
 
+/** Events that wait for the SDK of `register`, which takes a few milliseconds: one interval's worth. */
+const MAX_EARLY_EVENTS = 32;
+
 /** Sends metrics and events to whichever providers there are now: the application's, and those of `register`. */
 export class Signals {
   /** A provider that threw stays here without instruments, so that it is not tried each interval. */
   private readonly connected = new Map<MeterProvider, Instruments | undefined>();
   private readonly flusher: Flusher;
+  private readonly early: { event: LogEvent; critical: boolean }[] = [];
   /** Set while running. */
   private settings: InstrumentSettings | undefined;
   private common: Attributes = {};
@@ -92,10 +96,7 @@ export class Signals {
 
   alert(event: AlertEvent): void {
     this.standalone?.print(event);
-    const critical = event.severity === 'critical' && event.state !== 'resolved';
-    // The process may be about to die.
-    if (critical) for (const provider of this.connected.keys()) this.flusher.request(provider);
-    this.emit(alertEvent(event), critical);
+    this.emit(alertEvent(event), event.severity === 'critical' && event.state !== 'resolved');
   }
 
   guard(result: GuardResult): void {
@@ -103,16 +104,24 @@ export class Signals {
     this.emit(guardEvent(result), false);
   }
 
-  private emit(event: LogEvent, flush: boolean): void {
+  private emit(event: LogEvent, critical: boolean): void {
+    // The process may be about to die.
+    if (critical) for (const provider of this.connected.keys()) this.flusher.request(provider);
     const provider = applicationLoggerProvider(this.loggerProvider) ?? this.standalone?.sdk?.loggerProvider;
-    if (!provider) return;
-    if (flush) this.flusher.request(provider);
+    if (!provider) {
+      if (this.standalone?.starting && this.early.length < MAX_EARLY_EVENTS)
+        this.early.push({ event, critical });
+      return;
+    }
+    if (critical) this.flusher.request(provider);
     emitEvent(provider, event, this.common);
   }
 
   private readonly adopt = (standalone: unknown): void => {
     this.standalone = standalone as Standalone;
     this.connect();
+    for (const { event, critical } of this.early.splice(0))
+      this.host.attempt(() => this.emit(event, critical));
   };
 
   private disconnectAllBut(kept: MeterProvider[]): void {

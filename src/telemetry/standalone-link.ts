@@ -14,6 +14,8 @@ export interface OwnSdk {
 export interface Standalone {
   print(event: AlertEvent): void;
   sdk?: OwnSdk;
+  /** True until `sdk` is there, or has failed to start. */
+  starting?: boolean;
 }
 
 /** Each running guardian subscribes. A channel, because the two sides are separate bundles. */

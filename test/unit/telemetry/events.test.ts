@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { logs } from '@opentelemetry/api-logs';
 import { BatchLogRecordProcessor, LoggerProvider } from '@opentelemetry/sdk-logs';
+import { standaloneChannel } from '../../../src/telemetry/standalone-link';
 import { alert, setUp } from './support';
 
 const AN_HOUR_MS = 3_600_000;
@@ -92,6 +93,18 @@ test('a critical alert during a slow flush is flushed right after it', async () 
   await nextTurn();
   expect(sent.map((record) => record.attributes['alert.id'])).toEqual(['first', 'second']);
   finish();
+});
+
+test('an alert that fires while the SDK of register loads is sent when it is there', async () => {
+  const { signals } = setUp();
+  const { provider, sent } = batching();
+  standaloneChannel.publish({ print() {}, starting: true });
+  signals.alert(alert({ severity: 'critical' }));
+  const ready = { print() {}, sdk: { loggerProvider: provider, meterProviders: () => [] } };
+  standaloneChannel.publish(ready);
+  standaloneChannel.publish(ready);
+  await nextTurn();
+  expect(sent.map((record) => record.attributes['alert.id'])).toEqual(['leak:heap']);
 });
 
 test('a flush that is rejected is counted, and the next is still tried', async () => {
