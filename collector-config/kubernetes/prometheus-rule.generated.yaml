@@ -31,7 +31,13 @@ spec:
         - alert: HeapGuardianExhaustionSoon
           expr: |-
             (min by (cluster, namespace, job, instance, worker) (min_over_time({__name__=~"heap_guardian_memory_time_to_exhaustion_seconds|heap_guardian_memory_time_to_exhaustion"}[5m])) < 3600
-            and max by (cluster, namespace, job, instance, worker) (heap_guardian_alerts_active{kind="leak"}) > 0)
+            and max by (cluster, namespace, job, instance, worker) (heap_guardian_alerts_active{kind="leak"}) > 0
+            unless (
+              min by (cluster, namespace, job, instance, worker) (min_over_time({__name__=~"heap_guardian_memory_time_to_exhaustion_seconds|heap_guardian_memory_time_to_exhaustion"}[5m])) > 900
+              and max by (cluster, namespace, job, instance, worker) (heap_guardian_self_investigating) > 0
+              unless on (cluster, namespace, job, instance, worker) heap_guardian_suspect_score{rank="1"} > 0
+              unless on (cluster, namespace, job, instance, worker) heap_guardian_alerts_active{kind="leak"} offset 5m > 0
+            ))
             * on (cluster, namespace, job, instance, worker) group_left (holder, location, package) (
               group by (cluster, namespace, job, instance, worker, holder, location, package) (topk by (cluster, namespace, job, instance, worker) (1, heap_guardian_suspect_score{rank="1"} > 0))
               or on (cluster, namespace, job, instance, worker) group by (cluster, namespace, job, instance, worker) (heap_guardian_self_intervals_total)

@@ -23,8 +23,10 @@ export const CONFIG = {
   exhaustionSeconds: 3600,
   /** A fast leak can go from calm to dead between two exports, so a forecast this short counts as pressure. */
   imminentSeconds: 300,
-  /** How long a leak warning waits for the investigation to name a suspect. */
+  /** How long a leak's alerts wait for the investigation to name a suspect. */
   suspectWait: '5m',
+  /** With less time left than this, a page without a suspect is better than a late one. */
+  noWaitSeconds: 900,
   /** One error is noise. This many in ten minutes is a part that keeps failing. */
   guardianErrors: 3,
 };

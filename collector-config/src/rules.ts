@@ -67,13 +67,15 @@ const leak: Rule = {
     `${WHO} is leaking{{ if gt ${value} 0.0 }} {{ humanize ${value} }}B/s{{ end }}. ${SUSPECT}`,
 };
 
+/** The least of recent forecasts, so that one that wavers around a threshold pages once. */
+const leastTimeLeft = `min by ${list(HEAP)} (min_over_time(${select('timeLeft')}[5m]))`;
+
 const exhaustion: Rule = {
   name: 'HeapGuardianExhaustionSoon',
   severity: 'critical',
-  // The least of recent forecasts, so that one that wavers around the threshold pages once.
   expr: withSuspect(
-    `min by ${list(HEAP)} (min_over_time(${select('timeLeft')}[5m])) < ${CONFIG.exhaustionSeconds}\n` +
-      `and ${leaking}`,
+    `${leastTimeLeft} < ${CONFIG.exhaustionSeconds}\nand ${leaking}\n` +
+      `unless (\n  ${leastTimeLeft} > ${CONFIG.noWaitSeconds}\n  and ${awaitingSuspect}\n)`,
   ),
   summary: 'A leaking Node.js process will soon run out of memory.',
   describe: (value) => `${WHO} will run out of memory in about {{ humanizeDuration ${value} }}. ${SUSPECT}`,

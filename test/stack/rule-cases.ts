@@ -110,6 +110,15 @@ const exhaustion = casesOf('HeapGuardianExhaustionSoon', {
     [alive, leaks, suspect(), ['timeLeft', '4000 3700 3300 3650']],
     page('critical', `will run out of memory in about 55m 0s. ${NAMED}`),
   ],
+  'waits for a running investigation': [
+    3,
+    [alive, leaks, ['timeLeft', '3000x60'], ['investigating', '1x60']],
+  ],
+  'does not wait with ten minutes left': [
+    3,
+    [alive, leaks, ['timeLeft', '600x60'], ['investigating', '1x60']],
+    page('critical', `will run out of memory in about 10m 0s. ${UNNAMED}`, {}),
+  ],
   'is quiet with a day left': [5, [alive, leaks, ['timeLeft', '86400-60x60']]],
   'is quiet once the leak has ended': [5, [alive, guardianAlert('leak', '1x3 0x9'), ['timeLeft', '900x60']]],
 });
