@@ -25,6 +25,13 @@ processors:
         Concat([resource.attributes["host.name"], resource.attributes["process.pid"]], ":"))
         where resource.attributes["service.instance.id"] == nil and resource.attributes["host.name"] != nil
     log_statements: *name-the-instance
+  # In Prometheus this would take the name of cAdvisor's metric, and be added to it by dashboards and autoscalers.
+  transform/working_set:
+    error_mode: ignore
+    metric_statements:
+      - >-
+        set(metric.name, "heap_guardian.container.working_set")
+        where metric.name == "container.memory.working_set" and scope.name == "otel-heap-guardian"
   # The application's other logs may come the same way, and would push the events out of the file.
   filter/events:
     error_mode: ignore
@@ -64,7 +71,7 @@ service:
   pipelines:
     metrics:
       receivers: [otlp]
-      processors: [memory_limiter, transform/instance, batch]
+      processors: [memory_limiter, transform/instance, transform/working_set, batch]
       exporters: [prometheus]
     logs:
       receivers: [otlp]

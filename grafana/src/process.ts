@@ -1,9 +1,9 @@
 import { CONFIG } from '../../collector-config/src/config';
-import { HEAP_LABELS, LABELS, list } from '../../collector-config/src/promql';
-import { NAME as OWN_SCOPE } from '../../src/telemetry/scope';
+import { LABELS } from '../../collector-config/src/promql';
+import type { MetricKey } from '../../src/telemetry/catalogue';
 import { buildDashboard } from './frame';
 import { anyIs, chart, distribution, number, type Panel, rising, TIME_LEFT } from './panels';
-import { onHeap, type Queries } from './queries';
+import { oursOrTheirs, type Queries } from './queries';
 
 function state(q: Queries): Panel[] {
   return [
@@ -40,10 +40,8 @@ function state(q: Queries): Panel[] {
 }
 
 function memory(q: Queries): Panel[][] {
-  const [rss, heap, external] = (['rss', 'heapPhysical', 'external'] as const).map(
-    (key) => `sum(${q.each(key)})`,
-  );
-  const buffers = `sum(${q.each('arrayBuffers')})`;
+  const total = (key: MetricKey) => `sum(${q.each(key)})`;
+  const [heap, external, buffers] = [total('heapPhysical'), total('external'), total('arrayBuffers')];
   return [
     [
       chart({
@@ -63,10 +61,10 @@ function memory(q: Queries): Panel[][] {
         unit: 'decbytes',
         stacked: true,
         lines: {
-          heap: `${heap}`,
+          heap,
           buffers,
           'other external': `clamp_min(${external} - ${buffers}, 0)`,
-          native: `clamp_min(${rss} - ${heap} - ${external}, 0)`,
+          native: `clamp_min(${total('rss')} - ${heap} - ${external}, 0)`,
         },
       }),
     ],
@@ -101,15 +99,13 @@ function memory(q: Queries): Panel[][] {
 }
 
 function garbageCollection(q: Queries): Panel[] {
-  // instrumentation-runtime-node has other buckets, which must not be added to ours. Its stand in when ours are off.
-  const buckets = (operator: string) =>
-    `sum by ${list(HEAP_LABELS, 'le')} (${q.perSecond('gcDuration', 'bucket', [`otel_scope_name${operator}"${OWN_SCOPE}"`])})`;
+  const buckets = oursOrTheirs((scope) => q.perSecond('gcDuration', 'bucket', [scope]));
   return [
     distribution({
       title: 'GC pauses',
       description: 'Collections a second, by the length of the pause.',
       unit: 's',
-      expr: `sum by (le) (${buckets('=')} or ${onHeap} ${buckets('!=')})`,
+      expr: `sum by (le) ${buckets}`,
     }),
     chart({
       title: 'Time in GC',

@@ -1,6 +1,7 @@
 import { HEAP_LABELS, LABELS, list, select, SUSPECT_LABELS } from '../../collector-config/src/promql';
-import type { MetricKey } from '../../src/telemetry/catalogue';
+import { type MetricKey, METRICS } from '../../src/telemetry/catalogue';
 import type { HistogramPart } from '../../src/telemetry/prometheus-names';
+import { NAME as OWN_SCOPE } from '../../src/telemetry/scope';
 
 export const onHeap = `on ${list(HEAP_LABELS)}`;
 
@@ -9,17 +10,26 @@ export const HEAP_LEGEND = '{{job}} {{instance}} {{worker}}';
 
 const SUSPECT = [LABELS.suspectId, ...SUSPECT_LABELS];
 
+/**
+ * For what instrumentation-runtime-node exports too. Its copy has other buckets, counts its timer's resolution as
+ * delay and has no `worker`, so it is used only for an instance that lacks ours.
+ */
+export function oursOrTheirs(query: (scopeMatcher: string) => string): string {
+  const from = (operator: string) => query(`otel_scope_name${operator}"${OWN_SCOPE}"`);
+  return `(${from('=')} or on (job, instance) ${from('!=')})`;
+}
+
 /** Query builders that keep to what a dashboard's variables select. */
 export function queriesFor(scope: readonly string[]) {
   const series = (key: MetricKey, matchers: string[] = [], part?: HistogramPart) =>
     select(key, [...scope, ...matchers], part);
 
-  /**
-   * One series for each heap and `labels`. Taking the maximum also drops the copy that
-   * instrumentation-runtime-node, or a second Collector, exports.
-   */
-  const each = (key: MetricKey, labels: string[] = [], matchers: string[] = []) =>
-    `max by ${list(HEAP_LABELS, labels)} (${series(key, matchers)})`;
+  /** One series for each heap and `labels`. Taking the maximum also drops a second Collector's copy. */
+  function each(key: MetricKey, labels: string[] = [], matchers: string[] = []): string {
+    const most = (...more: string[]) =>
+      `max by ${list(HEAP_LABELS, labels)} (${series(key, [...matchers, ...more])})`;
+    return METRICS[key].runtime ? oursOrTheirs(most) : most();
+  }
 
   const perSecond = (key: MetricKey, part?: HistogramPart, matchers: string[] = []) =>
     `rate(${series(key, matchers, part)}[$__rate_interval])`;

@@ -2,6 +2,11 @@ import type { Metric } from './catalogue';
 
 const UNIT_WORDS: Record<string, string> = { By: 'bytes', s: 'seconds', 'By/s': 'bytes_per_second' };
 
+/** What the shipped Collector config renames, because Prometheus would give it the name of one of cAdvisor's. */
+const RENAMED: Record<string, string> = {
+  'container.memory.working_set': 'heap_guardian.container.working_set',
+};
+
 /** The series that make up a histogram in Prometheus. */
 export type HistogramPart = 'bucket' | 'sum' | 'count';
 
@@ -29,13 +34,20 @@ export function prometheusNames(metric: Metric): string[] {
   return metric.type === 'counter' ? stems.map((stem) => `${stem}_total`) : stems;
 }
 
-/** A PromQL selector that finds the metric under either name. */
+/** Every name that a query must find: the one that the shipped Collector gives, then any others. */
+export function queriedNames(metric: Metric): string[] {
+  const renamed = RENAMED[metric.name];
+  const shipped = renamed ? prometheusNames({ ...metric, name: renamed }).slice(0, 1) : [];
+  return [...shipped, ...prometheusNames(metric)];
+}
+
+/** A PromQL selector that finds the metric under any of its names. */
 export function prometheusSelector(
   metric: Metric,
   matchers: readonly string[] = [],
   part?: HistogramPart,
 ): string {
-  const names = prometheusNames(metric).map((name) => (part ? `${name}_${part}` : name));
+  const names = queriedNames(metric).map((name) => (part ? `${name}_${part}` : name));
   if (names.length > 1) return `{${[`__name__=~"${names.join('|')}"`, ...matchers].join(', ')}}`;
   return `${names.join('')}${matchers.length > 0 ? `{${matchers.join(', ')}}` : ''}`;
 }

@@ -18,5 +18,5 @@ service:
   pipelines:
     metrics/remote_write:
       receivers: [otlp]
-      processors: [memory_limiter, transform/instance, batch]
+      processors: [memory_limiter, transform/instance, transform/working_set, batch]
       exporters: [prometheus_remote_write]
