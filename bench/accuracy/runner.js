@@ -1,0 +1,115 @@
+// Runs one workload as a real process, and records what the guardian, or the label probe, says of it.
+const fs = require('node:fs');
+const path = require('node:path');
+const { setTimeout: sleep } = require('node:timers/promises');
+const { startApp } = require('../../test/support/app');
+const pack = require('../../test/support/pack');
+const { installPeers } = require('../peers');
+const { isScored } = require('./score');
+const { startTraffic } = require('./traffic');
+
+// A leak that has not filled its small heap by then is too slow to score a forecast on.
+const FORECAST_LIMIT_INTERVALS = 1200;
+// Above this share of failed or dropped requests, the run was not the workload that its file describes.
+const MAX_LOST_SHARE = 0.05;
+const READY = /^ready(?: on port (\d+))?\n/m;
+
+/** Nests the packed package, the shared packages and each set's own, so that the innermost wins. */
+function prepareProjects(folder, sets) {
+  pack();
+  fs.cpSync(pack.projectDir, folder, { recursive: true });
+  const link = (source, target) => {
+    fs.mkdirSync(target, { recursive: true });
+    if (fs.existsSync(path.join(source, 'package.json'))) {
+      installPeers(source);
+      fs.symlinkSync(path.join(source, 'node_modules'), path.join(target, 'node_modules'), 'junction');
+    }
+    return target;
+  };
+  const shared = link(__dirname, path.join(folder, 'shared'));
+  return Object.fromEntries(
+    sets.map((set) => [set, link(path.join(__dirname, set), path.join(shared, set))]),
+  );
+}
+
+function nodeArgsFor(mode, workload) {
+  if (mode === 'labels') return ['--expose-gc', '--require', path.join(__dirname, 'label-probe.js')];
+  return mode === 'forecast' ? [`--max-old-space-size=${workload.forecastHeapMb}`] : [];
+}
+
+/** Returns a function that gives each new reading once. */
+function follow(app, mode) {
+  let seen = 0;
+  if (mode === 'labels') {
+    return () => {
+      const lines = [...app.stdout.matchAll(/^floor (.*)\n/gm)].slice(seen);
+      seen += lines.length;
+      return lines.map((line) => JSON.parse(line[1]));
+    };
+  }
+  return () => {
+    const report = app.report();
+    if (!report || report.timestamp === seen) return [];
+    seen = report.timestamp;
+    // Each report repeats the whole run's timeline.
+    delete report.memory.timeline;
+    return [report];
+  };
+}
+
+function isOver(mode, workload, readings, now) {
+  if (mode === 'score') return isScored(workload, readings, now);
+  return now >= (mode === 'forecast' ? FORECAST_LIMIT_INTERVALS : workload.intervals);
+}
+
+function findFault(mode, app, { sent, failed, dropped }, readings) {
+  const outOfMemory = app.ended && /heap out of memory/.test(app.stderr);
+  if (app.ended && !(mode === 'forecast' && outOfMemory))
+    return `it ended early: ${app.stderr.trim().slice(-400)}`;
+  if (readings.length === 0) return 'it gave no readings';
+  if (mode === 'forecast') return app.ended ? undefined : 'it never ran out of memory';
+  if (failed + dropped > MAX_LOST_SHARE * sent)
+    return `of ${sent} requests, ${failed} failed; ${dropped} more were dropped`;
+}
+
+/** Each reading gains `at`: the intervals since the workload was ready. A `fault` means that the run cannot be scored. */
+async function runWorkload(workload, { mode, project, node, intervalMs, outputDir }) {
+  const app = startApp({
+    ...workload.app,
+    project,
+    node,
+    intervalMs,
+    register: mode !== 'labels',
+    nodeArgs: nodeArgsFor(mode, workload),
+    env: { NODE_ENV: 'production', INTERVAL_MS: String(intervalMs) },
+  });
+  const output = path.join(outputDir, `${workload.set}-${workload.name}`);
+  const readings = [];
+  try {
+    const [, port] = await app.until(() => READY.exec(app.stdout));
+    const readyAt = performance.now();
+    const now = () => (performance.now() - readyAt) / intervalMs;
+    const stopTraffic = startTraffic(workload.traffic, { port, stdin: app.child.stdin, intervalMs, now });
+    const poll = follow(app, mode);
+    let traffic;
+    try {
+      while (!app.ended && !isOver(mode, workload, readings, now())) {
+        await sleep(Math.min(intervalMs / 2, 500));
+        for (const reading of poll()) {
+          readings.push({ at: Number(now().toFixed(1)), ...reading });
+          fs.appendFileSync(`${output}.jsonl`, `${JSON.stringify(readings.at(-1))}\n`);
+        }
+      }
+    } finally {
+      traffic = stopTraffic();
+    }
+    return { readings, endedAt: now(), fault: findFault(mode, app, traffic, readings) };
+  } catch (error) {
+    return { readings, fault: error.message };
+  } finally {
+    await app.stop();
+    fs.writeFileSync(`${output}.log`, app.stderr);
+  }
+}
+
+module.exports = { prepareProjects, runWorkload };

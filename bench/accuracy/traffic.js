@@ -1,0 +1,86 @@
+// Sends a workload its traffic from outside, so that the sender's memory is never part of the score.
+const { randomBytes, randomUUID } = require('node:crypto');
+const http = require('node:http');
+
+const STEPS_PER_INTERVAL = 5;
+const CONNECTIONS = 4;
+// A workload that falls this far behind loses traffic, as it would behind a load balancer.
+const MAX_WAITING_REQUESTS = 500;
+const MAX_WAITING_STDIN_BYTES = 8e6;
+const DAY_INTERVALS = 80;
+const ITEM_BYTES = 250;
+
+/** The same number from 0 to 1 for the same step, in every run. */
+const noise = (step) => Math.abs(Math.sin(Math.floor(step) * 12.9898 + 1) * 43_758.5453) % 1;
+
+/** The share of `perInterval` that is sent at a time, in intervals. Each averages about 1. */
+const SHAPES = {
+  steady: (time) => 0.8 + 0.4 * noise(time),
+  daily: (time) => 1 - 0.9 * Math.cos((2 * Math.PI * time) / DAY_INTERVALS),
+  bursty: (time) => (noise(time / 6) > 0.8 ? 4.5 : 0.15),
+  varying: (time) => 0.1 + 1.8 * noise(time / 25),
+};
+
+function makeBody(bytes) {
+  const items = Array.from({ length: Math.ceil(bytes / ITEM_BYTES) }, (_, index) => ({
+    sku: randomBytes(6).toString('hex'),
+    quantity: 1 + (index % 5),
+    cents: 199 + index * 50,
+    note: randomBytes(94).toString('hex'),
+  }));
+  return JSON.stringify({ id: randomUUID(), items });
+}
+
+/** `{id}` is new each time; `{500}` is one of 500 numbers. */
+const fillPath = (template) =>
+  template.replace(/\{(id|\d+)\}/g, (_, what) =>
+    what === 'id' ? randomUUID() : Math.floor(Math.random() * what),
+  );
+
+/** Starts the streams. `now` gives the time in intervals. Returns a function that stops them and gives the counts. */
+function startTraffic(streams, { port, stdin, intervalMs, now }) {
+  const agent = new http.Agent({ keepAlive: true, maxSockets: CONNECTIONS });
+  const counts = { sent: 0, failed: 0, dropped: 0 };
+  let waiting = 0;
+  stdin.on('error', () => counts.failed++);
+
+  function send({ send: target, bodyBytes }) {
+    if (waiting >= MAX_WAITING_REQUESTS || stdin.writableLength > MAX_WAITING_STDIN_BYTES)
+      return counts.dropped++;
+    counts.sent++;
+    if (target === 'stdin') return stdin.write(`${makeBody(bodyBytes ?? 0)}\n`);
+    const [method, template] = target.split(' ');
+    const headers = bodyBytes ? { 'content-type': 'application/json' } : {};
+    waiting++;
+    http
+      .request({ host: '127.0.0.1', port, method, path: fillPath(template), headers, agent }, (response) => {
+        if (response.statusCode >= 400) counts.failed++;
+        response.resume();
+      })
+      .on('error', () => counts.failed++)
+      .on('close', () => waiting--)
+      .end(bodyBytes ? makeBody(bodyBytes) : undefined);
+  }
+
+  const owed = streams.map(() => 0);
+  let last = now();
+  const timer = setInterval(() => {
+    const time = now();
+    streams.forEach((stream, index) => {
+      const { perInterval, shape = 'steady', from = 0, to = Infinity } = stream;
+      const active = Math.max(0, Math.min(time, to) - Math.max(last, from));
+      owed[index] += active * perInterval * SHAPES[shape](time);
+      for (; owed[index] >= 1 - 1e-9; owed[index]--) send(stream);
+    });
+    last = time;
+  }, intervalMs / STEPS_PER_INTERVAL);
+
+  return function stop() {
+    const result = { ...counts };
+    clearInterval(timer);
+    agent.destroy();
+    return result;
+  };
+}
+
+module.exports = { SHAPES, startTraffic };
