@@ -3,6 +3,7 @@ const { fork } = require('node:child_process');
 const fs = require('node:fs');
 const net = require('node:net');
 const path = require('node:path');
+const { bold, labelled } = require('./terminal');
 
 const root = path.resolve(__dirname, '../..');
 const INTERVAL_MS = process.env.HEAP_GUARDIAN_INTERVAL_MS ?? '250';
@@ -20,20 +21,29 @@ function findPort(preferred) {
   });
 }
 
+function preferredPort(variable, fallback) {
+  const text = process.env[variable] ?? fallback;
+  if (!/^\d+$/.test(text) || Number(text) > 65_535)
+    throw new Error(`${variable} must be a number from 0 to 65535`);
+  return Number(text);
+}
+
 async function main() {
   try {
     fs.accessSync(require.resolve('otel-heap-guardian/register'));
   } catch {
     throw new Error('The package is not built yet. Run "npm install" first.');
   }
-  const labPort = await findPort(Number(process.env.PORT ?? 3000));
-  const metricsPort = await findPort(Number(process.env.OTEL_EXPORTER_PROMETHEUS_PORT ?? 9464));
+  const labPort = await findPort(preferredPort('PORT', '3000'));
+  const metricsPort = await findPort(preferredPort('OTEL_EXPORTER_PROMETHEUS_PORT', '9464'));
   const guardianUrl = `http://127.0.0.1:${metricsPort}`;
-  console.log(`Heap Guardian is watching a small shop (LEAK=${LEAK}) every ${INTERVAL_MS} ms. Ctrl-C ends it.
+  const shop = LEAK === 'none' ? 'with no leak' : 'that leaks, and has to find out where';
+  console.log(`${bold(`Heap Guardian is watching a small shop ${shop}.`)}
+It checks every ${INTERVAL_MS} ms here, and every 10 s in production. Ctrl-C ends it.
 
-  Live page  ${guardianUrl}/heap-guardian/dashboard
-  Metrics    ${guardianUrl}/metrics
-  Leak lab   http://127.0.0.1:${labPort}/
+${labelled('Live page', `${guardianUrl}/heap-guardian/dashboard`)}
+${labelled('Metrics', `${guardianUrl}/metrics`)}
+${labelled('Leak lab', `http://127.0.0.1:${labPort}/`)}
 `);
 
   const lab = fork(path.join(__dirname, 'narrated-server.js'), {
