@@ -1,0 +1,119 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http2';
+import { buffer } from 'node:stream/consumers';
+import { gunzipSync } from 'node:zlib';
+import { startApp, stopApps } from '../../support/app';
+import { freePorts, startCollector, stopCollectors } from '../../support/telemetry';
+import { CRITICAL_AT_ONCE, IDLE, UNTIL_TOLD } from './support';
+
+afterAll(() => stopApps().then(stopCollectors));
+
+const EAGER = { ...CRITICAL_AT_ONCE, OTEL_METRIC_EXPORT_INTERVAL: '300' };
+
+/** Longer than a test may take: a process that waited for an export would fail its test. */
+const PATIENT = { OTEL_EXPORTER_OTLP_TIMEOUT: '3600000' };
+
+test.concurrent('protobuf is the default, and the standard headers and compression apply', async () => {
+  const { env: collectorEnv, requests } = await startCollector();
+  const env = {
+    ...EAGER,
+    OTEL_EXPORTER_OTLP_ENDPOINT: collectorEnv.OTEL_EXPORTER_OTLP_ENDPOINT,
+    OTEL_EXPORTER_OTLP_HEADERS: 'x-tenant=shop',
+    OTEL_EXPORTER_OTLP_COMPRESSION: 'gzip',
+  };
+  const app = startApp({ files: { 'app.js': IDLE }, env });
+  for (const [path, text] of [
+    ['/v1/logs', 'heap_guardian.alert.fired'],
+    ['/v1/metrics', 'heap_guardian.heap.used'],
+  ]) {
+    const { headers, body } = await app.until(() => requests.find(({ url }) => url === path));
+    expect(headers).toMatchObject({ 'content-type': 'application/x-protobuf', 'x-tenant': 'shop' });
+    expect(gunzipSync(body).includes(text)).toBe(true);
+  }
+  await app.stop();
+});
+
+test.concurrent('gRPC carries metrics and events', async () => {
+  const bodies = {};
+  const server = createServer((request, response) => {
+    buffer(request).then(
+      (body) => {
+        bodies[request.url.split('.').at(-1)] = body;
+        response.writeHead(200, { 'content-type': 'application/grpc' }).addTrailers({ 'grpc-status': '0' });
+        response.end(Buffer.alloc(5));
+      },
+      () => {},
+    );
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const endpoint = `http://127.0.0.1:${(server.address() as any).port}`;
+  const env = { ...EAGER, OTEL_EXPORTER_OTLP_ENDPOINT: endpoint, OTEL_EXPORTER_OTLP_PROTOCOL: 'grpc' };
+  const app = startApp({ files: { 'app.js': UNTIL_TOLD }, env });
+  await app.until(() => bodies['LogsService/Export'] && bodies['MetricsService/Export']);
+  expect(bodies['LogsService/Export'].includes('heap_guardian.alert.fired')).toBe(true);
+  expect(bodies['MetricsService/Export'].includes('heap_guardian.heap.used')).toBe(true);
+  app.child.stdin.write('\n');
+  expect(await app.exited).toMatchObject({ code: 0 });
+  server.close();
+});
+
+test.concurrent('a critical alert pushes the metrics without waiting for their interval', async () => {
+  const collector = await startCollector();
+  const env = { ...collector.env, ...CRITICAL_AT_ONCE, OTEL_METRIC_EXPORT_INTERVAL: '3600000' };
+  const app = startApp({ files: { 'app.js': IDLE }, env });
+  await app.until(() => collector.metrics.length > 0 && collector.events.length > 0);
+  expect(collector.events).toMatchObject([
+    { severityText: 'ERROR', attributes: { 'alert.id': 'pressure:heap' } },
+  ]);
+  await app.stop();
+});
+
+test.concurrent('a collector that is down is one warning a signal', async () => {
+  const endpoint = `http://127.0.0.1:${await freePorts()}`;
+  const env = { ...EAGER, OTEL_EXPORTER_OTLP_ENDPOINT: endpoint, OTEL_EXPORTER_OTLP_TIMEOUT: '100' };
+  const app = startApp({ files: { 'app.js': UNTIL_TOLD }, env });
+  await app.until(() => /send events/.test(app.stderr) && /send metrics/.test(app.stderr));
+  const { intervals } = (await app.untilReport(() => true)).detection;
+  await app.untilReport(({ detection }) => detection.intervals > intervals + 10);
+  app.child.stdin.write('\n');
+  expect(await app.exited).toMatchObject({ code: 0 });
+  expect(app.stderr.match(/Could not send/g)).toHaveLength(2);
+});
+
+test.concurrent('a collector that never answers does not keep the process alive', async () => {
+  const collector = await startCollector({ silent: true });
+  const app = startApp({ files: { 'app.js': UNTIL_TOLD }, env: { ...collector.env, ...EAGER, ...PATIENT } });
+  await app.until(() => collector.events.length > 0 && collector.metrics.length > 0);
+  app.child.stdin.write('\n');
+  expect(await app.exited).toMatchObject({ code: 0 });
+});
+
+test.concurrent('nor does one that asks for a retry in ten minutes', async () => {
+  const collector = await startCollector({ status: 503, headers: { 'retry-after': '600' } });
+  const app = startApp({ files: { 'app.js': UNTIL_TOLD }, env: { ...collector.env, ...EAGER, ...PATIENT } });
+  await app.until(() => collector.events.length > 0 && collector.metrics.length > 1);
+  app.child.stdin.write('\n');
+  expect(await app.exited).toMatchObject({ code: 0 });
+});
+
+test.concurrent('exporters and processors that throw in the application’s SDK harm nothing', async () => {
+  const code = `
+    const { LoggerProvider } = require('@opentelemetry/sdk-logs');
+    const { MeterProvider, PeriodicExportingMetricReader } = require('@opentelemetry/sdk-metrics');
+    const { HeapGuardianInstrumentation } = require('otel-heap-guardian');
+    const fail = (what) => () => { console.log(what); throw new Error(what); };
+    const exporter = { export: fail('export'), forceFlush: fail('flush'), shutdown: fail('shutdown') };
+    const processor = { ...exporter, onEmit: fail('emit') };
+    const guardian = new HeapGuardianInstrumentation().on('alert', ({ id }) => console.log(id));
+    guardian.setMeterProvider(new MeterProvider({ readers: [new PeriodicExportingMetricReader({ exporter })] }));
+    guardian.setLoggerProvider(new LoggerProvider({ processors: [processor] }));
+    ${UNTIL_TOLD}`;
+  const app = startApp({ files: { 'app.js': code }, register: false, env: CRITICAL_AT_ONCE });
+  await app.untilReport(({ overhead, detection }) => overhead.errorCount >= 2 && detection.intervals > 5);
+  app.child.stdin.write('\n');
+  expect(await app.exited).toMatchObject({ code: 0 });
+  expect(app.stdout.split('\n')).toEqual(
+    expect.arrayContaining(['emit', 'export', 'flush', 'pressure:heap']),
+  );
+  expect(app.stderr).toBe('');
+});
