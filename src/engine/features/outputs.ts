@@ -1,3 +1,4 @@
+import { isCriticalPressure } from '../../outputs/critical-pressure';
 import { FileOutputs } from '../../outputs/files/file-outputs';
 import { createHandler, type RequestHandler } from '../../outputs/http/handler';
 import type { Backend } from '../../outputs/http/routes';
@@ -23,11 +24,9 @@ export function createOutputs(context: Context, guards: Guards): Outputs {
     token: () => context.config.http.token,
     getReport: (query) => context.getReport(query),
     fail: (error) => context.fail('output', error),
+    spend: (durationMs) => context.spend('output', durationMs),
     underCriticalPressure: () =>
-      context.running &&
-      (criticalPressure ??= context
-        .getReport()
-        .analysis.alerts.some(({ kind, severity }) => kind === 'pressure' && severity === 'critical')),
+      context.running && (criticalPressure ??= context.getReport().analysis.alerts.some(isCriticalPressure)),
   };
 
   function closeFiles(exitCode?: number): void {

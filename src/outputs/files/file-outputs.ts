@@ -6,6 +6,7 @@ import { historyOptions } from '../../options/outputs';
 import type { Config } from '../../options/schema';
 import { instancePath } from '../../runtime/instance';
 import { warnOnce } from '../../runtime/stderr';
+import { isCriticalPressure } from '../critical-pressure';
 import { RUN_FOLDER_VARIABLE } from '../history/lines';
 import { HistoryRecorder } from '../history/recorder';
 import { AtomicFile } from './atomic-file';
@@ -41,7 +42,7 @@ export class FileOutputs {
 
   alert(event: AlertEvent): void {
     if (this.logs.length > 0) this.recorder.alert(event);
-    if (event.severity === 'critical' && event.state !== 'resolved') this.criticalNews = true;
+    if (isCriticalPressure(event) && event.state !== 'resolved') this.criticalNews = true;
   }
 
   interval(report: Report): void {

@@ -14,10 +14,14 @@ export function isLoopbackAddress(address = ''): boolean {
   return /^(::1|(::ffff:)?127(\.\d{1,3}){3})$/i.test(address);
 }
 
-/** A site whose name was pointed at 127.0.0.1 still sends that name. */
-function namesLoopback({ headers }: IncomingMessage): boolean {
+function hostName({ headers }: IncomingMessage): string {
   const host = headers.host ?? (headers[':authority'] as string | undefined) ?? 'localhost';
-  const name = host.replace(/:\d*$/, '').replace(/^\[(.*)\]$/, '$1');
+  return host.replace(/:\d*$/, '').replace(/^\[(.*)\]$/, '$1');
+}
+
+/** A site whose name was pointed at 127.0.0.1 still sends that name. */
+function namesLoopback(request: IncomingMessage): boolean {
+  const name = hostName(request);
   return name.toLowerCase() === 'localhost' || isLoopbackAddress(name);
 }
 
@@ -58,7 +62,10 @@ function matches(offered: string, token: string): boolean {
 }
 
 function needsToken(request: IncomingMessage, privilege: Privilege, exposure: Exposure): boolean {
-  if (privilege === 'probe') return exposure === 'loopback' && !namesLoopback(request);
+  if (privilege === 'probe') {
+    // A sidecar passes a probe on with the pod's address as its host. Only a name can be rebound.
+    return exposure === 'loopback' && !namesLoopback(request) && !builtin('node:net').isIP(hostName(request));
+  }
   return privilege === 'act' || exposure === 'network' || !isLocal(request);
 }
 

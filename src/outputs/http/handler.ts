@@ -3,18 +3,26 @@ import { checkAccess, type Exposure } from './access';
 import { json, Refusal, send, type Reply } from './reply';
 import { findRoute, ROUTE_NAMES, type Backend } from './routes';
 
-/** Answers requests under `/heap-guardian/`. Others go to `next`, or get a 404 when there is none. */
-export type RequestHandler = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
+/**
+ * Answers requests under `/heap-guardian/`. Others go to `next`, or get a 404 when there is none.
+ * It takes Node's request and response, or Fastify's wrappers of them.
+ */
+export type RequestHandler = (
+  request: IncomingMessage | { raw: IncomingMessage },
+  response: ServerResponse | { raw: ServerResponse; hijack(): unknown },
+  next?: () => void,
+) => void;
+
+/** Express and Connect strip the path at which a handler is mounted, and keep these. */
+type MountedRequest = IncomingMessage & { baseUrl?: string; originalUrl?: string };
 
 export const ROUTE_PREFIX = '/heap-guardian';
+const OWN_PATH = new RegExp(`^${ROUTE_PREFIX}([/?]|$)`);
 
 /** What follows the prefix, or undefined when the request is not ours. */
-function ownPart({ url = '', baseUrl }: IncomingMessage & { baseUrl?: unknown }): string | undefined {
-  // Express strips the path at which a handler is mounted.
+function ownPart({ url = '', baseUrl, originalUrl = '' }: MountedRequest): string | undefined {
   if (typeof baseUrl === 'string' && baseUrl.endsWith(ROUTE_PREFIX)) return url;
-  if (!url.startsWith(ROUTE_PREFIX)) return undefined;
-  const rest = url.slice(ROUTE_PREFIX.length);
-  return /^([/?]|$)/.test(rest) ? rest : undefined;
+  return [url, originalUrl].find((path) => OWN_PATH.test(path))?.slice(ROUTE_PREFIX.length);
 }
 
 export function redirect(location: string): Reply {
@@ -22,7 +30,7 @@ export function redirect(location: string): Reply {
 }
 
 export function createHandler(backend: Backend, exposure: Exposure): RequestHandler {
-  async function answer(request: IncomingMessage & { originalUrl?: string }, part?: string): Promise<Reply> {
+  async function answer(request: MountedRequest, part?: string): Promise<Reply> {
     const [, path, search] = /^\/?([^?]*?)\/?(?:\?(.*))?$/s.exec(part ?? '') ?? [];
     if (part !== undefined && path === '') {
       // Relative, so that it holds under any mount point or proxy.
@@ -47,12 +55,19 @@ export function createHandler(backend: Backend, exposure: Exposure): RequestHand
     return json(500, { error: "The guardian could not answer. The cause is in OpenTelemetry's diag log." });
   }
 
-  return (request, response, next) => {
+  return (incoming, outgoing, next) => {
+    // Told by the response, because middleware is known to put a `raw` body on Node's request.
+    const wrapped = 'hijack' in outgoing;
+    const request = wrapped ? (incoming as { raw: IncomingMessage }).raw : (incoming as IncomingMessage);
     const part = ownPart(request);
     if (part === undefined && typeof next === 'function') return next();
+    if (wrapped) outgoing.hijack();
+    const startMs = performance.now();
     answer(request, part)
       .catch(explain)
-      .then((reply) => send(response, reply))
+      .then((reply) => send(wrapped ? outgoing.raw : outgoing, reply))
       .catch((error: unknown) => backend.fail(error));
+    // An action stops the process on request, which is no overhead.
+    if (request.method !== 'POST') backend.spend(performance.now() - startMs);
   };
 }

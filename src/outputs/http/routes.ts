@@ -15,6 +15,7 @@ export interface Backend {
   /** Cheap, since anyone may ask. */
   underCriticalPressure(): boolean;
   fail(error: unknown): void;
+  spend(durationMs: number): void;
   guards: {
     gc(request: GuardRequest): Promise<GuardResult>;
     snapshot(request: GuardRequest): Promise<GuardResult>;

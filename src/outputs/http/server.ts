@@ -11,6 +11,10 @@ import type { Backend } from './routes';
 /** Ample for probes and people, and too few to use up the application's file descriptors. */
 const MAX_CONNECTIONS = 128;
 
+/** In a reload without downtime, the old process holds the port until the new one is up. */
+const RETRY_MS = 1000;
+const RETRIES = 120;
+
 /** Serves the routes on a server of their own, which never keeps the process alive. Returns how to close it. */
 export function serve(backend: Backend, host: string, port: number): () => void {
   let handler: RequestHandler | undefined;
@@ -22,7 +26,11 @@ export function serve(backend: Backend, host: string, port: number): () => void 
   markOwn(server);
   server.maxConnections = MAX_CONNECTIONS;
   server.on('connection', (socket) => socket.unref());
-  server.on('error', (error) => {
+  // In a cluster, a shared port would answer from a different worker each time.
+  const listen = () => void (closed || server.listen({ host, port, exclusive: true }).unref());
+  let retries = RETRIES;
+  server.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code === 'EADDRINUSE' && retries-- > 0) setTimeout(listen, RETRY_MS).unref();
     warnOnce(
       `Cannot serve the HTTP routes on ${host} port ${port}: ${describeError(error)}. The rest works.`,
     );
@@ -38,8 +46,7 @@ export function serve(backend: Backend, host: string, port: number): () => void 
     const name = bound.family === 'IPv6' ? `[${bound.address}]` : bound.address;
     if (port === 0) printLine(`The page is at http://${name}:${bound.port}${ROUTE_PREFIX}/dashboard`);
   });
-  // In a cluster, a shared port would answer from a different worker each time.
-  server.listen({ host, port, exclusive: true }).unref();
+  listen();
   return () => {
     closed = true;
     server.close();
