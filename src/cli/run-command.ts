@@ -18,6 +18,7 @@ const NOT_STARTED = { missing: 127, other: 126 };
 
 const GATE_CODES: Record<Outcome, number> = {
   leak: EXIT.leak,
+  undecided: EXIT.inconclusive,
   'no-leak': EXIT.ok,
   'too-short': EXIT.inconclusive,
 };

@@ -3,7 +3,7 @@ import { formatDuration } from '../../model/format';
 import type { Run } from '../post-mortem/runs';
 import { memoryLine, nameOf, suspectLines } from '../post-mortem/text';
 
-export type Outcome = 'leak' | 'no-leak' | 'too-short';
+export type Outcome = 'leak' | 'undecided' | 'no-leak' | 'too-short';
 
 export interface Judgement {
   outcome: Outcome;
@@ -15,17 +15,21 @@ export interface Judgement {
 const WINDOW_INTERVALS = 20;
 /** A process that allocates less than this share of what it did while growing has lost its load. */
 const IDLE_SHARE = 0.5;
+/** A run that ends while a floor rises must be this many times the shortest run: the alert may have been moments away. */
+const RISING_FACTOR = 2;
+/** A process that lived this many times as long as needed, and still lacks intervals, was not just brief. */
+const BLOCKED_FACTOR = 1.5;
 const SUSPECTS_SHOWN = 3;
 /** A test runner can start hundreds of processes. */
 const PROCESSES_SHOWN = 8;
 
-/** The median allocation rate in the window that ends at `timestamp`. */
+/** The allocation rate in the window that ends at `timestamp`. Its lower quartile, since an investigation allocates too. */
 function workBefore({ history }: Run, timestamp: number): number {
   const window = (history?.samples ?? [])
     .filter((sample) => sample.timestamp <= timestamp)
     .slice(-WINDOW_INTERVALS);
   const rates = window.map(({ memory }) => memory.allocationBytesPerSecond).sort((a, b) => a - b);
-  return rates[rates.length >> 1] ?? 0;
+  return rates[rates.length >> 2] ?? 0;
 }
 
 /**
@@ -41,7 +45,7 @@ function stoppedWithTheLoad(run: Run, resolved: AlertEvent): boolean {
 }
 
 function judgeOne(run: Run): Judgement {
-  const { analysis, detection, memory } = run.report;
+  const { analysis, detection, memory, process } = run.report;
   const { intervals, intervalsToJudge, intervalMs } = detection;
   const resolved = (run.history?.events ?? []).filter(
     ({ kind, state }) => kind === 'leak' && state === 'resolved',
@@ -61,30 +65,38 @@ function judgeOne(run: Run): Judgement {
     lines: [`${nameOf(run)}: ${headline}`, ...[...details, ...more].map((line) => `  ${line}`)],
   });
   const duration = (count: number) => formatDuration((count * intervalMs) / 1000);
-  if (unloaded.length > 0 || analysis.alerts.some(({ kind }) => kind === 'leak')) {
-    return result('leak', 'leaks', analysis.suspects.slice(0, SUSPECTS_SHOWN).flatMap(suspectLines));
-  }
+  const suspects = analysis.suspects.slice(0, SUSPECTS_SHOWN).flatMap(suspectLines);
+  if (unloaded.length > 0 || analysis.alerts.some(({ kind }) => kind === 'leak'))
+    return result('leak', 'leaks', suspects);
   if (detection.phase !== 'watching') {
+    const blocked = process.uptimeSeconds * 1000 > intervalsToJudge * intervalMs * BLOCKED_FACTOR;
     return result(
       'too-short',
       `not judged: it ran ${intervals} of the ${intervalsToJudge} intervals (${duration(intervalsToJudge)}) needed`,
+      [
+        ...(blocked ? ['Intervals pass only while the event loop turns, and it seldom did.'] : []),
+        ...suspects,
+      ],
     );
   }
   const rising = memory.floors.filter(({ state }) => state === 'rising').map(({ resource }) => resource);
+  if (rising.length > 0 && intervals < intervalsToJudge * RISING_FACTOR)
+    return result('undecided', `not judged: still rising at the end (${rising.join(', ')})`, suspects);
   const doubt =
     rising.length > 0 ? [`Still rising at the end: ${rising.join(', ')}. A longer run would tell.`] : [];
   return result('no-leak', `no leak in ${duration(intervals)}; ${memoryLine(run.report)}`, doubt);
 }
 
-const WORST_FIRST: Outcome[] = ['leak', 'no-leak', 'too-short'];
+const WORST_FIRST: Outcome[] = ['leak', 'undecided', 'no-leak', 'too-short'];
 
 const CLOSINGS: Record<Outcome, string> = {
   leak: 'Leak found.',
+  undecided: 'The run was too short to judge: it ended while something was growing. Run it for longer.',
   'no-leak': 'No leak found.',
   'too-short': 'The run was too short to judge. Run it for longer, or lower HEAP_GUARDIAN_INTERVAL_MS.',
 };
 
-/** A leak in any process is a leak. Otherwise one process that ran long enough will do: helpers are often brief. */
+/** A leak or a doubt in any process decides. Otherwise one process that ran long enough will do: helpers are often brief. */
 export function judge(runs: Run[]): Judgement {
   const all = runs
     .map(judgeOne)
@@ -92,7 +104,7 @@ export function judge(runs: Run[]): Judgement {
   const outcome = all[0]?.outcome;
   if (!outcome) {
     const line =
-      'Nothing to judge: no Node.js process reported. The command must start one, and keep NODE_OPTIONS.';
+      'Nothing to judge: no Node.js process reported. The command must start one, keep NODE_OPTIONS and leave the guardian enabled.';
     return { outcome: 'too-short', lines: [line] };
   }
   const hidden = all.length > PROCESSES_SHOWN ? [`and ${all.length - PROCESSES_SHOWN} more`] : [];

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
-import { isatty } from 'node:tty';
+import { startWitness } from './witness';
 
 export interface Ending {
   /** As a shell gives it: 128 plus the signal's number when a signal ended the command. */
@@ -13,18 +13,19 @@ export interface Ending {
 const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const;
 
 /** Runs a command on our own streams and passes signals to it. Rejects when it cannot be started. */
-export function supervise(command: string, args: string[], env: NodeJS.ProcessEnv): Promise<Ending> {
+export async function supervise(command: string, args: string[], env: NodeJS.ProcessEnv): Promise<Ending> {
   const stopCodes = new Set<number>();
   const codeOf = (signal: NodeJS.Signals) => 128 + constants.signals[signal];
   const forward = (signal: NodeJS.Signals) => {
     if (signal === 'SIGINT' || signal === 'SIGTERM') stopCodes.add(codeOf(signal));
-    // A terminal sends Ctrl-C to the command as well, and to many a second one means "quit without cleaning up".
-    if (!(isatty(0) && (signal === 'SIGINT' || signal === 'SIGQUIT'))) child.kill(signal);
+    if (signal === 'SIGINT') void witness.sawInterrupt().then((saw) => saw || child.kill(signal));
+    else child.kill(signal);
   };
   // Before the command starts, and for good: a late signal must not cut the summary short.
   for (const signal of FORWARDED) if (signal in constants.signals) process.on(signal, forward);
   const child = spawn(command, args, { env, stdio: 'inherit' });
-  return new Promise((resolve, reject) => {
+  const witness = startWitness();
+  return new Promise<Ending>((resolve, reject) => {
     child.on('error', (error) => {
       if (child.pid === undefined) reject(error);
     });
@@ -32,5 +33,5 @@ export function supervise(command: string, args: string[], env: NodeJS.ProcessEn
       const code = signal ? codeOf(signal) : (exitCode ?? 0);
       resolve({ code, signal: signal ?? undefined, stopped: stopCodes.has(code) });
     });
-  });
+  }).finally(() => witness.dismiss());
 }
