@@ -15,10 +15,12 @@ const UNITS: [name: RegExp, unit: RegExp, format: (value: number) => string][] =
   [/(share|pressure|^ratio)$/, /$/, formatPercent],
 ];
 
+/** What an alert carries of its suspect, which is shown in full beside it. */
+const OF_THE_SUSPECT = /^(suspect.*|holder|file|package|nextStep)$/;
+
 /** `{ floorBytes: 48e6 }` reads `['floor', '48 MB']`. */
 export function readableEvidence(evidence: Evidence): [label: string, value: string][] {
-  // The fields that describe an alert's suspect repeat its summary.
-  const own = Object.entries(evidence).filter(([key]) => !key.startsWith('suspect'));
+  const own = Object.entries(evidence).filter(([key]) => !(evidence.suspectId && OF_THE_SUSPECT.test(key)));
   return own.map(([key, value]) => {
     const words = key.replace(/[A-Z]/g, ' $&').toLowerCase();
     if (typeof value !== 'number')

@@ -139,6 +139,7 @@ export function sparkline(history: RecordPoint[]): Content {
     preserveAspectRatio="none"
     aria-hidden="true"
   >
+    <path class="fill" d="M0,1 ${points.join(' ')}V1" />
     <path d="M${points.join(' ')}" />
   </svg>`;
 }

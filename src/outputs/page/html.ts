@@ -9,9 +9,9 @@ export type Content = Markup | string | number | false | null | undefined | read
 
 function toHtml(content: Content): string {
   if (content instanceof Markup) return content.text;
-  if (Array.isArray(content)) return content.map(toHtml).join('');
   if (content === false || content == null) return '';
-  return printable(String(content as string | number)).replace(/[&<>"']/g, (c) => `&#${c.charCodeAt(0)};`);
+  if (Array.isArray(content)) return content.map(toHtml).join('');
+  return printable(`${content as string | number}`).replace(/[&<>"']/g, (c) => `&#${c.charCodeAt(0)};`);
 }
 
 /** A template in which every value stays text, in an element or a quoted attribute, unless it is `Markup`. */

@@ -65,6 +65,11 @@ export function table<Row>(id: string, title: string, rows: Row[], columns: Colu
   </div>`;
 }
 
+/** Nothing when both are empty. */
+export function sideBySide(left: Content, right: Content): Content {
+  return (left || right) && html`<div class="pair" data-group>${left}${right}</div>`;
+}
+
 /** Shows `whenEmpty` when none of the parts has anything. */
 export function section(id: string, title: string, parts: Content[], whenEmpty: Content): Markup {
   return html`<section id="${id}" aria-labelledby="${id}-title" data-group>

@@ -16,10 +16,10 @@ import type {
   RecordTrend,
 } from '../../model/records';
 import type { Report } from '../../model/report';
-import { MEMORY_RESOURCES, type FloorTrend } from '../../model/trends';
+import { isMemory, type FloorTrend } from '../../model/trends';
 import { sparkline } from './charts';
 import { html, type Markup } from './html';
-import { badge, code, figures, note, section, table, time, type Column } from './parts';
+import { badge, code, figures, note, section, sideBySide, table, time, type Column } from './parts';
 
 type Named = Pick<RecordIdentity, 'name' | 'direction' | 'property' | 'origin'>;
 
@@ -31,22 +31,28 @@ const NAME: Column<Named> = {
   },
 };
 
-const isMemory = ({ resource }: FloorTrend) => MEMORY_RESOURCES.some((name) => name === resource);
 const FLOOR_TONES = { steady: 'ok', rising: 'neutral', leaking: 'warning' } as const;
 
-const FLOORS: Column<FloorTrend>[] = [
+/** A floor is called steady only once it has been judged. */
+const floorColumns = (judged: boolean): Column<FloorTrend>[] => [
   { title: 'Resource', show: (row) => row.resource },
-  { title: 'State', show: (row) => badge(FLOOR_TONES[row.state], row.state) },
+  {
+    title: 'State',
+    show: ({ state }) =>
+      state === 'steady' && !judged ? badge('neutral', 'not judged') : badge(FLOOR_TONES[state], state),
+  },
   {
     title: 'Floor',
     figure: (row) => row.floor,
-    show: (row) => (isMemory(row) ? formatBytes : formatCount)(row.floor),
+    show: (row) => (isMemory(row.resource) ? formatBytes : formatCount)(row.floor),
   },
   {
     title: 'Rate',
     figure: (row) => row.ratePerSecond,
     show: (row) =>
-      row.state === 'steady' ? '–' : (isMemory(row) ? formatByteRate : formatCountRate)(row.ratePerSecond),
+      row.state === 'steady'
+        ? '–'
+        : (isMemory(row.resource) ? formatByteRate : formatCountRate)(row.ratePerSecond),
   },
   figures(
     'Measured over',
@@ -122,22 +128,26 @@ function merged<Row extends { id: string }>(...lists: Row[][]): Row[] {
   return [...new Map(lists.flat().map((row) => [row.id, row])).values()];
 }
 
-export function tables({ memory, analysis, records, snapshots }: Report): Markup {
+export function tables({ memory, analysis, records, snapshots, detection }: Report): Markup {
   const { sinceBaseline, diff } = snapshots;
   const trends = [
-    table('floors', 'Floors', memory.floors, FLOORS),
-    table('steady', 'Growing steadily', merged(analysis.topContextTrends, analysis.topTrends), TRENDS),
-    table(
-      'growers',
-      'Grew in the last sample',
-      merged(analysis.topContextGrowers, analysis.topGrowers),
-      GROWERS,
+    table('floors', 'Floors', memory.floors, floorColumns(detection.phase === 'watching')),
+    sideBySide(
+      table('steady', 'Growing steadily', merged(analysis.topContextTrends, analysis.topTrends), TRENDS),
+      table(
+        'growers',
+        'Grew in the last sample',
+        merged(analysis.topContextGrowers, analysis.topGrowers),
+        GROWERS,
+      ),
     ),
   ];
   const payloads = [
     table('records', 'Records', records, RECORDS),
-    table('keys', 'Largest payload keys', analysis.topPayloadKeys, KEYS),
-    table('expanders', 'Sends more than it receives', analysis.topExpanders, EXPANDERS),
+    sideBySide(
+      table('keys', 'Largest payload keys', analysis.topPayloadKeys, KEYS),
+      table('expanders', 'Sends more than it receives', analysis.topExpanders, EXPANDERS),
+    ),
   ];
   const stored = [
     diff.latest && note(`Latest comparison: ${diff.latest.summary}`),

@@ -15,5 +15,7 @@ function encodingOf(bytes: Uint8Array): string {
 export function decode(bytes: Uint8Array): string {
   const zipped = bytes[0] === 0x1f && bytes[1] === 0x8b;
   const plain = zipped ? gunzipSync(bytes, { maxOutputLength: MAX_FILE_BYTES }) : bytes;
-  return new TextDecoder(encodingOf(plain)).decode(plain);
+  const text = new TextDecoder(encodingOf(plain)).decode(plain);
+  // A power cut can leave zeros where the last lines were, and DOS tools end a file with Ctrl-Z.
+  return text.replaceAll('\0', '').replaceAll('\x1a', '');
 }

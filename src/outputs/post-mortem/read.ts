@@ -47,8 +47,7 @@ function linesOf(file: string, text: string, remarks: string[]): Line[] {
   const lines: Line[] = [];
   const damaged: number[] = [];
   text.split(/\r\n|\r|\n/).forEach((source, index) => {
-    // A power cut can leave zeros where the last lines were, and DOS tools end a file with Ctrl-Z.
-    const content = source.replaceAll('\0', '').replaceAll('\x1a', '').trim();
+    const content = source.trim();
     if (content === '') return;
     const value = parseObject(content);
     if (value) refuseNewer(file, value, HISTORY_SCHEMA_VERSION);
@@ -87,7 +86,8 @@ function whyEmpty(text: string, lines: Line[]): string {
 
 /** Reads a report file, or a history together with its rotated `.1`. Throws an `UnreadableError`. */
 export function readRuns(file: string): Reading {
-  const text = readText(file);
+  // A process can die between a rotation and its next line.
+  const text = !existsSync(file) && existsSync(`${file}.1`) ? '' : readText(file);
   if (/^\s*\{\s*"snapshot"/.test(text)) {
     throw new UnreadableError(`${file} is a heap snapshot: read it with "heap-guardian analyze".`);
   }

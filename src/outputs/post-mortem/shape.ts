@@ -55,7 +55,10 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 
 /** Names the first field that does not fit the shape. */
 export function faultIn(value: unknown, shape: Shape, path = ''): string | undefined {
-  if (typeof shape === 'string') return typeof value === shape ? undefined : `${path} is not a ${shape}`;
+  if (typeof shape === 'string') {
+    const fits = shape === 'number' ? Number.isFinite(value) : typeof value === shape;
+    return fits ? undefined : `${path} is not a ${shape}`;
+  }
   if (Array.isArray(shape)) {
     if (!Array.isArray(value)) return `${path} is not a list`;
     return value.map((item, i) => faultIn(item, shape[0], `${path}[${i}]`)).find(Boolean);

@@ -86,7 +86,10 @@ export function postMortem(run: Run, runs: Run[]): string[] {
     ...block('Suspects', suspects.slice(0, SUSPECTS_SHOWN).flatMap(suspectLines)),
     ...block(
       'Alerts',
-      alerts.map(({ severity, id, summary }) => `${severity.toUpperCase()} ${id}: ${summary}`),
+      alerts.map(
+        ({ severity, id, summary }) =>
+          `${severity.toUpperCase()} ${id}: ${summary === report.verdict ? 'see the first line' : summary}`,
+      ),
     ),
     ...block('Events', latest(events, EVENTS_SHOWN)),
     ...block(position, runs.length > 1 ? latest(list, RUNS_SHOWN) : []),
