@@ -1,6 +1,8 @@
 export const GUARD_ACTIONS = ['gc', 'snapshot', 'profile', 'diff'] as const;
 export type GuardAction = (typeof GUARD_ACTIONS)[number];
 
+export type GuardTrigger = 'manual' | 'automatic' | 'early';
+
 export interface MemoryFigures {
   heapUsedBytes: number;
   externalBytes: number;
@@ -13,12 +15,40 @@ export interface StoredFile {
   timestamp: number;
   sizeBytes: number;
   memory: MemoryFigures;
+  trigger: GuardTrigger;
+  pid: number;
+  /** Which heap of the service wrote it, such as `worker-2`. Empty for a lone process. */
+  instance: string;
 }
+
+/** What a snapshot takes. */
+export interface SnapshotCost {
+  /** On top of what the process holds already. */
+  memoryBytes: number;
+  pauseMs: number;
+  sizeBytes: number;
+}
+
+export type SkipReason =
+  | 'disabled'
+  | 'no-expose-gc'
+  | 'unavailable'
+  | 'busy'
+  | 'cooldown'
+  | 'hourly-cap'
+  | 'below-threshold'
+  | 'memory'
+  | 'disk'
+  | 'size'
+  | 'pause'
+  | 'queue-full';
 
 interface Attempt {
   action: GuardAction;
-  trigger: 'manual' | 'automatic' | 'early';
+  trigger: GuardTrigger;
   timestamp: number;
+  /** Snapshots only: the most that it was expected to take. */
+  predicted?: SnapshotCost;
   /** A sentence for people. For a skip, it says what would make the action possible. */
   message: string;
 }
@@ -26,17 +56,19 @@ interface Attempt {
 export type GuardResult = Attempt &
   (
     | { status: 'done'; durationMs: number; before: MemoryFigures; after: MemoryFigures; file?: StoredFile }
-    | { status: 'skipped'; reason: string; retryInMs?: number }
+    | { status: 'skipped'; reason: SkipReason; retryInMs?: number }
     | { status: 'failed' }
   );
 
 export interface GuardRequest {
-  /** Overrides the guard's conditions. */
+  /** Overrides the guard's conditions, except for memory or disk space that is certain not to suffice. */
   force?: boolean;
 }
 
 export interface ProfileRequest extends GuardRequest {
+  /** `allocation` unless given. */
   kind?: 'allocation' | 'cpu';
+  /** Ten seconds unless given, and at most ten minutes. */
   durationMs?: number;
 }
 
@@ -56,6 +88,7 @@ export interface SnapshotReport {
   directory: string;
   /** Oldest first. */
   files: StoredFile[];
+  /** The oldest snapshot of this instance that is kept. */
   baseline?: StoredFile;
   previous?: StoredFile;
   latest?: StoredFile;

@@ -1,5 +1,40 @@
-import type { GuardRequest, GuardResult, ProfileRequest, SnapshotReport } from '../../model/guards';
+import { Automation, isAutomated } from '../../guards/automation';
+import { childRunner } from '../../guards/diff-child';
+import { DiffQueue } from '../../guards/diff-queue';
+import { GcGuard } from '../../guards/gc';
+import { arm, collectLeftovers, refreshNotice } from '../../guards/near-limit';
+import { skip, type Outcome } from '../../guards/outcome';
+import { ProfileGuard } from '../../guards/profile';
+import { memoryRoom } from '../../guards/room';
+import { SnapshotGuard, type SnapshotOrder } from '../../guards/snapshot';
+import { compareSnapshots } from '../../guards/store/comparison';
+import { Folder } from '../../guards/store/folder';
+import { Store } from '../../guards/store/store';
+import { Backoff, type Situation } from '../../guards/triggers';
+import { describeError } from '../../model/format';
+import type {
+  GuardAction,
+  GuardRequest,
+  GuardResult,
+  GuardTrigger,
+  ProfileRequest,
+  SnapshotReport,
+  StoredFile,
+} from '../../model/guards';
+import { guardRequest, profileRequest } from '../../options/guards';
+import { resolveSection } from '../../options/resolve';
+import { instance } from '../../runtime/instance';
+import { readMemory } from '../../runtime/reading';
 import type { Context, Feature } from '../context';
+
+/** How many attempts the report shows. */
+const MAX_ATTEMPTS = 20;
+
+/** Lets the alert that calls for an action leave the process before the action stops it. */
+const ALERT_HEAD_START_MS = 100;
+
+/** Above this pressure the heap could run out before the next interval. */
+const NEAR_LIMIT_PRESSURE = 0.5;
 
 /** The promises never reject for anything but a bad argument. */
 export interface Guards extends Feature {
@@ -12,23 +47,195 @@ export interface Guards extends Feature {
   pathOf(name: string): string | undefined;
 }
 
-export function createGuards(context: Context): Guards {
-  void context;
-  const missing = (action: GuardResult['action']) => () =>
-    Promise.resolve<GuardResult>({
-      action,
-      trigger: 'manual',
-      timestamp: Date.now(),
-      status: 'failed',
-      message: 'Not built.',
+const failure = (error: unknown): Outcome => ({ status: 'failed', message: describeError(error) });
+
+class GuardFeature implements Guards {
+  private readonly attempts: GuardResult[] = [];
+  private readonly collector: GcGuard;
+  private readonly snapshots: SnapshotGuard;
+  private readonly profiles = new ProfileGuard();
+  private readonly diffs: DiffQueue;
+  private readonly automation: Automation;
+  private readonly arming = new Backoff();
+  private opened: { directory: string | undefined; store: Store } | undefined;
+  private lastSnapshot: StoredFile | undefined;
+  private pending: { timer: NodeJS.Timeout; situation: Situation; wholeInterval: boolean } | undefined;
+
+  constructor(private readonly context: Context) {
+    this.collector = new GcGuard((error) => context.fail('guards', error));
+    this.snapshots = new SnapshotGuard({
+      promisedBytes: () => this.diffs.promisedBytes,
+      disturbed: () => context.emit('rss-disturbed', undefined),
     });
-  return {
-    start() {},
-    stop() {},
-    gc: missing('gc'),
-    snapshot: missing('snapshot'),
-    profile: missing('profile'),
-    report: () => ({ directory: '', files: [], diff: { state: 'off', queued: 0 }, attempts: [] }),
-    pathOf: () => undefined,
-  };
+    this.diffs = new DiffQueue({
+      options: () => context.config.snapshot.diff,
+      runner: childRunner,
+      room: () => memoryRoom(readMemory().container),
+      pathOf: (name) => this.pathOf(name),
+      announce: (trigger, outcome) => this.announce('diff', trigger, outcome),
+    });
+    this.automation = new Automation(
+      {
+        gc: () => this.collect('automatic', false),
+        snapshot: (trigger, pace) => this.takeSnapshot({ trigger, force: false, pace }),
+        snapshotWouldFit: (factor) =>
+          context.attempt('guards', () =>
+            this.snapshots.wouldFit(factor, this.store, context.config.snapshot),
+          ) ?? false,
+        announce: (action, trigger, outcome) => this.announce(action, trigger, outcome),
+      },
+      () => performance.now(),
+    );
+    context.on('interval', ({ report, urgent }) => {
+      const { config, running } = context;
+      if (!running) return;
+      if (config.snapshot.nearHeapLimit) this.keepLastResort(report().memory.heapPressure);
+      if (isAutomated(config))
+        this.actSoon({ alerts: report().analysis.alerts, memory: report().memory }, !urgent);
+    });
+  }
+
+  start(): void {
+    if (!this.context.config.snapshot.nearHeapLimit) return;
+    this.adoptLeftovers();
+    this.keepLastResort(0);
+  }
+
+  stop(): void {
+    clearTimeout(this.pending?.timer);
+    this.pending = undefined;
+    this.diffs.stop();
+    this.profiles.stop();
+  }
+
+  gc(request?: GuardRequest): Promise<GuardResult> {
+    return new Promise((resolve) => {
+      const { force } = resolveSection(guardRequest, request);
+      resolve(this.announce('gc', 'manual', this.collect('manual', force)));
+    });
+  }
+
+  snapshot(request?: GuardRequest): Promise<GuardResult> {
+    return new Promise((resolve) => {
+      const { force } = resolveSection(guardRequest, request);
+      const pace = { cooldownMs: this.context.config.snapshot.cooldownMs };
+      resolve(this.announce('snapshot', 'manual', this.takeSnapshot({ trigger: 'manual', force, pace })));
+    });
+  }
+
+  async profile(request?: ProfileRequest): Promise<GuardResult> {
+    const order = resolveSection(profileRequest, request);
+    const { context } = this;
+    const record = async () => {
+      const pauseTooLong = context.gcBudget.permitBlocking(process.memoryUsage().heapUsed) === 'too-long';
+      return this.profiles.record({ ...order, pauseTooLong }, this.store, context.config.snapshot);
+    };
+    const outcome = this.checkRunning() ?? (await record().catch(failure));
+    if (outcome.status !== 'skipped') context.emit('rss-disturbed', undefined);
+    return this.announce('profile', 'manual', outcome);
+  }
+
+  report(): SnapshotReport {
+    const stored = this.context.attempt('guards', () => ({
+      directory: this.store.folder.path,
+      files: this.store.files(),
+    })) ?? { directory: '', files: [] };
+    return {
+      ...stored,
+      ...compareSnapshots(stored.files, instance().mark),
+      diff: this.diffs.status(),
+      attempts: [...this.attempts],
+    };
+  }
+
+  pathOf(name: string): string | undefined {
+    return this.context.attempt('guards', () => this.store.pathOf(name));
+  }
+
+  private get store(): Store {
+    const { directory } = this.context.config.snapshot;
+    if (!this.opened || this.opened.directory !== directory)
+      this.opened = { directory, store: new Store(new Folder(directory)) };
+    return this.opened.store;
+  }
+
+  private checkRunning(): Outcome | undefined {
+    return this.context.running ? undefined : skip('disabled', 'The guardian is disabled. Enable it first.');
+  }
+
+  private tryTo<T>(work: () => T): T | Outcome {
+    try {
+      return this.checkRunning() ?? work();
+    } catch (error) {
+      return failure(error);
+    }
+  }
+
+  private collect(trigger: GuardTrigger, force: boolean): Outcome {
+    return this.tryTo(() =>
+      this.collector.collect(trigger, force, this.context.config.gc, () => this.store.folder),
+    );
+  }
+
+  private takeSnapshot(order: SnapshotOrder): Outcome {
+    const outcome = this.tryTo(() => this.snapshots.take(order, this.store, this.context.config.snapshot));
+    if (outcome.status === 'done' && outcome.file) this.compare(outcome.file);
+    return outcome;
+  }
+
+  /** Returns the caller's own copy. */
+  private announce(action: GuardAction, trigger: GuardTrigger, outcome: Outcome): GuardResult {
+    const result: GuardResult = { action, trigger, timestamp: Date.now(), ...outcome };
+    if (this.attempts.push(result) > MAX_ATTEMPTS) this.attempts.shift();
+    this.context.emit('guard', result);
+    return structuredClone(result);
+  }
+
+  /** Only with a snapshot of this run: the objects of another process say little about what this one gained. */
+  private compare(to: StoredFile): void {
+    const from = this.lastSnapshot;
+    this.lastSnapshot = to;
+    if (from && this.context.running && this.context.config.snapshot.diff.enabled)
+      this.diffs.add({ from, to });
+  }
+
+  private actSoon(situation: Situation, wholeInterval: boolean): void {
+    const { context, pending } = this;
+    const act = () => {
+      const due = this.pending;
+      this.pending = undefined;
+      const startMs = performance.now();
+      if (due)
+        context.attempt('guards', () =>
+          this.automation.act(due.situation, context.config, due.wholeInterval),
+        );
+      context.spend('collect', performance.now() - startMs);
+    };
+    const delayMs = Math.min(ALERT_HEAD_START_MS, context.config.intervalMs / 2);
+    const timer = pending?.timer ?? setTimeout(act, delayMs).unref();
+    this.pending = { timer, situation, wholeInterval: wholeInterval || pending?.wholeInterval === true };
+  }
+
+  private keepLastResort(heapPressure: number): void {
+    const { context, arming } = this;
+    // Node lifts the limit a little after its snapshot, so the process may live to collect its own.
+    if (heapPressure >= NEAR_LIMIT_PRESSURE && context.attempt('guards', refreshNotice))
+      this.adoptLeftovers();
+    if (!arming.ready(performance.now())) return;
+    const obstacle = this.tryTo(() => arm(this.store, context.config.snapshot));
+    if (obstacle && arming.note(obstacle, performance.now(), context.config.intervalMs))
+      this.announce('snapshot', 'automatic', obstacle);
+  }
+
+  private adoptLeftovers(): void {
+    const { context } = this;
+    for (const adoption of context.attempt('guards', () =>
+      collectLeftovers(this.store, context.config.snapshot),
+    ) ?? [])
+      void adoption.catch(failure).then((outcome) => this.announce('snapshot', 'automatic', outcome));
+  }
+}
+
+export function createGuards(context: Context): Guards {
+  return new GuardFeature(context);
 }

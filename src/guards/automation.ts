@@ -1,0 +1,72 @@
+import type { GuardAction, GuardTrigger } from '../model/guards';
+import type { Config } from '../options/schema';
+import type { Outcome } from './outcome';
+import type { Pace } from './pacing';
+import { Backoff, callsForAction, EarlyPair, type Situation } from './triggers';
+
+/** The second of a pair is taken at once when a heap this much larger would no longer be allowed one. */
+const ROOM_IS_SHORT_FACTOR = 1.25;
+
+export interface Actions {
+  gc(): Outcome;
+  snapshot(trigger: GuardTrigger, pace: Pace): Outcome;
+  snapshotWouldFit(factor: number): boolean;
+  announce(action: GuardAction, trigger: GuardTrigger, outcome: Outcome): void;
+}
+
+export function isAutomated({ gc, snapshot }: Config): boolean {
+  return gc.auto.enabled || snapshot.auto.enabled || snapshot.early.enabled;
+}
+
+/** Turns alerts into the actions that the user opted into. */
+export class Automation {
+  private readonly pair = new EarlyPair();
+  private readonly backoffs = { gc: new Backoff(), snapshot: new Backoff(), early: new Backoff() };
+
+  constructor(
+    private readonly actions: Actions,
+    private readonly clock: () => number,
+  ) {}
+
+  /** `wholeInterval` is false for news of pressure between two intervals. */
+  act(situation: Situation, config: Config, wholeInterval: boolean): void {
+    const { gc, snapshot } = config;
+    const { actions } = this;
+    const attempt = (name: keyof Automation['backoffs'], work: (() => Outcome) | false) => {
+      const backoff = this.backoffs[name];
+      if (!work) backoff.calm();
+      if (!work || !backoff.ready(this.clock())) return undefined;
+      const outcome = work();
+      if (backoff.note(outcome, this.clock(), config.intervalMs))
+        actions.announce(
+          name === 'gc' ? 'gc' : 'snapshot',
+          name === 'early' ? 'early' : 'automatic',
+          outcome,
+        );
+      return outcome.status;
+    };
+
+    attempt('gc', gc.auto.enabled && callsForAction(situation, gc.auto) && (() => actions.gc()));
+    if (snapshot.early.enabled && wholeInterval) {
+      const pace = this.earlyPace(situation, config);
+      if (attempt('early', pace && (() => actions.snapshot('early', pace))) === 'done') {
+        this.pair.took();
+        return;
+      }
+    }
+    const wanted = snapshot.auto.enabled && callsForAction(situation, snapshot.auto);
+    attempt('snapshot', wanted && (() => actions.snapshot('automatic', snapshot.auto)));
+  }
+
+  private earlyPace(situation: Situation, { snapshot, thresholds }: Config): Pace | false {
+    const due = this.pair.due(situation, {
+      gapIntervals: snapshot.early.gapIntervals,
+      minGrowthBytes: thresholds.leakMinBytes,
+      roomIsShort: () => !this.actions.snapshotWouldFit(ROOM_IS_SHORT_FACTOR),
+    });
+    const { cooldownMs, maxPerHour } = snapshot.auto;
+    // A pair is one act: it starts only when the cap has room for both, and has no cooldown inside it.
+    if (due === 'first') return { cooldownMs, maxPerHour: Math.max(1, maxPerHour - 1) };
+    return due === 'second' && { cooldownMs: 0, maxPerHour };
+  }
+}

@@ -1,0 +1,71 @@
+import { formatBytes } from '../model/format';
+import type { GuardTrigger } from '../model/guards';
+import type { Config } from '../options/schema';
+import { instance } from '../runtime/instance';
+import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
+import { checkMinHeap, checkPace, HOUR_MS, type Turn } from './pacing';
+import type { Folder } from './store/folder';
+import { Ledger } from './store/ledger';
+
+type GcOptions = Config['gc'];
+
+/** Full collections that stop the application. */
+export class GcGuard {
+  /** The last one that was asked for, and the automatic ones that the cap still counts. */
+  private turns: Turn[] = [];
+
+  /** `onError` hears of a folder that cannot be written, which is no reason to leave garbage uncollected. */
+  constructor(private readonly onError: (error: unknown) => void) {}
+
+  collect(trigger: GuardTrigger, force: boolean, options: GcOptions, folder: () => Folder): Outcome {
+    const { gc } = globalThis;
+    if (typeof gc !== 'function')
+      return skip('no-expose-gc', 'Start Node with --expose-gc to allow a forced garbage collection.');
+    const before = memoryFigures();
+    const startedAt = Date.now();
+    const obstacle =
+      !force &&
+      (checkMinHeap(before.heapUsedBytes, options.minHeapBytes, 'gc') ??
+        (trigger === 'manual'
+          ? checkPace(this.turns, options, startedAt, 'gc')
+          : this.claimAutomatic(options.auto, startedAt, folder)));
+    if (obstacle) return obstacle;
+
+    const startMs = performance.now();
+    gc();
+    const durationMs = performance.now() - startMs;
+    const counted = this.turns.filter(
+      (turn) => turn.trigger !== 'manual' && startedAt - turn.startedAt < HOUR_MS,
+    );
+    this.turns = [...counted, { trigger, startedAt, endedAt: Date.now() }];
+    const after = memoryFigures();
+    const freed = formatBytes(Math.max(0, before.heapUsedBytes - after.heapUsedBytes));
+    const message = `Collected ${freed} in ${Math.round(durationMs)} ms. The heap holds ${formatBytes(after.heapUsedBytes)}.`;
+    return { status: 'done', message, durationMs, before, after };
+  }
+
+  private claimAutomatic(pace: GcOptions['auto'], now: number, folderOf: () => Folder): Skip | undefined {
+    const recent = checkPace(this.turns, pace, now, 'gc.auto');
+    if (recent) return recent;
+    try {
+      const folder = folderOf();
+      folder.create();
+      const ledger = new Ledger(folder, 'gc');
+      const entries = ledger.read();
+      // A collection concerns one heap, so its neighbours' do not count.
+      const { mark } = instance();
+      const own = entries.filter((entry) => (entry.instance ?? mark) === mark);
+      const stored = checkPace(own, pace, now, 'gc.auto');
+      if (stored) return stored;
+      const claim = { trigger: 'automatic', startedAt: now, busyUntil: now, instance: mark } as const;
+      if (!ledger.claim(entries, claim, pace.cooldownMs))
+        return skip(
+          'busy',
+          'Another process is writing to the folder. It is tried again at the next interval.',
+        );
+    } catch (error) {
+      this.onError(error);
+    }
+    return undefined;
+  }
+}

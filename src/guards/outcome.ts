@@ -1,0 +1,17 @@
+import type { GuardResult, MemoryFigures, SkipReason } from '../model/guards';
+import { externalBytesOf } from '../runtime/reading';
+
+type Unstamped<Result> = Result extends unknown ? Omit<Result, 'action' | 'trigger' | 'timestamp'> : never;
+
+/** How an attempt ended. Whoever made the attempt adds what it was and when. */
+export type Outcome = Unstamped<GuardResult>;
+export type Skip = Extract<Outcome, { status: 'skipped' }>;
+
+export function skip(reason: SkipReason, message: string, retryInMs?: number): Skip {
+  return { status: 'skipped', reason, message, ...(retryInMs !== undefined && { retryInMs }) };
+}
+
+export function memoryFigures(): MemoryFigures {
+  const usage = process.memoryUsage();
+  return { heapUsedBytes: usage.heapUsed, externalBytes: externalBytesOf(usage), rssBytes: usage.rss };
+}

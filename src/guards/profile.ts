@@ -1,0 +1,157 @@
+import { writeFileSync } from 'node:fs';
+import type { Session } from 'node:inspector';
+import { formatBytes } from '../model/format';
+import { leaseSampler } from '../profilers/sites/sampler-lease';
+import { builtin } from '../runtime/builtins';
+import { instance } from '../runtime/instance';
+import { readMemory } from '../runtime/reading';
+import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
+import { checkDisk, checkMemory, memoryRoom } from './room';
+import type { SnapshotOptions } from './snapshot';
+import type { Store } from './store/store';
+import { wait } from './wait';
+
+/** V8's default, which DevTools also uses. */
+const SAMPLING_INTERVAL_BYTES = 32_768;
+
+/** A CPU profile takes about ten bytes a sample, at a thousand a second, and a busy program adds its call tree. */
+const SIZE_BYTES_PER_MS = 50;
+
+/** The profile exists in V8, as the inspector's reply, as objects and as text. */
+const MEMORY_PER_SIZE_BYTE = 10;
+const FIXED_MEMORY_BYTES = 16e6;
+
+export interface ProfileOrder {
+  kind: 'allocation' | 'cpu';
+  durationMs: number;
+  force: boolean;
+  /** Whether the collection that ends an allocation profile would stop the process for too long. */
+  pauseTooLong: boolean;
+}
+
+/** V8 has one heap sampler for each thread, however many guardians there are. */
+const running = new Set<ProfileOrder['kind']>();
+
+/** An in-process session answers before `post` returns. */
+function call(session: Session, method: string, parameters: object = {}): { profile?: object } {
+  const reply: { error?: Error | null; result?: object | undefined } = {};
+  session.post(method, parameters, (error, result) => Object.assign(reply, { error, result }));
+  if (reply.error) throw reply.error;
+  return reply.result ?? {};
+}
+
+/** Starts, and returns the way to stop. */
+const RECORDERS = {
+  allocation(session: Session) {
+    const giveBack = leaseSampler();
+    try {
+      call(session, 'HeapProfiler.startSampling', { samplingInterval: SAMPLING_INTERVAL_BYTES });
+    } catch (error) {
+      giveBack();
+      throw error;
+    }
+    return () => {
+      try {
+        return call(session, 'HeapProfiler.stopSampling').profile;
+      } finally {
+        giveBack();
+      }
+    };
+  },
+  cpu(session: Session) {
+    call(session, 'Profiler.enable');
+    call(session, 'Profiler.start');
+    return () => {
+      try {
+        return call(session, 'Profiler.stop').profile;
+      } finally {
+        call(session, 'Profiler.disable');
+      }
+    };
+  },
+};
+
+function check(order: ProfileOrder, store: Store, options: SnapshotOptions): Skip | undefined {
+  if (!process.features.inspector) return skip('unavailable', 'This build of Node has no inspector.');
+  if (running.has(order.kind))
+    return skip('busy', `Another ${order.kind} profile is being recorded. Try again when it has ended.`);
+  store.folder.create();
+  const sizeBytes = order.durationMs * SIZE_BYTES_PER_MS;
+  const noDisk = checkDisk(sizeBytes, store.folder.disk(), options);
+  if (noDisk || order.force) return noDisk;
+  if (order.kind === 'allocation' && order.pauseTooLong) {
+    const cause =
+      'An allocation profile ends with a full collection, which would take too long on this heap.';
+    return skip('pause', `${cause} Use force, or raise forcedGc.maxPauseMs.`);
+  }
+  return checkMemory(
+    FIXED_MEMORY_BYTES + sizeBytes * MEMORY_PER_SIZE_BYTE,
+    memoryRoom(readMemory().container),
+  );
+}
+
+/** Records timed profiles in the formats of Chrome DevTools. */
+export class ProfileGuard {
+  /** It stays connected between profiles: a disconnect resets the object ids by which snapshots are compared. */
+  private session: Session | undefined;
+  private readonly recordings = new Set<() => void>();
+
+  async record(order: ProfileOrder, store: Store, options: SnapshotOptions): Promise<Outcome> {
+    const obstacle = check(order, store, options);
+    if (obstacle) return obstacle;
+    const before = memoryFigures();
+    const startMs = performance.now();
+    const profile = await this.run(order);
+    if (!profile) return { status: 'failed', message: 'The guardian was stopped before the profile ended.' };
+    const durationMs = performance.now() - startMs;
+    const after = memoryFigures();
+    const text = JSON.stringify(profile);
+    store.folder.create();
+    const noDisk = checkDisk(Buffer.byteLength(text), store.folder.disk(), options);
+    if (noDisk) return noDisk;
+
+    const kind = `${order.kind}-profile` as const;
+    const identity = { kind, timestamp: Date.now(), pid: process.pid, instance: instance().mark };
+    const draft = store.draft(identity);
+    try {
+      writeFileSync(draft.path, text);
+      const file = store.commit(draft, { ...identity, trigger: 'manual', memory: after }, options);
+      const message = `Wrote ${store.folder.pathOf(file.name)} (${formatBytes(file.sizeBytes)}), which covers ${(durationMs / 1000).toFixed(1)} s.`;
+      return { status: 'done', message, durationMs, before, after, file };
+    } finally {
+      store.discard(draft);
+    }
+  }
+
+  /** Abandons what is being recorded. */
+  stop(): void {
+    for (const abandon of this.recordings) abandon();
+    this.session?.disconnect();
+    this.session = undefined;
+  }
+
+  private async run({ kind, durationMs }: ProfileOrder): Promise<object | undefined> {
+    const finish = RECORDERS[kind](this.connect());
+    const stopping = new AbortController();
+    const end = () => {
+      running.delete(kind);
+      this.recordings.delete(abandon);
+      return finish();
+    };
+    const abandon = () => {
+      stopping.abort();
+      end();
+    };
+    running.add(kind);
+    this.recordings.add(abandon);
+    await wait(durationMs, stopping.signal);
+    return stopping.signal.aborted ? undefined : end();
+  }
+
+  private connect(): Session {
+    if (this.session) return this.session;
+    const session = new (builtin('node:inspector').Session)();
+    session.connect();
+    return (this.session = session);
+  }
+}

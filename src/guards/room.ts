@@ -1,0 +1,85 @@
+import { formatBytes } from '../model/format';
+import type { SnapshotCost } from '../model/guards';
+import type { ContainerMemory } from '../model/sample';
+import { systemRoomBytes } from '../runtime/reading';
+import { skip, type Skip } from './outcome';
+
+/** The application goes on allocating, and so do its neighbours, so this share of the memory is left to them. */
+const MEMORY_RESERVE_SHARE = 0.1;
+
+export interface MemoryRoom {
+  /** What may be taken, with the reserve left alone. */
+  spareBytes: number;
+  /** Absent when only the machine limits the process. */
+  container?: ContainerMemory | undefined;
+}
+
+export interface Disk {
+  freeBytes: number;
+  /** As on a tmpfs, where a file counts against the container's memory. */
+  inMemory: boolean;
+}
+
+export interface Room extends MemoryRoom {
+  disk: Disk;
+}
+
+export interface Limits {
+  maxPauseMs: number;
+  maxBytes: number;
+  minFreeDiskBytes: number;
+}
+
+/** `promisedBytes` is what a child of ours may still take. */
+export function memoryRoom(container: ContainerMemory | undefined, promisedBytes = 0): MemoryRoom {
+  // A container's limit can be more than its machine has left.
+  const machineBytes = systemRoomBytes({}) * (1 - MEMORY_RESERVE_SHARE);
+  const containerBytes = container
+    ? systemRoomBytes({ container }) - container.limitBytes * MEMORY_RESERVE_SHARE
+    : Infinity;
+  return {
+    spareBytes: Math.min(machineBytes, containerBytes) - promisedBytes,
+    container: containerBytes <= machineBytes ? container : undefined,
+  };
+}
+
+export function checkMemory(neededBytes: number, { spareBytes, container }: MemoryRoom): Skip | undefined {
+  if (neededBytes <= spareBytes) return undefined;
+  const missingBytes = (neededBytes - spareBytes) / (1 - MEMORY_RESERVE_SHARE);
+  const [place, remedy] = container
+    ? ['container', `Raise its limit to ${formatBytes(container.limitBytes + missingBytes)}`]
+    : ['machine', `Free ${formatBytes(missingBytes)}`];
+  const spare = `the ${place} can spare ${formatBytes(Math.max(0, spareBytes))}`;
+  return skip('memory', `It may need ${formatBytes(neededBytes)} more memory, and ${spare}. ${remedy}.`);
+}
+
+export function checkDisk(sizeBytes: number, { freeBytes }: Disk, limits: Limits): Skip | undefined {
+  const size = `The file may take ${formatBytes(sizeBytes)}`;
+  const missingBytes = sizeBytes + limits.minFreeDiskBytes - freeBytes;
+  if (missingBytes > 0) {
+    const cause = `${size}, the disk has ${formatBytes(freeBytes)} free, and snapshot.minFreeDiskBytes keeps ${formatBytes(limits.minFreeDiskBytes)}.`;
+    return skip('disk', `${cause} Free ${formatBytes(missingBytes)}, or move snapshot.directory.`);
+  }
+  if (sizeBytes <= limits.maxBytes) return undefined;
+  return skip(
+    'size',
+    `${size}, and the folder keeps ${formatBytes(limits.maxBytes)}. Raise snapshot.maxBytes.`,
+  );
+}
+
+function checkPause(pauseMs: number, { maxPauseMs }: Limits): Skip | undefined {
+  if (pauseMs <= maxPauseMs) return undefined;
+  const cause = `It may stop the process for ${(pauseMs / 1000).toFixed(1)} s, and the limit is ${maxPauseMs} ms.`;
+  const remedy = `Take the process out of rotation and use force, or raise snapshot.maxPauseMs to ${pauseMs}.`;
+  return skip('pause', `${cause} ${remedy}`);
+}
+
+/** Gives the first obstacle as the reason, and names them all, so that one change of the set-up is enough. */
+export function checkRoom(cost: SnapshotCost, room: Room, limits: Limits): Skip | undefined {
+  const obstacles = [
+    checkMemory(cost.memoryBytes + (room.disk.inMemory ? cost.sizeBytes : 0), room),
+    checkDisk(cost.sizeBytes, room.disk, limits),
+    checkPause(cost.pauseMs, limits),
+  ].filter((obstacle) => obstacle !== undefined);
+  return obstacles[0] && { ...obstacles[0], message: obstacles.map(({ message }) => message).join(' ') };
+}

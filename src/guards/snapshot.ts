@@ -1,0 +1,171 @@
+import { writeHeapSnapshot } from 'node:v8';
+import { formatBytes, formatPercent } from '../model/format';
+import type { GuardTrigger, SnapshotCost } from '../model/guards';
+import type { MemoryReading } from '../model/sample';
+import type { Config } from '../options/schema';
+import { instance } from '../runtime/instance';
+import { readMemory } from '../runtime/reading';
+import { CostModel, shapeOf, type Prediction } from './cost';
+import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
+import { checkMinHeap, checkPace, type Pace } from './pacing';
+import { checkRoom, memoryRoom, type Room } from './room';
+import { isUnderWay, Ledger } from './store/ledger';
+import { isWhole, type Store } from './store/store';
+
+export type SnapshotOptions = Config['snapshot'];
+
+/** Others wait this long, and this many times the predicted pause, for a snapshot whose process they cannot see. */
+const BUSY_MS = 30_000;
+const BUSY_PAUSES = 3;
+
+/** A snapshot starts with several full collections, and this close to its ceiling V8 gives up after those. */
+const MAX_HEAP_SHARE = 0.97;
+
+/** What the allocator kept of a snapshot is fragmented, so the next cannot use all of it. */
+const REUSABLE_SHARE = 0.75;
+
+export interface SnapshotOrder {
+  trigger: GuardTrigger;
+  force: boolean;
+  pace: Pace;
+}
+
+export interface SnapshotHost {
+  /** Memory that a child of ours may still take. */
+  promisedBytes(): number;
+  /** V8 has been at work, whatever came of it. */
+  disturbed(): void;
+}
+
+const nativeBytesOf = ({ rssBytes, statistics, externalBytes }: MemoryReading) =>
+  rssBytes - statistics.physicalBytes - externalBytes;
+
+const busy = () =>
+  skip('busy', 'Another process or thread is taking a snapshot. Try again when it has ended.');
+
+function checkCeiling({ spaces, heapCeilingBytes }: MemoryReading): Skip | undefined {
+  let oldBytes = 0;
+  for (const { name, usedBytes } of spaces) if (!name.startsWith('new_')) oldBytes += usedBytes;
+  if (oldBytes <= MAX_HEAP_SHARE * heapCeilingBytes) return undefined;
+  const cause = `The heap is at ${formatPercent(oldBytes / heapCeilingBytes)} of its limit, and a snapshot could exhaust it.`;
+  return skip('memory', `${cause} Raise --max-old-space-size.`);
+}
+
+/** Takes heap snapshots that there is room for. */
+export class SnapshotGuard {
+  private readonly model = new CostModel();
+  /** Native memory before the first snapshot, and after the last. */
+  private native: { beforeBytes: number; afterBytes: number } | undefined;
+
+  constructor(private readonly host: SnapshotHost) {}
+
+  /** Whether a snapshot that costs `factor` times as much as one now would still be taken. */
+  wouldFit(factor: number, store: Store, options: SnapshotOptions): boolean {
+    const reading = readMemory();
+    const { smallBytes, largeBytes } = shapeOf(reading.spaces);
+    const shape = { smallBytes: smallBytes * factor, largeBytes: largeBytes * factor };
+    const { most } = this.model.predict(shape, this.reusableBytes(reading));
+    store.folder.create();
+    return !checkRoom(most, this.room(reading, store), options);
+  }
+
+  take({ trigger, force, pace }: SnapshotOrder, store: Store, options: SnapshotOptions): Outcome {
+    store.folder.create();
+    const ledger = new Ledger(store.folder, 'snapshot');
+    const now = Date.now();
+    const entries = ledger.read();
+    if (entries.some((entry) => isUnderWay(entry, now))) return busy();
+    store.sweep(now);
+
+    const reading = readMemory();
+    const prediction = this.model.predict(shapeOf(reading.spaces), this.reusableBytes(reading));
+    const predicted = prediction.most;
+    const condition =
+      !force &&
+      (checkPace(entries, pace, now, trigger === 'manual' ? 'snapshot' : 'snapshot.auto') ??
+        checkMinHeap(reading.heapUsedBytes, options.minHeapBytes, 'snapshot') ??
+        checkCeiling(reading));
+    const obstacle = condition || this.checkRoom(prediction, force, this.room(reading, store), options);
+    if (obstacle) return { ...obstacle, predicted };
+
+    const busyUntil = now + BUSY_MS + BUSY_PAUSES * predicted.pauseMs;
+    const keepMs = Math.max(options.cooldownMs, options.auto.cooldownMs);
+    const entry = ledger.claim(entries, { trigger, startedAt: now, busyUntil }, keepMs);
+    if (!entry) return busy();
+    try {
+      return { ...this.write(trigger, reading, store, options), predicted };
+    } finally {
+      ledger.end(entry, Date.now());
+    }
+  }
+
+  private checkRoom(
+    cost: Prediction,
+    force: boolean,
+    room: Room,
+    options: SnapshotOptions,
+  ): Skip | undefined {
+    // `force` takes the risk of an unlucky heap, and not that of a snapshot which cannot fit whatever it holds.
+    const certain = checkRoom(cost.least, room, { ...options, maxPauseMs: Infinity });
+    if (force && !certain) return undefined;
+    const obstacle = checkRoom(cost.most, room, options);
+    if (!obstacle || obstacle.reason === 'pause') return obstacle;
+    const advice = certain
+      ? 'Even force would not take it: take one while the heap is smaller, as snapshot.early.enabled does.'
+      : 'That is the worst case for a heap of this size: force takes the risk.';
+    return { ...obstacle, message: `${obstacle.message} ${advice}` };
+  }
+
+  private write(
+    trigger: GuardTrigger,
+    reading: MemoryReading,
+    store: Store,
+    options: SnapshotOptions,
+  ): Outcome {
+    const identity = {
+      kind: 'snapshot',
+      timestamp: Date.now(),
+      pid: process.pid,
+      instance: instance().mark,
+    } as const;
+    const draft = store.draft(identity);
+    const before = memoryFigures();
+    const startMs = performance.now();
+    try {
+      // Not `getHeapSnapshot`, whose stream holds the whole file in memory as well.
+      writeHeapSnapshot(draft.path);
+      const durationMs = performance.now() - startMs;
+      const after = memoryFigures();
+      if (!isWhole(draft.path)) throw new Error('The snapshot was cut short. Is the disk full?');
+      this.learn(reading, durationMs);
+      // The heap is as the snapshot's own collections left it; the RSS is the application's, without the snapshot's.
+      const memory = { ...after, rssBytes: before.rssBytes };
+      const file = store.commit(draft, { ...identity, trigger, memory }, options);
+      const message = `Wrote ${store.folder.pathOf(file.name)} (${formatBytes(file.sizeBytes)}) in a pause of ${(durationMs / 1000).toFixed(1)} s.`;
+      return { status: 'done', message, durationMs, before, after, file };
+    } finally {
+      store.discard(draft);
+      this.host.disturbed();
+    }
+  }
+
+  private learn(before: MemoryReading, pauseMs: SnapshotCost['pauseMs']): void {
+    const after = readMemory();
+    const beforeBytes = Math.min(this.native?.beforeBytes ?? Infinity, nativeBytesOf(before));
+    this.native = { beforeBytes, afterBytes: nativeBytesOf(after) };
+    // All that ever lay above the heap that is left: memory that the snapshot freed or reused cannot hide its cost.
+    const memoryBytes = process.resourceUsage().maxRSS * 1024 - after.heapUsedBytes;
+    this.model.learn(shapeOf(after.spaces), { memoryBytes, pauseMs });
+  }
+
+  /** Zero where the allocator has given the memory back. Buffers made since then may have taken some of it. */
+  private reusableBytes(reading: MemoryReading): number {
+    if (!this.native) return 0;
+    const keptBytes = Math.min(this.native.afterBytes, nativeBytesOf(reading)) - this.native.beforeBytes;
+    return Math.max(0, keptBytes) * REUSABLE_SHARE;
+  }
+
+  private room({ container }: MemoryReading, store: Store): Room {
+    return { ...memoryRoom(container, this.host.promisedBytes()), disk: store.folder.disk() };
+  }
+}

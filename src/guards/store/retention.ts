@@ -1,0 +1,30 @@
+import { sum } from '../../analysis/statistics';
+import type { StoredFile } from '../../model/guards';
+
+export interface Retention {
+  maxFiles: number;
+  maxBytes: number;
+}
+
+const bytesOf = (files: readonly StoredFile[]) => sum(files.map(({ sizeBytes }) => sizeBytes));
+
+/**
+ * The files to delete, given all of them oldest first and the one just written, which stays. Snapshots and
+ * profiles give way by which of the two takes more, so that a run of profiles cannot push out a pair of snapshots.
+ */
+export function surplusFiles(files: readonly StoredFile[], newest: string, limits: Retention): StoredFile[] {
+  let kept = [...files];
+  for (;;) {
+    const tooMany = kept.length > limits.maxFiles;
+    if (!tooMany && bytesOf(kept) <= limits.maxBytes) break;
+    const weigh = tooMany ? (group: StoredFile[]) => group.length : bytesOf;
+    const oldest = [false, true]
+      .map((snapshots) => kept.filter(({ kind }) => (kind === 'snapshot') === snapshots))
+      .sort((a, b) => weigh(b) - weigh(a))
+      .flat()
+      .find(({ name }) => name !== newest);
+    if (!oldest) break;
+    kept = kept.filter((file) => file !== oldest);
+  }
+  return files.filter((file) => !kept.includes(file));
+}

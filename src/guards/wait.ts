@@ -1,0 +1,18 @@
+/**
+ * Waits without keeping the process alive. When the process has nothing else left to do, or at `signal`,
+ * the wait ends early, so that a script that awaits a result still gets it.
+ */
+export function wait(durationMs: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = () => {
+      clearTimeout(timer);
+      process.off('beforeExit', end);
+      signal.removeEventListener('abort', end);
+      resolve();
+    };
+    const timer = setTimeout(end, durationMs).unref();
+    process.on('beforeExit', end);
+    signal.addEventListener('abort', end);
+    if (signal.aborted) end();
+  });
+}
