@@ -1,0 +1,44 @@
+import { execFile } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, realpathSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { root } from '../support/pack';
+
+export const run = promisify(execFile);
+
+/** What `npm run` passes down would make a nested npm work on the checkout. */
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(package_|lifecycle_|config_local_prefix)/i.test(name),
+  ),
+);
+
+export const npm = (cwd: string, ...args: string[]) => run('npm', args, { cwd, env });
+
+export const install = (cwd: string, ...args: string[]) =>
+  npm(cwd, 'install', '--no-audit', '--no-fund', '--prefer-offline', ...args);
+
+/** An empty project outside the checkout, so that nothing resolves to our own node_modules. */
+export function newProject(): string {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'heap-guardian-')));
+  writeFileSync(join(folder, 'package.json'), '{ "name": "app", "private": true }\n');
+  return folder;
+}
+
+/** Installs a tool under .cache once, and returns the path of `file` in it. */
+export async function tool(name: string, version: string, file: string): Promise<string> {
+  const folder = join(root, '.cache/tools', `${name}-${version}`);
+  if (!existsSync(join(folder, 'package-lock.json'))) {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(join(folder, 'package.json'), '{ "private": true }\n');
+    await install(folder, '--ignore-scripts', `${name}@${version}`);
+  }
+  return join(folder, 'node_modules', name, file);
+}
+
+export function nodeBinary(version: string): Promise<string> {
+  if (version === process.versions.node) return Promise.resolve(process.execPath);
+  const platform = `${process.platform}-${process.arch}`;
+  return tool(platform === 'darwin-arm64' ? `node-bin-${platform}` : `node-${platform}`, version, 'bin/node');
+}
