@@ -5,6 +5,9 @@ import { builtin } from './builtins';
 /** Holds the id of a process that runs a guardian, for the processes that it forks. */
 const PARENT_VARIABLE = 'HEAP_GUARDIAN_INTERNAL_PARENT';
 
+/** Holds that process's `outputsOf`, for those that it starts in any other way. */
+const PARENT_OUTPUTS_VARIABLE = 'HEAP_GUARDIAN_INTERNAL_PARENT_OUTPUTS';
+
 /** Carries the main thread's identity to its threads, and to the package's other bundles. */
 const SHARED_KEY = 'otel-heap-guardian:instance:1';
 
@@ -28,9 +31,24 @@ export interface ProcessFacts {
   /** Whether the parent can send it messages, as after `fork`. */
   forked: boolean;
   clusterWorkerId: () => number | undefined;
+  isAlive: (pid: number) => boolean;
 }
 
-export function identifyProcess({ env, pid, parentPid, forked, clusterWorkerId }: ProcessFacts): Instance {
+/** The inherited settings that would make two processes use one file or port. Empty when there are none. */
+export function outputsOf(env: NodeJS.ProcessEnv): string {
+  const settings = [
+    env.HEAP_GUARDIAN_REPORT_FILE,
+    env.HEAP_GUARDIAN_HISTORY_FILE,
+    env.HEAP_GUARDIAN_HTTP_PORT,
+    env.NODE_OPTIONS?.includes('otel-heap-guardian')
+      ? `register:${env.OTEL_EXPORTER_PROMETHEUS_PORT ?? ''}`
+      : '',
+  ];
+  return settings.some(Boolean) ? settings.join('|') : '';
+}
+
+export function identifyProcess(facts: ProcessFacts): Instance {
+  const { env, pid, parentPid, forked, clusterWorkerId, isAlive } = facts;
   const parentIsGuarded = env[PARENT_VARIABLE] === String(parentPid);
   const workerId = forked ? clusterWorkerId() : undefined;
   // PM2 makes cluster workers in its cluster mode. In its fork mode they are the application's own.
@@ -44,11 +62,24 @@ export function identifyProcess({ env, pid, parentPid, forked, clusterWorkerId }
     const reportsContainer = !parentIsGuarded && workerId === 1 && !pm2Index;
     return { role: 'worker', mark: within(`worker-${workerId}`), index: workerId, reportsContainer };
   }
-  if (forked && parentIsGuarded && workerId === undefined) {
+  // A shell or npm may stand between the two. A process that was given settings of its own is not a child.
+  const sharesOutputs = env[PARENT_OUTPUTS_VARIABLE] === outputsOf(env) && outputsOf(env) !== '';
+  const guardedPid = Number(env[PARENT_VARIABLE]);
+  const spawned = sharesOutputs && guardedPid !== pid && isAlive(guardedPid);
+  if (workerId === undefined && ((forked && parentIsGuarded) || spawned)) {
     return { role: 'child', mark: within(`child-${pid}`), index: pid, reportsContainer: false };
   }
   const role = pm2Index === undefined ? 'lone' : 'pm2';
   return { role, mark: pm2Mark, index: pm2Index ?? 0, reportsContainer: !pm2Index };
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    // Signal 0 is not sent: it only asks whether the process exists.
+    return pid > 0 && process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
 }
 
 function identify(): Instance {
@@ -66,9 +97,11 @@ function identify(): Instance {
     parentPid: process.ppid,
     forked: process.send !== undefined,
     clusterWorkerId: () => builtin('node:cluster').worker?.id,
+    isAlive,
   });
   setEnvironmentData(SHARED_KEY, found);
   process.env[PARENT_VARIABLE] = String(process.pid);
+  process.env[PARENT_OUTPUTS_VARIABLE] = outputsOf(process.env);
   return found;
 }
 

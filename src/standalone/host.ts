@@ -3,7 +3,7 @@ import { isMainThread, parentPort } from 'node:worker_threads';
 
 /** The scripts of programs that only start the application. `NODE_OPTIONS` reaches them too. */
 const LAUNCHERS =
-  /[\\/](?:(?:npm-cli|npx-cli|npm-prefix|yarn(?:pkg|-[\d.]+)?|pnpm|pnpx|corepack)\.[cm]?js|node_modules[\\/](?:(?:nodemon|pm2)[\\/]bin[\\/][^\\/]+|pm2[\\/]lib[\\/]Daemon\.js|tsx[\\/]dist[\\/]cli\.mjs|cross-env[\\/].+))$/;
+  /[\\/](?:(?:npm-cli|npx-cli|npm-prefix|yarn(?:pkg|-[\d.]+)?|pnpm|pnpx|corepack)\.[cm]?js|node_modules[\\/](?:(?:nodemon|pm2)[\\/]bin[\\/][^\\/]+|pm2[\\/]lib[\\/]Daemon\.js|tsx[\\/]dist[\\/]cli\.mjs|cross-env[\\/].+|otel-heap-guardian[\\/]dist[\\/]cli\.js))$/;
 
 export function isLauncher(script: string): boolean {
   return LAUNCHERS.test(script);

@@ -1,17 +1,19 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { AlertEvent } from '../model/alerts';
 import { describeError } from '../model/format';
-import { instance } from '../runtime/instance';
+import { instance, scrapePorts } from '../runtime/instance';
 import { printLine, warnOnce } from '../runtime/stderr';
 import { applicationMeterProvider } from '../telemetry/providers';
 import { standaloneChannel, type Standalone } from '../telemetry/standalone-link';
 import { adoptPm2Environment, isTooling } from './host';
 import { readPlan } from './plan';
+import { PortClaims } from './port-claims';
 import type { Routes } from './scrape-server';
 
 interface Guardian {
   handler: Routes;
   disable(): void;
+  getConfig(): { intervalMs?: number };
 }
 
 /** A guardian publishes itself here just before it starts. */
@@ -23,21 +25,33 @@ function print({ id, state, severity, summary }: AlertEvent): void {
   printLine(`${word} ${id}${mark && ` in ${mark}`}: ${summary}`);
 }
 
-/** Loads the SDK after the application's first turn, so that its start waits for nothing and its own ports win. */
-function startSdkSoon(standalone: Standalone, routes: Routes): void {
+/**
+ * Loads the SDK after the application's first turn, so that its start waits for nothing. Threads and children may
+ * be made by the thousand, for one task each, so they load it only when they have lived for an interval, or alert.
+ */
+function startSdkSoon(standalone: Standalone, routes: Routes, guardian: Guardian): void {
   const plan = readPlan(process.env, warnOnce);
   if (!plan) return;
+  const claims = new PortClaims(plan.prometheus ? scrapePorts(plan.prometheus.port) : []);
   const start = async () => {
+    clearTimeout(timer);
+    standalone.print = print;
     try {
-      standalone.sdk = await (await import('./sdk')).startSdk(plan, routes);
+      standalone.sdk = await (await import('./sdk')).startSdk(plan, { routes, claims });
     } catch (error) {
       warnOnce(`Metrics and events are not exported: ${describeError(error)}`);
     }
     standalone.starting = false;
     standaloneChannel.publish(standalone);
   };
+  const { role } = instance();
+  const delayMs = role === 'thread' || role === 'child' ? guardian.getConfig().intervalMs : 0;
+  const timer = setTimeout(() => void start(), delayMs).unref();
   standalone.starting = true;
-  setTimeout(() => void start()).unref();
+  standalone.print = (event) => {
+    print(event);
+    void start();
+  };
 }
 
 /** Starts a guardian unless one runs already, and gives whichever runs somewhere to report to. */
@@ -58,6 +72,6 @@ export function launch<G extends Guardian>(create: (options?: { enabled: false }
   });
   const routes: Routes = (request, response, next) =>
     current ? current.handler(request, response, next) : next();
-  if (!applicationMeterProvider()) startSdkSoon(standalone, routes);
+  if (!applicationMeterProvider()) startSdkSoon(standalone, routes, guardian);
   return guardian;
 }

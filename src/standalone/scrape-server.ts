@@ -1,14 +1,14 @@
-import { subscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
 import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { describeError } from '../model/format';
 import { builtin } from '../runtime/builtins';
-import { instance, scrapePorts } from '../runtime/instance';
+import { instance } from '../runtime/instance';
 import { markOwn } from '../runtime/own';
 import { printLine, warnOnce } from '../runtime/stderr';
 import { applicationMeterProvider } from '../telemetry/providers';
 import type { Address } from './plan';
+import type { PortClaims } from './port-claims';
 
 const LOOPBACK = /^(localhost|::1|127(\.\d+){3})$/i;
 
@@ -21,6 +21,12 @@ const RELOAD_RETRIES = 120;
 
 /** The guardian's own routes, which call `next` for any other path. */
 export type Routes = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
+
+/** What `register` has prepared for the server by the time the SDK loads. */
+export interface ScrapeSite {
+  routes: Routes;
+  claims: PortClaims;
+}
 
 function createServer(answer: RequestListener, routes: Routes | undefined): Server {
   const server = builtin('node:http').createServer((request, response) => {
@@ -38,9 +44,13 @@ function createServer(answer: RequestListener, routes: Routes | undefined): Serv
 }
 
 /** Resolves to the error that kept the server from every port, if any. */
-async function listen(server: Server, host: string, ports: number[]): Promise<unknown> {
+async function listen(server: Server, host: string, claims: PortClaims): Promise<unknown> {
   let failure: unknown = new Error('no port is left above it');
-  for (const port of ports) {
+  for (const port of claims.candidates) {
+    if (claims.has(port)) {
+      failure = { code: 'EADDRINUSE' };
+      continue;
+    }
     try {
       // Cluster workers would otherwise share the port, and each scrape would get a different one.
       await once(server.listen({ host, port, exclusive: true }), 'listening');
@@ -57,31 +67,24 @@ function isTaken(error: unknown): boolean {
   return (error as NodeJS.ErrnoException | undefined)?.code === 'EADDRINUSE';
 }
 
-/** The application's own exporter has the same default port. Node announces a listen just before it binds. */
-function giveWayToApplication(server: Server, port: number): void {
-  subscribe('tracing:net.server.listen:asyncStart', (message) => {
-    const { options } = message as { options?: { port?: unknown } };
-    if (server.listening && Number(options?.port) === port) server.close().closeAllConnections();
-  });
-}
-
 /** Serves `/metrics` without keeping the process alive. Whatever goes wrong is a warning. */
 export async function serveScrapes(
   answer: RequestListener,
-  routes: Routes,
+  { routes, claims }: ScrapeSite,
   { host, port: basePort }: Address,
 ): Promise<void> {
   // Opening the metrics to a scraper must not open the report and the actions with them.
   const server = createServer(answer, LOOPBACK.test(host) ? routes : undefined);
-  const ports = scrapePorts(basePort);
   const addressOf = (port: number) => `${host.includes(':') ? `[${host}]` : host}:${port}`;
+  const warn = (port: number, cause: string) =>
+    warnOnce(
+      `Cannot serve metrics on ${addressOf(port)}: ${cause}. Set OTEL_EXPORTER_PROMETHEUS_PORT or _HOST to another.`,
+    );
   let retries = instance().role === 'pm2' ? RELOAD_RETRIES : 0;
-  for (let failure; (failure = await listen(server, host, ports)); retries--) {
+  for (let failure; (failure = await listen(server, host, claims)); retries--) {
     // With an SDK of its own, the application is most likely the one that took the port.
     if (isTaken(failure) && applicationMeterProvider()) return;
-    const cause = isTaken(failure) ? 'the port is in use' : describeError(failure);
-    const advice = 'Set OTEL_EXPORTER_PROMETHEUS_PORT or _HOST to another.';
-    warnOnce(`Cannot serve metrics on ${addressOf(ports[0] ?? basePort)}: ${cause}. ${advice}`);
+    warn(claims.candidates[0] ?? basePort, isTaken(failure) ? 'the port is in use' : describeError(failure));
     if (!isTaken(failure) || retries === 0) return;
     await new Promise((resolve) => setTimeout(resolve, RELOAD_RETRY_MS).unref());
   }
@@ -89,5 +92,12 @@ export async function serveScrapes(
   const { mark } = instance();
   if (port !== basePort)
     printLine(`Serving metrics${mark && ` of ${mark}`} at http://${addressOf(port)}/metrics`);
-  giveWayToApplication(server, port);
+  claims.onClaim = (claimed) => {
+    if (claimed !== port || !server.listening) return;
+    server.close().closeAllConnections();
+    // An SDK registers just after its exporter listens, and then serves the guardian's metrics there itself.
+    setTimeout(() => applicationMeterProvider() ?? warn(port, 'the application listens on it')).unref();
+  };
+  // The claim may have come while our own host was being looked up.
+  if (claims.has(port)) claims.onClaim(port);
 }

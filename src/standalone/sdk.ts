@@ -12,7 +12,7 @@ import type { OwnSdk } from '../telemetry/standalone-link';
 import { loadTransport, warningOnFailure } from './exporters';
 import type { Address, Destination, Plan } from './plan';
 import { describeProcess } from './resource';
-import { serveScrapes, type Routes } from './scrape-server';
+import { serveScrapes, type ScrapeSite } from './scrape-server';
 
 /** Events are rare, so there is little to batch: this only joins those of one interval. */
 const EVENT_BATCH_DELAY_MS = 20;
@@ -23,11 +23,11 @@ const MAX_QUEUED_EVENTS = 256;
 /** A process that ends just after a critical event waits at most this long for the event to leave. */
 const CRITICAL_GRACE_MS = 1000;
 
-function scrapedProvider(resource: Resource, address: Address, routes: Routes): MeterProvider {
+function scrapedProvider(resource: Resource, address: Address, site: ScrapeSite): MeterProvider {
   const exporter = new PrometheusExporter({ preventServerStart: true });
   serveScrapes(
     (request, response) => exporter.getMetricsRequestHandler(request, response),
-    routes,
+    site,
     address,
   ).catch((error) => warnOnce(`Cannot serve metrics: ${describeError(error)}`));
   return new MeterProvider({ resource, readers: [exporter] });
@@ -77,12 +77,12 @@ function orWarn<T>(signal: string, starting: Promise<T>): Promise<T | undefined>
   return starting.catch((error) => void warnOnce(`Cannot export ${signal}: ${describeError(error)}`));
 }
 
-export async function startSdk(plan: Plan, routes: Routes): Promise<OwnSdk> {
+export async function startSdk(plan: Plan, site: ScrapeSite): Promise<OwnSdk> {
   const resource = describeProcess();
   const pushes = plan.metrics.length > 0 && !applicationMeterProvider();
   let pushed = pushes ? await orWarn('metrics', pushedProvider(resource, plan)) : undefined;
   const logs = plan.logs.length > 0 ? await orWarn('events', loggerProvider(resource, plan.logs)) : undefined;
-  const scraped = plan.prometheus && scrapedProvider(resource, plan.prometheus, routes);
+  const scraped = plan.prometheus && scrapedProvider(resource, plan.prometheus, site);
   return {
     loggerProvider: logs,
     meterProviders(applicationHasOne) {

@@ -77,9 +77,14 @@ test.concurrent('a leak in a thread with no guardian is not called a native leak
   await app.stop();
 });
 
-test.concurrent('a forked child does not overwrite its parent’s report', async () => {
-  const code = `if (process.send) process.on('message', () => {}); else require('node:child_process').fork(__filename);`;
-  const app = startApp({ files: { 'app.js': code }, env: { OTEL_METRICS_EXPORTER: 'none' } });
+test.concurrent.each([
+  ['forked', `fork(__filename, ['child'], { stdio: 'pipe' })`],
+  ['spawned', `spawn(process.execPath, [__filename, 'child'])`],
+])('a %s child does not overwrite its parent’s report', async (_, start) => {
+  // The child ends with its parent, which holds its stdin.
+  const code = `if (process.argv[2]) process.stdin.resume(); else require('node:child_process').${start};`;
+  const env = { OTEL_METRICS_EXPORTER: 'none', NODE_OPTIONS: '--import otel-heap-guardian/register' };
+  const app = startApp({ files: { 'app.js': code }, register: false, env });
   const name = await app.until(() =>
     readdirSync(app.dir).find((each) => /^report\.child-\d+\.json$/.test(each)),
   );
@@ -87,4 +92,15 @@ test.concurrent('a forked child does not overwrite its parent’s report', async
   expect(`child-${reportOf(app, mark).process.pid}`).toBe(mark);
   expect((await app.untilReport(() => true)).process.pid).toBe(app.child.pid);
   await app.stop();
+});
+
+test.concurrent('a thread that ends within an interval starts no SDK', async () => {
+  const code = `const { isMainThread, Worker } = require('node:worker_threads');
+    if (isMainThread) new Worker(__filename);
+    else setTimeout(() => console.log(Object.keys(require.cache).join()), 20);`;
+  const app = startApp({ files: { 'app.js': code }, intervalMs: 3_600_000 });
+  await app.exited;
+  expect(app.stdout).toContain('dist/register.js');
+  expect(app.stdout).not.toContain('standalone-sdk');
+  expect(app.stderr).not.toContain('thread');
 });

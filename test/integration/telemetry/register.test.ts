@@ -102,6 +102,31 @@ test.concurrent(
   },
 );
 
+test.concurrent('an SDK that starts at once keeps its port, even while its host is looked up', async () => {
+  const port = await freePorts();
+  const slowLookup = `const dns = require('node:dns'), { lookup } = dns;
+    dns.lookup = (...args) => { dns.lookup = lookup; process.stdin.once('data', () => lookup(...args)); };`;
+  const env = { OTEL_EXPORTER_PROMETHEUS_PORT: String(port) };
+  const app = startApp({ files: { 'app.js': slowLookup + sdk(port) + IDLE }, env });
+  await app.until(() => app.stdout);
+  await app.untilReport(({ detection }) => detection.intervals > 5);
+  app.child.stdin.write('\n');
+  expect(withOrders(await untilScrape(app, at(port)))).toBe(true);
+  expect(app.stderr).toBe('');
+  await app.stop();
+});
+
+test.concurrent('a server of the application gets the port too, with a warning', async () => {
+  const port = await freePorts();
+  const listen = `require('node:net').createServer().listen(${port}, '127.0.0.1', () => console.log('mine'));`;
+  const env = { OTEL_EXPORTER_PROMETHEUS_PORT: String(port) };
+  const app = startApp({ files: { 'app.js': onInput(listen) }, env });
+  await untilScrape(app, at(port));
+  app.child.stdin.write('\n');
+  await app.until(() => app.stdout === 'mine\n' && app.stderr.includes('the application listens on it'));
+  await app.stop();
+});
+
 test.concurrent('once a later NodeSDK exports, the collector hears from it alone', async () => {
   const collector = await startCollector();
   const start = `new (require('@opentelemetry/sdk-node').NodeSDK)({ serviceName: 'theirs' }).start();`;

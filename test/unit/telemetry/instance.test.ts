@@ -1,16 +1,40 @@
-import { identifyProcess, instancePath, instancePort, scrapePorts } from '../../../src/runtime/instance';
+import {
+  identifyProcess,
+  instancePath,
+  instancePort,
+  outputsOf,
+  scrapePorts,
+} from '../../../src/runtime/instance';
 
 const GUARDED = { HEAP_GUARDIAN_INTERNAL_PARENT: '10' };
+const inherited = (env) => ({ ...GUARDED, ...env, HEAP_GUARDIAN_INTERNAL_PARENT_OUTPUTS: outputsOf(env) });
+const SHARING = inherited({ HEAP_GUARDIAN_REPORT_FILE: 'report.json' });
 const pm2 = (index, mode) => ({ pm_id: '7', NODE_APP_INSTANCE: String(index), exec_mode: `${mode}_mode` });
 
-function identify(env, { forked = false, workerId = undefined } = {}) {
+function identify(env, { forked = false, workerId = undefined, alive = true } = {}) {
   const facts = { env, pid: 11, parentPid: 10, forked: forked || workerId !== undefined };
-  return identifyProcess({ ...facts, clusterWorkerId: () => workerId });
+  return identifyProcess({ ...facts, clusterWorkerId: () => workerId, isAlive: () => alive });
 }
 
 test.each([
   ['a lone process', {}, {}, '', true],
-  ['one that a guarded process spawned', GUARDED, {}, '', true],
+  ['one that a guarded process spawned', inherited({}), {}, '', true],
+  ['one that inherits its report file', SHARING, {}, 'child-11', false],
+  [
+    'one that inherits register',
+    inherited({ NODE_OPTIONS: '-r otel-heap-guardian/register' }),
+    {},
+    'child-11',
+    false,
+  ],
+  [
+    'one that was given a file of its own',
+    { ...SHARING, HEAP_GUARDIAN_REPORT_FILE: 'own.json' },
+    {},
+    '',
+    true,
+  ],
+  ['one that has outlived its parent', SHARING, { alive: false }, '', true],
   ['one that an unguarded process forked', {}, { forked: true }, '', true],
   ['one that a guarded process forked', GUARDED, { forked: true }, 'child-11', false],
   ['a worker of a guarded primary', GUARDED, { workerId: 1 }, 'worker-1', false],
