@@ -2,11 +2,12 @@ import { subscribe } from 'node:diagnostics_channel';
 import type { AlertEvent } from '../model/alerts';
 import { describeError } from '../model/format';
 import { instance, scrapePorts } from '../runtime/instance';
+import { networkDenied } from '../runtime/network';
 import { printLine, warnOnce } from '../runtime/stderr';
 import { applicationMeterProvider } from '../telemetry/providers';
 import { standaloneChannel, type Standalone } from '../telemetry/standalone-link';
 import { adoptPm2Environment, isTooling } from './host';
-import { readPlan } from './plan';
+import { readPlan, usesNetwork } from './plan';
 import { PortClaims } from './port-claims';
 import type { Routes } from './scrape-server';
 
@@ -32,6 +33,10 @@ function print({ id, state, severity, summary }: AlertEvent): void {
 function startSdkSoon(standalone: Standalone, routes: Routes, guardian: Guardian): void {
   const plan = readPlan(process.env, warnOnce);
   if (!plan) return;
+  if (usesNetwork(plan) && networkDenied()) {
+    warnOnce("Metrics and events are not exported: Node's permission model needs --allow-net for that.");
+    return;
+  }
   const claims = new PortClaims(plan.prometheus ? scrapePorts(plan.prometheus.port) : []);
   const start = async () => {
     clearTimeout(timer);

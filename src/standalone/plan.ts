@@ -103,3 +103,7 @@ export function readPlan(env: NodeJS.ProcessEnv, warn: (message: string) => void
   };
   return plan.prometheus || plan.metrics.length + plan.logs.length > 0 ? plan : undefined;
 }
+
+export function usesNetwork({ prometheus, metrics, logs }: Plan): boolean {
+  return prometheus !== undefined || [...metrics, ...logs].some((destination) => destination !== 'console');
+}
