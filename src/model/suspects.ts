@@ -48,3 +48,61 @@ export interface InvestigationStatus {
   /** Why it is off or unavailable, or what it could not do. */
   reason?: string;
 }
+
+/** One count of a holder. */
+export interface CountReading {
+  atMs: number;
+  count: number;
+  /** How many collections of one pattern, such as `tenants[*].events`, the count is summed over. */
+  collections: number;
+}
+
+/** A line that was seen to add to a holder. */
+export interface Writer extends Frame {
+  /** The route or the name of the span that was active. */
+  operation?: string;
+}
+
+/** What one entry of a holder keeps alive. */
+export interface EntryWeight {
+  heapBytes: number;
+  externalBytes: number;
+  /** The resources beside memory that it holds. */
+  holds: Resource[];
+  /** It may keep far more than can be seen, as a pending promise does. */
+  opaque: boolean;
+}
+
+/** A holder that grows steadily. */
+export interface HolderFinding {
+  key: number;
+  holder: Holder & { entries: number };
+  unit: 'entries' | 'listeners' | 'characters' | 'bytes' | 'timers' | 'sockets' | 'handles';
+  entriesPerSecond: number;
+  collections: number;
+  weight: EntryWeight;
+  /** It is Node's own list of timers or handles, so a variable that holds the same ones is the better name. */
+  builtIn: boolean;
+  /** The file of the variable that its path starts at, when that is not the holder's. */
+  reachedFrom?: string;
+  /** The function that its entries are or call, for listeners and timers. */
+  callback?: Frame;
+  /** The keys of findings that hold the same objects. */
+  overlaps: number[];
+  /** Its name in `watch()`. */
+  watched?: string;
+  writers: Writer[];
+}
+
+/** A place whose allocations survive. */
+export interface SiteFinding {
+  site: Site;
+  bytesPerSecond: number;
+  /** The survivors grew from one reading to the next, which those of a bounded cache do not. */
+  confirmed: boolean;
+}
+
+export interface Findings {
+  holders: HolderFinding[];
+  sites: SiteFinding[];
+}

@@ -1,6 +1,18 @@
-import { flag } from './fields';
+import { flag, list, milliseconds, number } from './fields';
 
 export const investigationOptions = {
   /** Looks for the culprit while a floor rises. */
   enabled: flag(true),
+  /** The share of one core that an investigation may use. */
+  cpuRatio: number(0.05, 0.001, 1),
+  /** How long one slice of an investigation may hold up the application. */
+  sliceMs: milliseconds(10, 1, 1000),
+  /** Samples the allocations that survive. Each reading forces a garbage collection, within the `forcedGc` limits. */
+  allocationSites: flag(true),
+  /** Reads the variables of running functions, in one pause, when nothing else leads into the module that allocates. */
+  stackVariables: flag(true),
+  /** Records the lines and routes of a few writes to a confirmed holder. It changes that object for a moment. */
+  writers: flag(false),
+  /** Folders that hold source maps which are neither inline nor beside their files. */
+  sourceMapDirs: list([], 'folders'),
 };

@@ -1,6 +1,12 @@
+import { sum } from '../../analysis/statistics';
+import { rankSuspects } from '../../analysis/suspects/rank';
+import { discoveredRecords } from '../../analysis/suspects/records';
+import { describeError } from '../../model/format';
 import type { GrowingState, ProfileRecord } from '../../model/records';
 import type { InvestigationStatus, Suspect } from '../../model/suspects';
 import type { FloorTrend } from '../../model/trends';
+import type { Investigator } from '../../profilers/holders/investigator';
+import { isSamplerLeased, yieldToLeases } from '../../profilers/sites/sampler-lease';
 import type { Context, Feature } from '../context';
 
 export interface InvestigationInput {
@@ -23,14 +29,177 @@ export interface Investigation extends Feature {
   records(): ProfileRecord[];
 }
 
+/** Suspects that explain this much of the growth are an answer. Sizes are estimates, so it is not more. */
+const EXPLAINED_SHARE = 0.5;
+
+/** An answer must hold for this many intervals, in which a second leak can turn up. After the longer wait it stands anyway. */
+const SETTLE_INTERVALS = { thorough: 6, anyway: 40 };
+
+/** Without an answer it walks again after this many intervals, and after twice as many each time. */
+const FIRST_RETRY_INTERVALS = 8;
+
+/** A suspicion that comes and goes must not restart the walk each time. */
+const LINGER_INTERVALS = 8;
+
+/**
+ * Until an alert fires, the walk may take this much memory, and this share of the growth that it has seen.
+ * Both are far below what the detector takes for a leak, so looking for one cannot confirm it.
+ */
+const ALLOWANCE = { bytes: 250_000, share: 0.1 };
+
+interface Case {
+  investigator?: Investigator;
+  answered: boolean;
+  startedAtMs: number;
+  /** Intervals in a row: with nothing growing, with an answer, and with neither an answer nor a walk. */
+  calm: number;
+  explained: number;
+  stuck: number;
+  retries: number;
+}
+
+function growthOf(floors: FloorTrend[], ...resources: FloorTrend['resource'][]): number {
+  return sum(
+    floors.filter(({ resource }) => resources.includes(resource)).map(({ ratePerSecond }) => ratePerSecond),
+  );
+}
+
+/** Each leaking floor has a suspect with a name, and together they account for the growth. */
+function isExplained(suspects: Suspect[], floors: FloorTrend[]): boolean {
+  const named = suspects.filter(({ holder }) => holder && holder.type !== 'watched');
+  const leaking = floors.filter(({ state, resource }) => state === 'leaking' && resource !== 'native');
+  return (
+    sum(named.map(({ evidence }) => Number(evidence.shareOfGrowth))) >= EXPLAINED_SHARE &&
+    leaking.every(({ resource }) => named.some(({ resources }) => resources.includes(resource)))
+  );
+}
+
+/** Opens an investigation while a floor rises, and ends it when it has an answer or the growth ends. */
+class Cases implements Investigation {
+  private current: Case | undefined;
+  private ranked: Suspect[] = [];
+  private discovered: ProfileRecord[] = [];
+  private loadFailure: string | undefined;
+
+  constructor(private readonly context: Context) {}
+
+  start(): void {
+    this.loadFailure = undefined;
+  }
+
+  stop(): void {
+    const investigator = this.current?.investigator;
+    this.current = undefined;
+    this.ranked = [];
+    this.discovered = [];
+    investigator?.stop();
+  }
+
+  suspects(): Suspect[] {
+    return this.ranked;
+  }
+
+  records(): ProfileRecord[] {
+    return this.discovered;
+  }
+
+  status(): InvestigationStatus {
+    const { running, config } = this.context;
+    if (!running) return { state: 'off', reason: 'The guardian is switched off.' };
+    if (!config.investigation.enabled)
+      return { state: 'off', reason: 'The option investigation.enabled is false.' };
+    if (this.loadFailure) return { state: 'unavailable', reason: this.loadFailure };
+    const { current } = this;
+    if (!current) return { state: 'idle' };
+    const { denied, limitation } = current.investigator ?? {};
+    if (denied) {
+      const reason = `The inspector is unavailable (${denied}), so only exports, globals and handles are searched.`;
+      return { state: 'unavailable', reason };
+    }
+    return { state: current.answered ? 'answered' : 'running', ...(limitation && { reason: limitation }) };
+  }
+
+  update(input: InvestigationInput): void {
+    const { floors, watched, timestamp } = input;
+    const { config } = this.context;
+    const severity =
+      input.severity ?? (floors.some(({ state }) => state === 'leaking') ? 'warning' : undefined);
+    // Native memory wavers too much for its mere rising to be worth a walk.
+    const suspicious =
+      severity ?? floors.some(({ state, resource }) => state === 'rising' && resource !== 'native');
+    if (suspicious && config.investigation.enabled && !this.loadFailure) this.current ??= this.open(input);
+    const { current } = this;
+    if (current) current.calm = suspicious ? 0 : current.calm + 1;
+    if (current && current.calm > LINGER_INTERVALS) return this.stop();
+
+    // A cache that is filling rises too, so nobody is accused before an alert fires.
+    const findings = severity && current?.investigator?.findings(watched);
+    this.ranked = severity
+      ? rankSuspects(findings ?? { holders: [], sites: [] }, { floors, severity, watched })
+      : [];
+    this.discovered = discoveredRecords(
+      this.ranked,
+      this.discovered,
+      timestamp,
+      config.profiling.historySize,
+    );
+    if (!current?.investigator) return;
+    if (severity) this.steer(current, current.investigator, floors);
+    const grownBytes = (growthOf(floors, 'heap') * (input.clockMs - current.startedAtMs)) / 1000;
+    current.investigator.advance({
+      confirmed: severity !== undefined,
+      allowanceBytes: severity ? Infinity : ALLOWANCE.bytes + ALLOWANCE.share * grownBytes,
+      heapBytesPerSecond: growthOf(floors, 'heap'),
+      heapUsedBytes: input.heapUsedBytes,
+    });
+  }
+
+  private steer(current: Case, investigator: Investigator, floors: FloorTrend[]): void {
+    const explained = isExplained(this.ranked, floors);
+    current.explained = explained ? current.explained + 1 : 0;
+    current.stuck = explained || investigator.walking ? 0 : current.stuck + 1;
+    if (current.stuck > FIRST_RETRY_INTERVALS * 2 ** current.retries) {
+      current.retries++;
+      current.answered = false;
+      investigator.walkAgain();
+    } else if (current.explained >= SETTLE_INTERVALS[investigator.thorough ? 'thorough' : 'anyway']) {
+      if (!current.answered) investigator.conclude();
+      current.answered = true;
+    } else if (current.stuck > 0 && this.ranked.length > 0 && investigator.resting) current.answered = true;
+  }
+
+  private open({ clockMs }: InvestigationInput): Case {
+    const { context } = this;
+    const opened: Case = {
+      answered: false,
+      startedAtMs: clockMs,
+      calm: 0,
+      explained: 0,
+      stuck: 0,
+      retries: 0,
+    };
+    import('../../profilers/holders/investigator')
+      .then(({ Investigator }) => {
+        if (this.current !== opened) return;
+        opened.investigator = new Investigator({
+          config: context.config,
+          gcBudget: context.gcBudget,
+          own: [context, this],
+          isSamplerLeased,
+          yieldToLeases,
+          allocationBytesPerSecond: () => context.getReport().memory.allocationBytesPerSecond,
+          fail: (error) => context.fail('investigation', error),
+          spend: (durationMs) => context.spend('investigate', durationMs),
+        });
+      })
+      .catch((error: unknown) => {
+        this.loadFailure = `The investigation could not start: ${describeError(error)}`;
+        context.fail('investigation', error);
+      });
+    return opened;
+  }
+}
+
 export function createInvestigation(context: Context): Investigation {
-  void context;
-  return {
-    start() {},
-    stop() {},
-    update() {},
-    status: () => ({ state: 'off' }),
-    suspects: () => [],
-    records: () => [],
-  };
+  return new Cases(context);
 }

@@ -1,0 +1,170 @@
+// Finds the shortest readable path to a holder, and the file and package that it belongs to.
+import type { Frame, Holder } from '../../model/suspects';
+import { readSource } from '../sites/files';
+import type { Locator, Place } from '../sites/locator';
+import type { Job } from './gauges';
+import type { Mirror, Position } from './mirror';
+import { formatPath } from './paths';
+import type { Anchor, Route } from './routes';
+import type { Scripts } from './scripts';
+import { classOf, field, isReadable, keysOf, nameOf } from './values';
+import type { Landmarks } from './walk';
+
+/** A longer path reads better from the class of the object that has the field. */
+const MAX_READABLE_STEPS = 4;
+
+/** Names that a compiler or the language gave, which mean nothing to the reader. */
+const NAMELESS = /^(this|_this\d*|self|that|target|arguments|exports|_[a-z]|\..*)$/;
+
+export interface Name extends Pick<Holder, 'path' | 'file' | 'package'> {
+  reachedFrom?: string;
+}
+
+/** One object on the way to a holder. */
+export interface Waypoint {
+  aliases: Anchor[];
+  /** Its class, or itself if it is one. */
+  owner?: WeakRef<object>;
+}
+
+interface Start {
+  name: string;
+  /** How many of the route's steps it replaces. */
+  index: number;
+  place?: Place;
+}
+
+export function waypointsOf(trail: unknown[], { steps }: Route, aliases: Landmarks['aliases']): Waypoint[] {
+  // A variable that holds one entry of many does not name them all.
+  const fansOutAt = steps.findIndex(({ kind }) => kind === 'entries');
+  return trail.map((value, index) => {
+    if (!isReadable(value)) return { aliases: [] };
+    const owner = typeof value === 'function' ? value : classOf(value);
+    const named = fansOutAt < 0 || index <= fansOutAt;
+    return { aliases: (named && aliases.get(value)) || [], owner: owner && new WeakRef(owner) };
+  });
+}
+
+/** Where `name` is declared with a value of its own, which an import is not. */
+function declarationIn(text: string, name: string): number {
+  const escaped = name.replaceAll('$', '\\$');
+  const own = `(?![\\w$])(?!\\s*=\\s*(?:await import|require|__importStar|__importDefault|__toESM)\\()`;
+  const patterns = [
+    `^(?:export )?(?:const|let|var|class) ${escaped}`,
+    `\\b(?:const|let|var|class) ${escaped}`,
+    `(?<=,)${escaped}(?==)`,
+  ];
+  for (const pattern of patterns) {
+    const match = new RegExp(pattern + own, 'm').exec(text);
+    if (match) return match.index + match[0].length - name.length;
+  }
+  return -1;
+}
+
+export class Namer {
+  constructor(
+    private readonly mirror: Mirror | undefined,
+    private readonly scripts: Scripts,
+    private readonly locator: Locator,
+  ) {}
+
+  *name({ anchor, steps }: Route, waypoints: Waypoint[]): Job<Name> {
+    let start = yield* this.startOf(anchor, waypoints);
+    // A field belongs to the class that has it. Node's own classes, such as EventEmitter, are in no file.
+    let owner: Start | undefined;
+    for (let index = steps.length - 1; index >= start.index && !owner; index--) {
+      const ref = waypoints[index]?.owner;
+      const place = ref && (yield* this.placeOfFunction(ref, anchor.via, false));
+      if (ref && place) owner = { name: nameOf(ref.deref() ?? {}), index, place };
+    }
+    const place = owner?.place ?? start.place;
+    const from = start.place?.package === null ? start.place.file : undefined;
+    if (owner?.name) {
+      const unhelpful = NAMELESS.test(start.name) || (!start.place && start.name !== 'globalThis');
+      const foreign = owner.place?.package === null && start.place?.package;
+      const long =
+        steps.length - start.index > MAX_READABLE_STEPS && (!from || owner.place?.package === null);
+      const exported = start.name === '' && steps.length > start.index + 1;
+      if ((unhelpful && !exported) || foreign || long || (start.name === '' && owner.index === 0))
+        start = owner;
+    }
+    const rest = steps.slice(start.index);
+    const bare = start.name === '' && (rest[0]?.kind !== 'property' || typeof rest[0].key === 'symbol');
+    return {
+      path: formatPath(bare ? 'module.exports' : start.name, rest),
+      file: place?.file ?? null,
+      package: place?.package ?? null,
+      ...(from && from !== place?.file && { reachedFrom: from }),
+    };
+  }
+
+  *frameOf(ref: WeakRef<object>): Job<Frame | undefined> {
+    const target = this.boundTarget(ref) ?? ref;
+    const place = yield* this.placeOfFunction(target, undefined, true);
+    return place && { ...place, function: nameOf(target.deref() ?? {}) || '(anonymous)' };
+  }
+
+  private boundTarget(ref: WeakRef<object>): WeakRef<object> | undefined {
+    const closure = this.mirror?.closure(ref.deref() ?? Object);
+    const target = closure?.position ? undefined : closure?.scopes[0]?.variables.target;
+    return isReadable(target) ? new WeakRef(target) : undefined;
+  }
+
+  /** The last variable on the way that is declared where it was found, or else the route's own start. */
+  private *startOf(anchor: Anchor, waypoints: Waypoint[]): Job<Start> {
+    for (let index = waypoints.length - 1; index >= 0; index--) {
+      for (const alias of waypoints[index]!.aliases) {
+        const start = NAMELESS.test(alias.name) ? undefined : yield* this.variable(alias, index);
+        if (start?.declared) return start;
+      }
+    }
+    if (anchor.variable) return yield* this.variable(anchor, 0);
+    if (!anchor.exportsOf) return { name: anchor.name, index: 0 };
+    const place = this.locator.locateFile(anchor.exportsOf);
+    return { name: anchor.name === 'exports' ? '' : anchor.name, index: 0, place };
+  }
+
+  private *variable({ name, variable, via }: Anchor, index: number): Job<Start & { declared: boolean }> {
+    const { position, readers, depth } = variable!;
+    const reader = readers.find((ref) => ref.deref()) ?? readers[0];
+    const file = (yield* this.scripts.fileOf(position, reader ?? new WeakRef({}), via, true)) ?? via;
+    if (!file) return { name, index, declared: false };
+    const text = readSource(file)?.toString() ?? '';
+    const offset = declarationIn(text, name);
+    yield;
+    // The modules of a bundle share one top level, so only the declaration tells which of them it came from.
+    const original =
+      depth === -1 && offset >= 0 ? yield* this.locator.locateOffset(file, text, offset) : undefined;
+    const place = original ?? (yield* this.locator.locate(file, position.lineNumber, position.columnNumber));
+    return { name: original?.name ?? name, index, place, declared: offset >= 0 };
+  }
+
+  private *placeOfFunction(
+    ref: WeakRef<object>,
+    via: string | undefined,
+    thorough: boolean,
+  ): Job<Place | undefined> {
+    const position = this.positionOf(ref);
+    const file = position && (yield* this.scripts.fileOf(position, ref, via, thorough));
+    if (!position || !file || file.startsWith('node:')) return undefined;
+    const {
+      line,
+      package: owner,
+      file: shown,
+    } = yield* this.locator.locate(file, position.lineNumber, position.columnNumber);
+    return { file: shown, line, package: owner };
+  }
+
+  /** A class too large to mirror is where its methods are. */
+  private positionOf(ref: WeakRef<object>): Position | undefined {
+    const callable = ref.deref();
+    if (!callable || !this.mirror) return undefined;
+    const prototype = field(callable, 'prototype');
+    const key = isReadable(prototype) && keysOf(prototype).keys.find((one) => one !== 'constructor');
+    const method = key ? field(prototype, key) : undefined;
+    return (
+      this.mirror.closure(callable).position ??
+      (typeof method === 'function' && isReadable(method) ? this.mirror.closure(method).position : undefined)
+    );
+  }
+}

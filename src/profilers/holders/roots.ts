@@ -1,0 +1,164 @@
+// Where the walk starts, and in which order: the application first, its dependencies last.
+import { isOwnFile, packageFolderOf, pathOf } from '../sites/files';
+import type { ApplicationCode } from './application-code';
+import type { Job } from './gauges';
+import { activeHandles, activeRequests, requireCache, type NodeInternals } from './node-internals';
+import type { Anchor } from './routes';
+import { classOf, field, isReadable, keysOf, lengthOf, nameOf, pick } from './values';
+import type { Walk } from './walk';
+
+const COST = { application: 0, live: 1, hinted: 2, global: 3, directDependency: 9, node: 12, dependency: 15 };
+
+const MAX_HANDLES = 16;
+const MAX_TIMER_LISTS = 64;
+const TIMERS_PER_END = 8;
+
+/** A module has this many children only if something requires the same file again and again. */
+const MANY_CHILDREN = 64;
+
+/** Node defines these lazily, so even their descriptors would load modules. */
+const NODE_GLOBALS =
+  /^(global|fetch|crypto|performance|navigator|atob|btoa|structuredClone|queueMicrotask|(local|session)Storage|(set|clear)(Immediate|Interval|Timeout))$/;
+
+/** Node's modules in which an application can pile things up: marks and measures, sockets, storages. */
+const STATEFUL_BUILTINS = [
+  'internal/perf/observe',
+  'internal/perf/usertiming',
+  '_http_agent',
+  'async_hooks',
+  'internal/async_local_storage/async_hooks',
+];
+
+export interface LoadedModule {
+  file: string;
+  anchor: Anchor;
+}
+
+function root(name: string, weight = 1, application = false): Anchor {
+  return { name, weight, application };
+}
+
+export class Roots {
+  /** The application's own come first. */
+  readonly modules: LoadedModule[] = [];
+
+  constructor(
+    private readonly walk: Walk,
+    private readonly internals: NodeInternals,
+    private readonly code: ApplicationCode,
+  ) {}
+
+  *addAll(): Job {
+    const { walk, internals } = this;
+    const stateful = STATEFUL_BUILTINS.map((id) => internals.builtin(id));
+    for (const exports of internals.allBuiltins()) if (!stateful.includes(exports)) walk.ignore(exports);
+    for (const value of [globalThis, process.env, console]) walk.ignore(value);
+    yield* this.listModules();
+    for (const { file, anchor } of this.modules) {
+      if (anchor.application) this.code.add(file);
+      yield;
+    }
+    for (const { anchor } of this.modules) {
+      if (anchor.application) walk.addRoot(anchor.ref?.deref(), anchor, COST.application);
+      yield;
+    }
+    this.addLive();
+    yield;
+    this.addGlobals();
+    STATEFUL_BUILTINS.forEach((id, index) => this.addModule(`node:${id}`, stateful[index], COST.node));
+  }
+
+  /** The dependencies, which the walk adds when it has got as far as they are. */
+  *addDependencies(): Job {
+    for (const { anchor } of this.modules) {
+      if (!anchor.application) this.walk.addRoot(anchor.ref?.deref(), anchor, COST.dependency);
+      yield;
+    }
+  }
+
+  isDue(): boolean {
+    return this.walk.frontier.cheapest() >= COST.dependency;
+  }
+
+  /** Brings forward the modules in which surviving memory is allocated. */
+  hint(files: readonly string[]): void {
+    const folders = new Set(files.map(packageFolderOf));
+    for (const { file, anchor } of this.modules) {
+      if (anchor.application || !folders.has(packageFolderOf(file))) continue;
+      this.walk.addRoot(
+        anchor.ref?.deref(),
+        anchor,
+        files.includes(file) ? COST.hinted : COST.directDependency,
+      );
+    }
+  }
+
+  /** What the event loop holds just now. */
+  addLive(): void {
+    const { walk, internals } = this;
+    const handles = [...activeHandles(), ...activeRequests()];
+    const servers = handles.filter((handle) => Object.hasOwn(handle, '_connections'));
+    for (const server of pick(servers, MAX_HANDLES)) walk.addRoot(server, root('server'), COST.live);
+    const others = pick(handles, MAX_HANDLES);
+    for (const handle of others) {
+      const name = nameOf(classOf(handle) ?? handle) || 'handle';
+      walk.addRoot(handle, root(name, handles.length / others.length), COST.global);
+    }
+    for (const list of pick(internals.timerLists(), MAX_TIMER_LISTS)) {
+      const ends = (['_idleNext', '_idlePrev'] as const).flatMap((link) =>
+        internals.timersOf(list, TIMERS_PER_END, link),
+      );
+      for (const timer of new Set(ends)) walk.addRoot(timer, root('timer'), COST.live);
+    }
+    walk.addRoot(internals.firstImmediate(), root('immediate'), COST.live);
+  }
+
+  private addGlobals(): void {
+    const { walk } = this;
+    for (const key of [...Object.keys(globalThis), ...Object.getOwnPropertySymbols(globalThis)]) {
+      if (typeof key === 'string' && NODE_GLOBALS.test(key)) continue;
+      walk.addProperty(globalThis, key, root('globalThis', 1, typeof key === 'string'), COST.live);
+    }
+    walk.addRoot(process, root('process', 1, true), COST.global);
+    walk.addRoot(requireCache(), root('require.cache'), COST.node);
+  }
+
+  private *listModules(): Job {
+    const cache = requireCache();
+    const files = new Set<string>();
+    for (const file of Object.keys(cache)) {
+      this.listCommonJs(file, field(cache, file));
+      files.add(file);
+      yield;
+    }
+    for (const [url, namespace] of this.internals.esModules()) {
+      if (!files.has(pathOf(url))) this.list(pathOf(url), namespace);
+      yield;
+    }
+    this.modules.sort((a, b) => Number(b.anchor.application) - Number(a.anchor.application));
+  }
+
+  private listCommonJs(file: string, module: unknown): void {
+    this.walk.ignore(module);
+    this.list(file, field(module, 'exports'));
+    const children = field(module, 'children');
+    if ((lengthOf(children) ?? 0) >= MANY_CHILDREN)
+      this.walk.addRoot(children, { ...root('module.children'), exportsOf: file }, COST.directDependency);
+  }
+
+  private list(file: string, exports: unknown): void {
+    if (isOwnFile(file)) return this.walk.ignore(exports);
+    const application = packageFolderOf(file) === undefined && !/\.(json|node)$/.test(file);
+    const anchor: Anchor = { ...root('exports', 1, application), exportsOf: file, via: file };
+    this.modules.push({ file, anchor });
+    if (!isReadable(exports)) return;
+    anchor.ref = new WeakRef(exports);
+    // An index that passes another module's exports on was loaded before it, so the later one defined them.
+    if (!application || !this.walk.modules.has(exports)) this.walk.modules.set(exports, anchor);
+  }
+
+  private addModule(file: string, exports: unknown, cost: number): void {
+    if (isReadable(exports) && keysOf(exports).count > 0)
+      this.walk.addRoot(exports, { ...root('exports'), exportsOf: file, via: file }, cost);
+  }
+}

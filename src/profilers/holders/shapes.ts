@@ -1,0 +1,49 @@
+// Recognises the shapes that holders have.
+import { types } from 'node:util';
+import { isDataKey } from '../redact';
+import type { ApplicationCode } from './application-code';
+import { field, isReadable, MAX_NAMED_KEYS, nextNode, pick, prototypeOf, type Key } from './values';
+
+/** Parents and prototypes nest a few levels deep. More links than this are a list. */
+const MIN_LIST_NODES = 12;
+
+/** No programmer names this many fields that all hold the same kind of thing. */
+const MIN_UNIFORM_KEYS = 24;
+
+export function startsList(node: object, link: Key): boolean {
+  const second = nextNode(node, link);
+  if (!second || second === node) return false;
+  const nodes = new Set([node]);
+  for (let next: object | undefined = second; next && !nodes.has(next); next = nextNode(next, link)) {
+    if (nodes.add(next).size >= MIN_LIST_NODES) return true;
+  }
+  return false;
+}
+
+export function isWeakCollection(object: object): boolean {
+  return types.isWeakMap(object) || types.isWeakSet(object);
+}
+
+/** Node's timers are linked to each other, which says nothing about the application. */
+export function isTimerLink(key: unknown): boolean {
+  return key === '_idleNext' || key === '_idlePrev';
+}
+
+function isUniform(object: object, keys: Key[]): boolean {
+  const kinds = pick(keys, 8).map((key) => {
+    const value = field(object, key);
+    return typeof value === 'object' && isReadable(value) ? prototypeOf(value) : undefined;
+  });
+  return kinds.every((kind) => kind !== undefined && kind === kinds[0]);
+}
+
+/** Whether an object's keys are data. `code` is given where the application made the object. */
+export function isDictionary(object: object, keys: Key[], count: number, code?: ApplicationCode): boolean {
+  if (count > MAX_NAMED_KEYS) return true;
+  const prototype = prototypeOf(object);
+  if (count < 2 || typeof object === 'function' || (prototype && prototype !== Object.prototype))
+    return false;
+  if (!isUniform(object, keys)) return false;
+  const foreign = (key: Key) => typeof key === 'string' && (isDataKey(key) || code?.lacks(key));
+  return count >= MIN_UNIFORM_KEYS || pick(keys, 4).every(foreign);
+}

@@ -1,0 +1,154 @@
+// Reads the application's objects without running any of its code.
+import { types } from 'node:util';
+import { ownValue, readView, spread } from '../size/contents';
+import { listKeys } from '../size/keys';
+
+export type Callable = (...args: never[]) => unknown;
+export type Key = string | symbol;
+
+/** An object with more keys than this is a dictionary, whatever they are. */
+export const MAX_NAMED_KEYS = 256;
+
+/** An iterator cannot jump, and stepping over this many entries takes about a millisecond. */
+const MAX_SKIPPED_ENTRIES = 20_000;
+
+/** An object or a function that is no proxy. */
+export function isReadable(value: unknown): value is object {
+  return (
+    ((typeof value === 'object' && value !== null) || typeof value === 'function') && !types.isProxy(value)
+  );
+}
+
+export function prototypeOf(object: object): object | null {
+  return Object.getPrototypeOf(object) as object | null;
+}
+
+/** Whether `accept` holds for the object or one of its prototypes. A proxy among them counts as a yes. */
+export function someInChain(object: object, accept: (link: object) => boolean): boolean {
+  for (let link: object | null = object; link; link = prototypeOf(link)) {
+    if (types.isProxy(link) || accept(link)) return true;
+  }
+  return false;
+}
+
+export function isError(object: object): boolean {
+  return types.isNativeError(object) || someInChain(object, (link) => link === Error.prototype);
+}
+
+export function describeProperty(object: object, key: Key): PropertyDescriptor | undefined {
+  // Even the descriptor of an error's stack runs `Error.prepareStackTrace`.
+  if (key === 'stack' && isError(object)) return undefined;
+  try {
+    return Object.getOwnPropertyDescriptor(object, key);
+  } catch {
+    // An export of a module that has not finished loading.
+    return undefined;
+  }
+}
+
+/** An own data property of anything. */
+export function field(value: unknown, key: Key): unknown {
+  return isReadable(value) ? describeProperty(value, key)?.value : undefined;
+}
+
+export function symbolNamed(object: object, description: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(object).find((symbol) => symbol.description === description);
+}
+
+export function nameOf(callable: object): string {
+  const name = ownValue(callable, 'name');
+  return typeof name === 'string' ? name : '';
+}
+
+export function sourceOf(callable: object): string {
+  return Function.prototype.toString.call(callable);
+}
+
+export function isNative(source: string): boolean {
+  return source.length < 100 && source.endsWith('{ [native code] }');
+}
+
+/** The class of an instance, unless it is one of the language's own. */
+export function classOf(object: object): Callable | undefined {
+  const constructor = field(prototypeOf(object), 'constructor');
+  return typeof constructor === 'function' && isReadable(constructor) && !isNative(sourceOf(constructor))
+    ? (constructor as Callable)
+    : undefined;
+}
+
+/** All own keys of an ordinary object. Of a dictionary, the enumerable ones or a sample of them. */
+export function keysOf(object: object): { keys: Key[]; count: number } {
+  try {
+    const { keys, count } = listKeys(object);
+    return { keys: count > MAX_NAMED_KEYS ? keys : Reflect.ownKeys(object), count };
+  } catch {
+    return { keys: [], count: 0 };
+  }
+}
+
+/** The size of what knows its own size. */
+export function lengthOf(value: unknown): number | undefined {
+  if (typeof value === 'string') return value.length;
+  if (!isReadable(value)) return undefined;
+  if (Array.isArray(value)) return value.length;
+  if (types.isMap(value)) return Reflect.get(Map.prototype, 'size', value);
+  if (types.isSet(value)) return Reflect.get(Set.prototype, 'size', value);
+  return ArrayBuffer.isView(value) ? readView(value).byteLength : undefined;
+}
+
+/** `wanted` places among `count`, with the first and the last: the oldest entry and the newest. */
+export function places(wanted: number, count: number): number[] {
+  const taken = Math.min(wanted, count);
+  return Array.from({ length: taken }, (_, index) =>
+    index === taken - 1 ? count - 1 : spread(index, taken, count),
+  );
+}
+
+export function pick<T>(items: readonly T[], wanted: number): T[] {
+  return places(wanted, items.length).map((place) => items[place]!);
+}
+
+function pickFrom(iterator: Iterator<unknown>, wanted: number, count: number): unknown[] {
+  let position = 0;
+  return places(wanted, Math.min(count, MAX_SKIPPED_ENTRIES)).map((place) => {
+    for (; position < place; position++) iterator.next();
+    position++;
+    return iterator.next().value as unknown;
+  });
+}
+
+export interface Entries {
+  count: number;
+  values: unknown[];
+  keys?: unknown[];
+}
+
+/** An even sample of an array, Map, Set or dictionary. */
+export function sampleEntries(object: object, wanted: number, withKeys = false): Entries {
+  if (ArrayBuffer.isView(object)) return { count: 0, values: [] };
+  const count = lengthOf(object);
+  if (count === undefined) {
+    const listing = keysOf(object);
+    const keys = pick(listing.keys, wanted);
+    return {
+      count: Math.max(listing.count, listing.keys.length),
+      keys,
+      values: keys.map((key) => field(object, key)),
+    };
+  }
+  if (Array.isArray(object))
+    return { count, values: places(wanted, count).map((place) => ownValue(object, place)) };
+  if (types.isSet(object))
+    return { count, values: pickFrom(Set.prototype.values.call(object), wanted, count) };
+  return {
+    count,
+    values: pickFrom(Map.prototype.values.call(object), wanted, count),
+    ...(withKeys && { keys: pickFrom(Map.prototype.keys.call(object), wanted, count) }),
+  };
+}
+
+/** The next node, if `key` leads from this one to another of its kind. */
+export function nextNode(node: object, key: Key): object | undefined {
+  const next = field(node, key);
+  return isReadable(next) && Object.hasOwn(next, key) ? next : undefined;
+}

@@ -1,0 +1,88 @@
+// Turns a sampling heap profile into the places whose allocations are still alive.
+import type { HeapProfiler, Runtime } from 'node:inspector';
+import { printable } from '../../model/format';
+import type { Frame, Site } from '../../model/suspects';
+import type { Job } from '../holders/gauges';
+import { isOwnFile, pathOf } from './files';
+import type { Locator } from './locator';
+
+/** The function that every slice of an investigation runs under. */
+export const OWN_FRAME = 'heap-guardian investigation';
+
+/** The rest hold next to nothing, and each costs source-map lookups. */
+const MAX_STACKS = 100;
+const MAX_FRAMES_READ = 40;
+const MAX_FRAMES_SHOWN = 12;
+const OWN_PACKAGE = 'otel-heap-guardian';
+
+export interface Stack {
+  bytes: number;
+  /** Innermost first, without V8's own. */
+  frames: Runtime.CallFrame[];
+}
+
+export interface Survivors {
+  site: Site;
+  bytes: number;
+}
+
+interface Visit {
+  node: HeapProfiler.SamplingHeapProfileNode;
+  caller?: Visit;
+}
+
+/** The heaviest stacks that are not the investigation's own. */
+export function stacksOf({ head }: HeapProfiler.SamplingHeapProfile): Stack[] {
+  const allocating: Visit[] = [];
+  const pending: Visit[] = [{ node: head }];
+  for (let visit = pending.pop(); visit; visit = pending.pop()) {
+    if (visit.node.callFrame.functionName.includes(OWN_FRAME)) continue;
+    if (visit.node.selfSize > 0) allocating.push(visit);
+    for (const node of visit.node.children) pending.push({ node, caller: visit });
+  }
+  allocating.sort((a, b) => b.node.selfSize - a.node.selfSize);
+  return allocating.slice(0, MAX_STACKS).map((leaf) => {
+    const frames = [];
+    for (let visit: Visit | undefined = leaf; visit && frames.length < MAX_FRAMES_READ; visit = visit.caller)
+      if (visit.node.callFrame.url) frames.push(visit.node.callFrame);
+    return { bytes: leaf.node.selfSize, frames };
+  });
+}
+
+function siteOf(stack: Frame[]): Site | undefined {
+  const written = stack.filter((frame) => frame.package !== 'node');
+  const [innermost] = written;
+  const application = written.find((frame) => frame.package === null);
+  if (!innermost || (innermost.package === OWN_PACKAGE && !application)) return undefined;
+  const shown = stack.slice(0, MAX_FRAMES_SHOWN);
+  if (application && !shown.includes(application)) shown.splice(-1, 1, application);
+  return { ...(application ?? innermost), package: innermost.package, stack: shown };
+}
+
+/** Groups stacks by their nearest application frame, or without one by the package that allocates. */
+export function* survivorsOf(stacks: Stack[], locator: Locator): Job<Map<string, Survivors>> {
+  const groups = new Map<string, Survivors>();
+  for (const { bytes, frames } of stacks) {
+    const stack: Frame[] = [];
+    for (const { url, lineNumber, columnNumber, functionName } of frames) {
+      const path = pathOf(url);
+      const { file, line, package: owner } = yield* locator.locate(path, lineNumber, columnNumber);
+      stack.push({
+        file,
+        line,
+        function: printable(functionName) || '(anonymous)',
+        package: isOwnFile(path) ? OWN_PACKAGE : owner,
+      });
+    }
+    const site = siteOf(stack);
+    if (!site) continue;
+    const key = site.stack.some((frame) => frame.package === null)
+      ? `${site.file}:${site.line}`
+      : String(site.package);
+    const group = groups.get(key) ?? { site, bytes: 0 };
+    group.bytes += bytes;
+    groups.set(key, group);
+    yield;
+  }
+  return groups;
+}
