@@ -6,6 +6,17 @@ export type RecordKind = (typeof RECORD_KINDS)[number];
 
 export type Direction = 'received' | 'sent';
 
+/** The `source` in the origin of a runtime record, and of Node-RED's context. */
+export const SOURCES = {
+  httpServer: 'http-server',
+  httpClient: 'http-client',
+  handler: 'handler',
+  nodeRed: 'node-red',
+} as const;
+
+/** The name of the record that takes whatever did not get one of its own. */
+export const OVERFLOW_NAME = '(other)';
+
 export interface RecordPoint {
   timestamp: number;
   bytes: number;
@@ -39,6 +50,8 @@ export interface ProfileRecord extends RecordIdentity {
   entries?: number;
   /** Whether the last size was extrapolated from a part of the value. */
   estimated: boolean;
+  /** Of a runtime record: the sample rate at its last sample. `count` and `totalBytes` cover samples only. */
+  sampleRate?: number;
   /** Oldest first. */
   history: RecordPoint[];
   largestKeys: KeySize[];
@@ -56,6 +69,7 @@ export interface RecordTrend extends Grower {
 
 export interface PayloadKey extends RecordIdentity, KeySize {}
 
+/** An operation that sends more than it receives. The sizes are means over the recent samples. */
 export interface Expander {
   id: string;
   name: string;
@@ -88,6 +102,16 @@ export interface RecordQuery {
   /** The most rows in each list. */
   limit?: number;
   sort?: 'last' | 'max' | 'total' | 'count';
+}
+
+/** The `thresholds` options describe each of these. */
+export interface RecordThresholds {
+  growthMinBytes: number;
+  growthCriticalBytes: number;
+  expansionMinBytes: number | undefined;
+  expansionMinRatio: number;
+  expansionMinInputBytes: number;
+  expansionCriticalBytes: number;
 }
 
 export interface RecordAnalysis {

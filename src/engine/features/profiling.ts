@@ -1,5 +1,25 @@
-import type { GrowingState, ProfileRecord, RecordAnalysis, RecordQuery } from '../../model/records';
+import { expansionCondition, operationsOf } from '../../analysis/records/expansion';
+import { GrowthJudge, type Interval } from '../../analysis/records/growth';
+import { rankRecords } from '../../analysis/records/rankings';
+import { trendOf } from '../../analysis/records/trend';
+import { describeError } from '../../model/format';
+import {
+  SOURCES,
+  type Direction,
+  type GrowingState,
+  type ProfileRecord,
+  type RecordAnalysis,
+  type RecordQuery,
+} from '../../model/records';
 import type { Config } from '../../options/schema';
+import { wrapHandler, type AnyHandler } from '../../profilers/handler';
+import { profileHttp } from '../../profilers/http/subscribe';
+import { measure, type Measurement } from '../../profilers/records/measure';
+import { addMeasurement, type Subject } from '../../profilers/records/record';
+import { RecordStore } from '../../profilers/records/store';
+import { Sampling, type Sampler } from '../../profilers/sampling';
+import { Watches } from '../../profilers/watches';
+import { warnOnce } from '../../runtime/stderr';
 import type { Context, Feature } from '../context';
 
 export interface RecordJudgement {
@@ -11,35 +31,176 @@ export interface RecordJudgement {
   query: RecordQuery;
 }
 
-export interface Profiling extends Feature {
-  /** Called once an interval. `stressed` means that an alert is firing. */
-  update(input: { timestamp: number; warmingUp: boolean; stressed: boolean }): void;
+export interface ProfilingUpdate {
+  timestamp: number;
+  warmingUp: boolean;
+  /** An alert is firing. */
+  stressed: boolean;
+  /** State that grows in step with this is excused. */
+  load?: Interval;
+}
+
+/** Of each kind, the largest this many alert. More would be one fault told many times. */
+const MAX_ALERTS = 5;
+
+const NAME_RULE = 'a name, as a string that is not empty';
+const isName = (name: unknown): name is string => typeof name === 'string' && name !== '';
+
+/** Watched state, payloads and sampled operations: their records, rankings and alerts. */
+export class Profiling implements Feature {
+  private readonly store = new RecordStore(() => this.options.maxRecords);
+  private readonly sampling = new Sampling();
+  private readonly growth = new GrowthJudge();
+  private readonly watches: Watches;
+  private stopHttp: (() => void) | undefined;
+  private lastConfig: Config | undefined;
+  private updatedAtMs = 0;
+
+  constructor(readonly context: Context) {
+    this.watches = new Watches({
+      limits: () => this.options,
+      measure: (value) => measure(value, this.options.sizeBudget),
+      run: (work) => this.run(work),
+      fail: (name, cause) =>
+        context.fail(
+          'watch',
+          new Error(`The getter of "${name}" failed: ${describeError(cause)}`, { cause }),
+        ),
+    });
+  }
+
+  private get options(): Config['profiling'] {
+    return this.context.config.profiling;
+  }
+
+  start(): void {
+    const { config } = this.context;
+    const { http, sampleRate, adaptive } = config.profiling;
+    // New options mean `setConfig`, through which trends go on. After `disable` they are forgotten.
+    if (config === this.lastConfig) this.growth.forget();
+    this.lastConfig = config;
+    this.updatedAtMs = performance.now();
+    this.sampling.beginInterval(config.profiling, config.intervalMs, false);
+    if (!http || (sampleRate === 0 && !adaptive)) return;
+    this.stopHttp = profileHttp({
+      sampler: () => this.sampler(),
+      run: (work) => this.run(work),
+      record: (subject, direction, measurement) => this.record(subject, direction, measurement),
+    });
+  }
+
+  stop(): void {
+    this.stopHttp?.();
+    this.stopHttp = undefined;
+    this.sampling.stop();
+    this.watches.pause();
+  }
+
+  /** Called once an interval. */
+  update({ warmingUp, stressed, load }: ProfilingUpdate): void {
+    const elapsedMs = performance.now() - this.updatedAtMs;
+    this.updatedAtMs += elapsedMs;
+    this.sampling.beginInterval(this.options, this.context.config.intervalMs, stressed);
+    this.store.endInterval();
+    this.watches.sizeAll();
+    if (warmingUp) this.growth.forget();
+    else this.growth.add(this.records(), load ?? { elapsedMs, requests: 0, allocatedBytes: elapsedMs });
+  }
+
   /** Changes nothing: it is called for each interval and for each report. */
-  analyse(judgement: RecordJudgement): RecordAnalysis;
-  growing(): GrowingState[];
-  watch(name: string, valueOrGetter: object | (() => unknown)): () => void;
-  profilePayload(name: string, value: unknown): void;
-  profileHandler<Handler extends (...args: never[]) => unknown>(name: string, handler: Handler): Handler;
+  analyse({ discovered, thresholds, firing, query }: RecordJudgement): RecordAnalysis {
+    const own = this.records();
+    const active = own.filter(({ id, kind }) => kind === 'context' || !this.store.isIdle(id));
+    active.sort((a, b) => b.lastBytes - a.lastBytes);
+    const growth = active.flatMap((record) => this.growth.condition(record, thresholds, firing) ?? []);
+    const expansion = operationsOf(active).flatMap(
+      (each) => expansionCondition(each, thresholds, firing) ?? [],
+    );
+    return {
+      ...rankRecords([...own, ...discovered], query, thresholds.expansionMinInputBytes),
+      conditions: [...growth.slice(0, MAX_ALERTS), ...expansion.slice(0, MAX_ALERTS)],
+    };
+  }
+
+  growing(): GrowingState[] {
+    return this.watches.records().flatMap((record) => {
+      const { id, name, lastBytes: bytes, entries } = record;
+      const bytesPerSecond = this.growth.bytesPerSecond(id) ?? trendOf(record)?.bytesPerSecond;
+      return bytesPerSecond
+        ? [{ name, bytes, bytesPerSecond, entries, target: this.watches.targetOf(id) }]
+        : [];
+    });
+  }
+
+  watch(name: string, valueOrGetter: object | (() => unknown)): () => void {
+    if (!isName(name)) throw new TypeError(`heap-guardian: watch() needs ${NAME_RULE}.`);
+    if (Object(valueOrGetter) !== valueOrGetter) {
+      throw new TypeError(
+        `heap-guardian: watch("${name}") needs an object, or a function that returns the value, such as () => text.`,
+      );
+    }
+    return this.watchState({ kind: 'context', name }, valueOrGetter, this.context.running);
+  }
+
+  profilePayload(name: string, value: unknown): void {
+    // The name often comes from the message, and a bad message must not become an exception in the host.
+    if (isName(name)) this.size({ kind: 'payload', name }, undefined, value);
+    else warnOnce(`profilePayload() needs ${NAME_RULE}. The payload was not recorded.`);
+  }
+
+  profileHandler<Handler extends AnyHandler>(name: string, handler: Handler): Handler {
+    if (!isName(name)) throw new TypeError(`heap-guardian: profileHandler() needs ${NAME_RULE}.`);
+    if (typeof handler !== 'function')
+      throw new TypeError(`heap-guardian: profileHandler("${name}") needs a function to wrap.`);
+    const subject: Subject = { kind: 'runtime', name, origin: { source: SOURCES.handler } };
+    return wrapHandler(handler, this.sampler(), (direction, value) => this.size(subject, direction, value));
+  }
+
+  // What follows is also what the Node-RED adapter builds on.
+
+  sampler(): Sampler {
+    return this.sampling.sampler();
+  }
+
+  size(subject: Subject, direction: Direction | undefined, value: unknown): void {
+    this.run(() => this.record(subject, direction, measure(value, this.options.sizeBudget)));
+  }
+
+  watchState(subject: Subject, valueOrGetter: object, sizeNow = false): () => void {
+    const stop = this.watches.add(subject, valueOrGetter, sizeNow);
+    if (!stop)
+      warnOnce(
+        `${this.options.maxRecords} values are watched, and no more will be: see profiling.maxRecords.`,
+      );
+    return stop ?? (() => {});
+  }
+
+  forget(unwanted: (record: ProfileRecord) => boolean): void {
+    this.store.forget(unwanted);
+  }
+
+  /** Runs work that starts outside an interval: not at all while stopped, timed, and with nothing thrown. */
+  run(work: () => void): void {
+    if (!this.context.running) return;
+    const startMs = performance.now();
+    this.context.attempt('profiling', work);
+    const durationMs = performance.now() - startMs;
+    this.sampling.spend(durationMs);
+    this.context.spend('profile', durationMs);
+  }
+
+  private records(): ProfileRecord[] {
+    return [...this.watches.records(), ...this.store.records()];
+  }
+
+  private record(subject: Subject, direction: Direction | undefined, measurement: Measurement): void {
+    const record = this.store.recordFor(subject, direction);
+    addMeasurement(record, measurement, Date.now(), this.options.historySize);
+    if (direction) record.sampleRate = this.sampling.rate;
+    this.context.emit('size', { kind: record.kind, name: record.name, direction, bytes: measurement.bytes });
+  }
 }
 
 export function createProfiling(context: Context): Profiling {
-  void context;
-  const rankings = {
-    topGrowers: [],
-    topTrends: [],
-    topContextGrowers: [],
-    topContextTrends: [],
-    topPayloadKeys: [],
-    topExpanders: [],
-  };
-  return {
-    start() {},
-    stop() {},
-    update() {},
-    analyse: ({ discovered }) => ({ records: discovered, rankings, conditions: [], trendCount: 0 }),
-    growing: () => [],
-    watch: () => () => {},
-    profilePayload() {},
-    profileHandler: (_name, handler) => handler,
-  };
+  return new Profiling(context);
 }

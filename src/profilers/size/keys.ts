@@ -10,10 +10,10 @@ export interface Listing {
 
 /** Listing fewer keys than this takes about a millisecond. */
 const WIDE_KEYS = 10_000;
-/** Listing more keys than this takes tens of milliseconds, so it is not repeated while the keys stay. */
+/** Listing more keys than this takes tens of milliseconds. */
 const HUGE_KEYS = 200_000;
-/** Between the two, the wait in milliseconds for each key, which holds listing to under 1% of a core. */
-const WAIT_MS_PER_KEY = 0.05;
+/** The wait for each key before the next listing: under 1% of a core when wide, and a rare pause when huge. */
+const WAIT_MS_PER_KEY = { wide: 0.05, huge: 1 };
 const KEPT_KEYS = 256;
 
 const remembered = new WeakMap<object, Listing & { listedAt: number }>();
@@ -21,10 +21,10 @@ const remembered = new WeakMap<object, Listing & { listedAt: number }>();
 function recall(object: object): Listing | undefined {
   const known = remembered.get(object);
   if (!known) return undefined;
-  if (performance.now() - known.listedAt < known.count * WAIT_MS_PER_KEY) return known;
-  if (known.count < HUGE_KEYS) return undefined;
+  const waitMs = known.count * WAIT_MS_PER_KEY[known.count < HUGE_KEYS ? 'wide' : 'huge'];
+  if (performance.now() - known.listedAt >= waitMs) return undefined;
   const remaining = known.keys.filter((key) => Object.hasOwn(object, key));
-  return remaining.length * 2 > known.keys.length ? known : undefined;
+  return remaining.length * 2 > known.keys.length ? { ...known, keys: remaining } : undefined;
 }
 
 export function listKeys(object: object): Listing {
