@@ -20,14 +20,19 @@ interface Followed {
   count: number;
   /** The size at which the steady growth began. */
   fromBytes?: number;
+  /** The most that it has been while it was not growing. A queue that refills to here is nothing new. */
+  peakBytes: number;
 }
 
 /** A tracker takes up to 60 kB. Whatever grows enough to matter soon is among the largest this many. */
 const MAX_FOLLOWED = 32;
 
+/** Growth counts once it has passed the earlier peak by this factor. */
+const PEAK_MARGIN = 1.2;
+
 const DEMAND: Demand = {
-  // An estimate from a sample wanders by a few percent as the sample changes.
-  minRise: (floor) => Math.max(1000, 0.1 * floor),
+  // One collection wanders far more than a whole heap does, and its estimate wanders too.
+  minRise: (floor) => Math.max(1000, 0.25 * floor),
   // State such as sessions follows the load one for one, with no base to damp it.
   maxLoadFactor: 10,
 };
@@ -89,15 +94,21 @@ export class GrowthJudge {
   }
 
   private follow(record: ProfileRecord, { elapsedMs, requests, allocatedBytes }: Interval): Followed {
-    const followed = this.followed.get(record.id) ?? { tracker: new FloorTracker(), count: record.count - 1 };
+    const followed = this.followed.get(record.id) ?? {
+      tracker: new FloorTracker(),
+      count: record.count - 1,
+      peakBytes: 0,
+    };
     const fresh = record.count > followed.count ? record.history.slice(followed.count - record.count) : [];
     followed.count = record.count;
     const value = Math.min(...fresh.map(({ bytes }) => bytes));
     const low = fresh.length > 0 ? { atMs: this.clockMs, value } : undefined;
     followed.tracker.add({ low, elapsedMs, requests, allocatedBytes }, DEMAND);
     const { state, ratePerSecond, windowMs } = followed.tracker.course();
+    if (state === 'steady' && low) followed.peakBytes = Math.max(followed.peakBytes, value);
     if (state !== 'leaking') followed.fromBytes = undefined;
-    else followed.fromBytes ??= Math.max(0, record.lastBytes - (ratePerSecond * windowMs) / 1000);
+    else if (record.lastBytes > followed.peakBytes * PEAK_MARGIN)
+      followed.fromBytes ??= Math.max(0, record.lastBytes - (ratePerSecond * windowMs) / 1000);
     return followed;
   }
 }
