@@ -17,7 +17,8 @@ module.exports = {
   // Most of a process test is spent waiting, so more workers than cores pay off.
   maxWorkers: 3,
   projects: [
-    project('unit'),
+    // Looking up a global is slow in Jest's sandbox, and the analysis does little else.
+    project('unit', { sandboxInjectedGlobals: ['Math', 'Object', 'Infinity'] }),
     project('integration', packed),
     project('browser', packed),
     project('package', packed),

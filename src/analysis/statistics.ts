@@ -21,14 +21,13 @@ export interface Point {
 
 /** Theil and Sen's slope, per millisecond: the median over all pairs, which a few wild points do not move. */
 export function robustSlope(points: readonly Point[]): number {
-  return median(
-    points.flatMap((from, index) =>
-      points
-        .slice(index + 1)
-        .filter((to) => to.atMs !== from.atMs)
-        .map((to) => (to.value - from.value) / (to.atMs - from.atMs)),
-    ),
-  );
+  const slopes: number[] = [];
+  for (const from of points) {
+    for (const to of points) {
+      if (to.atMs > from.atMs) slopes.push((to.value - from.value) / (to.atMs - from.atMs));
+    }
+  }
+  return median(slopes);
 }
 
 /** Scales a median absolute deviation to the standard deviation of normal noise. */

@@ -1,5 +1,6 @@
 import type { Confirmation } from '../analysis/leak/leak-detector';
 import { collectConcurrently } from '../runtime/concurrent-gc';
+import { GcBudget } from '../runtime/gc-budget';
 import type { Context } from './context';
 
 /** Marking and sweeping, on all threads together, took about 1.3 ms for each megabyte of small objects. */
@@ -15,19 +16,25 @@ const GIVE_UP_AFTER_MS = 60_000;
 /** Asks V8 for the collections that the detector wants, as far as the budget allows. */
 export class Confirmer {
   private lastStartMs = -Infinity;
-  private lastCostMs = 0;
   private pending = false;
+
+  private readonly routine = new GcBudget(
+    () => {
+      const limits = this.context.config.forcedGc;
+      return { ...limits, budgetRatio: limits.budgetRatio * ROUTINE_SHARE };
+    },
+    () => performance.now(),
+  );
 
   constructor(private readonly context: Context) {}
 
   /** `liveBytes` is the heap's floor, which is what a collection has to trace. */
   request(reason: Confirmation, liveBytes: number): void {
-    const { gcBudget, config } = this.context;
+    const { gcBudget } = this.context;
     const sinceMs = performance.now() - this.lastStartMs;
     if (this.pending && sinceMs < GIVE_UP_AFTER_MS) return;
-    if (reason === 'routine' && sinceMs * config.forcedGc.budgetRatio * ROUTINE_SHARE < this.lastCostMs)
-      return;
-    if (gcBudget.permit() !== 'granted') return;
+    const budgets = reason === 'routine' ? [gcBudget, this.routine] : [gcBudget];
+    if (budgets.some((budget) => budget.permit() !== 'granted')) return;
     this.pending = true;
     this.lastStartMs = performance.now();
     const before = process.cpuUsage();
@@ -35,8 +42,8 @@ export class Confirmer {
       () => {
         // The process's time includes the application's own work meanwhile, so the heap's size caps it.
         const { user, system } = process.cpuUsage(before);
-        this.lastCostMs = Math.min((user + system) / 1000, FIXED_COST_MS + liveBytes * COST_MS_PER_BYTE);
-        gcBudget.charge(this.lastCostMs);
+        const costMs = Math.min((user + system) / 1000, FIXED_COST_MS + liveBytes * COST_MS_PER_BYTE);
+        for (const budget of budgets) budget.charge(costMs);
         this.pending = false;
       },
       (error: unknown) => this.context.fail('collect', error),

@@ -26,14 +26,14 @@ export class GcBudget {
     private readonly clock: () => number,
   ) {}
 
-  /** Whether a concurrent collection may start. `share` scales the budget down, for one asked without suspicion. */
-  permit(share = 1): GcPermit {
+  /** Whether a concurrent collection may start. */
+  permit(): GcPermit {
     const { budgetRatio } = this.limits();
     if (budgetRatio === 0) return 'off';
     const now = this.clock();
     this.creditMs = Math.min(BURST_MS, this.creditMs + (now - (this.refilledAtMs ?? now)) * budgetRatio);
     this.refilledAtMs = now;
-    return this.creditMs > BURST_MS * (1 - share) ? 'granted' : 'wait';
+    return this.creditMs > 0 ? 'granted' : 'wait';
   }
 
   /** Whether a collection that stops the application may start. */

@@ -72,5 +72,5 @@ export function segmentsOf(buckets: readonly Bucket[], count: number): Bucket[] 
 }
 
 export function lowsOf(buckets: readonly Bucket[]): Point[] {
-  return buckets.flatMap((bucket) => bucket.low ?? []);
+  return buckets.map((bucket) => bucket.low).filter((low) => low !== undefined);
 }

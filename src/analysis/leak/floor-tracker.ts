@@ -14,9 +14,6 @@ const JUDGEMENTS_TO_CALM = 6;
 const EXTRA_RISE_PER_LEVEL = 0.5;
 const MAX_RISE_FACTOR = 5;
 
-/** From this level (37 minutes at the default interval), a rise is also set against the load before its window. */
-const FIRST_LEVEL_WITH_LAG = 2;
-
 /** The intervals that it takes, after the warm-up, to tell a leak that was there from the start. */
 export const INTERVALS_TO_JUDGE = (MIN_BUCKETS + JUDGEMENTS_TO_FIRE) * intervalsPerBucket(0);
 
@@ -69,11 +66,10 @@ export class FloorTracker {
 
   private judge(level: number, demand: Demand): void {
     const factor = Math.min(MAX_RISE_FACTOR, 1 + level * EXTRA_RISE_PER_LEVEL);
-    const growth = steadyGrowth(
-      this.history.buckets(level),
-      level >= FIRST_LEVEL_WITH_LAG ? this.history.buckets(level + 1) : [],
-      { ...demand, minRise: (floor) => factor * demand.minRise(floor) },
-    );
+    const growth = steadyGrowth(this.history, level, {
+      ...demand,
+      minRise: (floor) => factor * demand.minRise(floor),
+    });
     this.matches[level] = growth && {
       growth: { ...growth, level },
       streak: (this.matches[level]?.streak ?? 0) + 1,

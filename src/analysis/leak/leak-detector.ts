@@ -18,11 +18,14 @@ const CONFIRM_EVERY = { suspected: 4, routine: 14 };
 /** A reading within this share of the least leak above the confirmed floor needs no collection to confirm it. */
 const TOLERANCE_SHARE = 1 / 8;
 
+/** A rise too slow to show from one collection to the next shows over this many. */
+const RECENT_COLLECTIONS = 3;
+
 /** Longer windows than this get enough points from the routine collections. */
 const FAST_WINDOW_INTERVALS = 70;
 
-/** Work that grows with a leak looks like load, so load excuses memory only until it has doubled. */
-const MAX_MEMORY_LOAD_FACTOR = 2;
+/** Memory has a base that no load moves, so however the load climbs, it excuses only this factor in one window. */
+const MAX_MEMORY_LOAD_FACTOR = 4;
 
 /** Connections follow the load one for one, with no base to damp them. */
 const MAX_HANDLE_LOAD_FACTOR = 100;
@@ -52,7 +55,9 @@ export class LeakDetector {
   private readonly trackers = new Map<Resource, FloorTracker>();
   private readonly floors = new Map<Resource, number>();
   private intervalsSinceCollected = Infinity;
-  /** The last collection left more than the one before it. */
+  /** What the last few collections left, oldest first. */
+  private readonly recent = { heap: [] as number[], external: [] as number[] };
+  /** The last collection left more than those before it. */
   private rose = true;
   private unconfirmed = false;
 
@@ -134,12 +139,17 @@ export class LeakDetector {
     const above = COLLECTED.map((resource) => {
       const low = resource === 'heap' ? lows.heapBytes : lows.externalBytes;
       const floor = this.floors.get(resource) ?? low;
-      const exceeds = low > floor + TOLERANCE_SHARE * demandOf(resource, thresholds).minRise(floor);
+      const tolerance = TOLERANCE_SHARE * demandOf(resource, thresholds).minRise(floor);
+      const exceeds = low > floor + tolerance;
       // Right after a collection, a flat reading may only mean that the leak has not been promoted yet.
       const flat = !exceeds && this.intervalsSinceCollected >= CONFIRM_EVERY.suspected;
       points.set(resource, lows.collected || flat ? low : undefined);
       this.floors.set(resource, lows.collected ? low : Math.min(floor, low));
-      return exceeds;
+      if (!lows.collected) return exceeds;
+      const recent = this.recent[resource];
+      const creeps = low >= Math.max(...recent) && low > Math.min(...recent) + tolerance;
+      if (recent.push(low) > RECENT_COLLECTIONS) recent.shift();
+      return exceeds || creeps;
     }).includes(true);
     this.unconfirmed = above && !lows.collected;
     if (lows.collected) this.rose = above;

@@ -7,6 +7,20 @@ const MIN_REQUESTS_PER_SECOND = 1;
 /** A step of the load counts when it is this share of the mean step. */
 const MIN_STEP_SHARE = 0.2;
 
+/** Work that grows with a leak allocates more too, so allocation excuses growth only up to this factor. */
+const MAX_FACTOR_FROM_ALLOCATION = 2;
+
+function climbOf(loads: number[]): number {
+  // Memory lags the load, so a climb still counts when it has just passed its peak.
+  const climb = loads.slice(0, loads.lastIndexOf(Math.max(...loads)) + 1);
+  const [lowest, peak] = [Math.min(...climb), climb.at(-1) ?? 0];
+  const steps = differences(climb.slice(climb.indexOf(lowest)));
+  const meanStep = sum(steps) / steps.length;
+  if (steps.filter((step) => step > MIN_STEP_SHARE * meanStep).length < SEGMENTS - 2) return 1;
+  // A rising floor is lowest at its segment's start, which is half a step before the segment's mean load.
+  return lowest > meanStep / 2 ? (peak - meanStep / 2) / (lowest - meanStep / 2) : Infinity;
+}
+
 /**
  * By what factor the load has climbed over these buckets, or 1 if it has not climbed steadily.
  * Memory that is a base plus so much per user cannot grow by a larger factor than the load does.
@@ -14,14 +28,7 @@ const MIN_STEP_SHARE = 0.2;
 export function loadGrowth(buckets: readonly Bucket[]): number {
   const segments = segmentsOf(buckets, SEGMENTS);
   const requestRates = segments.map(({ requests, elapsedMs }) => (requests * 1000) / elapsedMs);
-  const loads =
-    Math.max(...requestRates) >= MIN_REQUESTS_PER_SECOND
-      ? requestRates
-      : segments.map(({ allocatedBytes, elapsedMs }) => allocatedBytes / elapsedMs);
-  // Memory lags the load, so a climb still counts when it has just passed its peak.
-  const climb = loads.slice(0, loads.lastIndexOf(Math.max(...loads)) + 1);
-  const [lowest, peak] = [Math.min(...climb), climb.at(-1) ?? 0];
-  const steps = differences(climb.slice(climb.indexOf(lowest)));
-  const rising = steps.filter((step) => step > (MIN_STEP_SHARE * sum(steps)) / steps.length);
-  return rising.length >= SEGMENTS - 2 ? peak / Math.max(lowest, Number.MIN_VALUE) : 1;
+  if (Math.max(...requestRates) >= MIN_REQUESTS_PER_SECOND) return climbOf(requestRates);
+  const allocationRates = segments.map(({ allocatedBytes, elapsedMs }) => allocatedBytes / elapsedMs);
+  return Math.min(MAX_FACTOR_FROM_ALLOCATION, climbOf(allocationRates));
 }

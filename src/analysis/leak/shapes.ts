@@ -1,17 +1,27 @@
 // Each test here reads a window by the lows of its segments. A low is memory that never came back in that
 // stretch, so garbage, bursts and batches that flush do not move it, and one large load moves it only once.
 import { differences, median, robustSlope, scatter, sum, type Point } from '../statistics';
-import { lowsOf, MIN_BUCKETS, SEGMENTS, segmentsOf, type Bucket } from './floor-history';
+import { lowsOf, MIN_BUCKETS, SEGMENTS, segmentsOf, type Bucket, type FloorHistory } from './floor-history';
+import { isFewLoads, usualFall, withoutLargestJump } from './innocent';
 import { loadGrowth } from './load';
 
 /** Every step from one segment to the next must be this share of the typical step. */
 const MIN_STEP_SHARE = 0.25;
+
+/** A step this many times the typical one is a load that happened beside the leak, and says nothing of its course. */
+const OUTSIZED_STEP = 2;
 
 /** A cache that fills slows down. A leak's later steps keep this share of its earlier ones. */
 const MIN_LATE_SHARE = 0.6;
 
 /** The rise must be this many times the scatter about the trend, or chance could have lined the lows up. */
 const MIN_RISE_OVER_SCATTER = 6;
+
+/** A floor that often falls also rises by as much. A leak's step is this many usual falls: three standard deviations. */
+const MIN_STEP_OVER_FALL = 4.5;
+
+/** From this level (37 minutes at the default interval), a rise is also set against the load before its window. */
+const FIRST_LEVEL_WITH_LAG = 2;
 
 /** Growth has stopped when it is under this share of what the leak's rate would have added. */
 const STOPPED_SHARE = 0.15;
@@ -60,16 +70,28 @@ function tailOf(buckets: readonly Bucket[]): Point | undefined {
   return tail?.low ?? lowsOf(buckets).at(-1);
 }
 
-/**
- * A floor that has risen in every segment of the window, is not levelling off, and is rising still.
- * `context` is the stretch whose load could explain the rise.
- */
-export function steadyGrowth(
-  buckets: readonly Bucket[],
-  context: readonly Bucket[],
-  demand: Demand,
-): Growth | undefined {
-  if (buckets.length < MIN_BUCKETS) return undefined;
+/** Most windows are flat, and this tells so for next to nothing. */
+function isFlat(buckets: readonly Bucket[], demand: Demand): boolean {
+  let [least, most] = [Infinity, -Infinity];
+  for (const { low } of buckets) {
+    if (low && low.value < least) least = low.value;
+    if (low && low.value > most) most = low.value;
+  }
+  return !(most - least >= SUSPICION_SHARE * demand.minRise(least));
+}
+
+function rateOf(lows: Point[], steps: number[], typical: number): number {
+  if (steps.some((step) => step > OUTSIZED_STEP * typical)) {
+    return median(lows.slice(1).map((to, index) => robustSlope([lows[index] ?? to, to])));
+  }
+  // A leak that began inside the window is faster than the whole window makes it look.
+  return robustSlope((steps[0] ?? typical) < typical ? lows.slice(1) : lows);
+}
+
+/** A floor that has risen in every segment of the window, is not levelling off, and is rising still. */
+export function steadyGrowth(history: FloorHistory, level: number, demand: Demand): Growth | undefined {
+  const buckets = history.buckets(level);
+  if (buckets.length < MIN_BUCKETS || isFlat(buckets, demand)) return undefined;
   const segments = segmentsOf(buckets, SEGMENTS);
   const lows = lowsOf(segments);
   const last = segments.at(-1)?.low;
@@ -78,26 +100,31 @@ export function steadyGrowth(
   const steps = stepsOf(segments);
   const typical = median(steps);
   if (!(typical > 0) || steps.some((step) => step < MIN_STEP_SHARE * typical)) return undefined;
-  // One outsized step is a load that happened beside the leak, and says nothing about its course.
-  const clipped = steps.map((step) => Math.min(step, 2 * typical));
+  const clipped = steps.map((step) => Math.min(step, OUTSIZED_STEP * typical));
   if (sum(clipped.slice(-2)) < MIN_LATE_SHARE * sum(clipped.slice(0, 2))) return undefined;
 
-  const growth = growthOf(segments, lows, buckets.length);
+  const growth = { ...growthOf(segments, lows, buckets.length), ratePerMs: rateOf(lows, steps, typical) };
   const rise = typical * (SEGMENTS - 1);
-  const loadFactor = Math.min(demand.maxLoadFactor, Math.max(loadGrowth(buckets), loadGrowth(context)));
+  const earlierLoad = level >= FIRST_LEVEL_WITH_LAG ? loadGrowth(history.buckets(level + 1)) : 1;
+  const loadFactor = Math.min(demand.maxLoadFactor, Math.max(loadGrowth(buckets), earlierLoad));
   if (rise - growth.from * (loadFactor - 1) < demand.minRise(growth.from)) return undefined;
-  if (rise < MIN_RISE_OVER_SCATTER * scatter(lowsOf(buckets), growth.ratePerMs)) return undefined;
+
+  const points = lowsOf(buckets);
+  const smooth = sum(clipped) < sum(steps) ? withoutLargestJump(points) : points;
+  if (rise < MIN_RISE_OVER_SCATTER * scatter(smooth, growth.ratePerMs)) return undefined;
+  if (typical < MIN_STEP_OVER_FALL * usualFall(history, level)) return undefined;
+  // The finest level has no time to wait for more jumps.
+  if (level > 0 && isFewLoads(smooth)) return undefined;
 
   const tail = tailOf(buckets) ?? last;
-  const latest = lowsOf(buckets).at(-1) ?? last;
-  const keepsUp = (from: Point, to: Point) =>
-    to.value - from.value >= MIN_STEP_SHARE * growth.ratePerMs * (to.atMs - from.atMs);
-  return keepsUp(last, tail) && latest.value >= last.value ? growth : undefined;
+  const latest = points.at(-1) ?? last;
+  const keepsUp = tail.value - last.value >= MIN_STEP_SHARE * growth.ratePerMs * (tail.atMs - last.atMs);
+  return keepsUp && latest.value >= last.value ? growth : undefined;
 }
 
 /** A short rise: too little to alert on, enough to start looking. */
 export function earlyGrowth(history: readonly Bucket[], demand: Demand): Growth | undefined {
-  if (history.length < SUSPICION_BUCKETS) return undefined;
+  if (history.length < SUSPICION_BUCKETS || isFlat(history, demand)) return undefined;
   const segments = segmentsOf(history.slice(-SUSPICION_BUCKETS), SUSPICION_SEGMENTS);
   const lows = lowsOf(segments);
   if (lows.length < SUSPICION_SEGMENTS) return undefined;

@@ -1,0 +1,68 @@
+// Feeds the pure analysis with a modelled process. The model has garbage that only a major collection
+// removes, and collects when the analysis asks, so the confirmation logic runs too.
+import { AlertBook } from '../../src/analysis/alert-book';
+import { Assessor } from '../../src/analysis/assessor';
+import { resolveConfig } from '../../src/config';
+
+export const MB = 1e6;
+
+/** A seeded generator of numbers from 0 to 1 (a 32-bit Weyl sequence, mixed). */
+export function seeded(seed) {
+  let state = seed >>> 0;
+  return () => {
+    state = (state + 0x9e3779b9) >>> 0;
+    let mixed = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
+    mixed = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
+    return ((mixed ^ (mixed >>> 15)) >>> 0) / 2 ** 32;
+  };
+}
+
+/**
+ * `model(interval)` gives what is alive: { heap, external, native, resources, requests, gcShare, container }.
+ * Returns the alert events, each with the interval in which it came.
+ */
+export function simulate(model, intervals, settings: any = {}) {
+  const { garbageBytes = 0.5 * MB, naturalGcEvery = 200, ceilingBytes = 4000 * MB, obeys = true } = settings;
+  const config = resolveConfig(settings.options, {});
+  const { intervalMs, thresholds } = config;
+  let [garbage, heapFloorBytes, collections] = [0, 0, 0];
+
+  const sampleAt = (interval, collected) => {
+    const { heap = 50 * MB, external = 2 * MB, native = 50 * MB, requests = 100, ...rest } = model(interval);
+    garbage = collected ? 0 : garbage + garbageBytes;
+    heapFloorBytes = collected ? heap : Math.min(heapFloorBytes, heap + garbage);
+    const { container } = rest;
+    return {
+      timestamp: interval * intervalMs,
+      clockMs: interval * intervalMs,
+      elapsedMs: intervalMs,
+      rssBytes: heap + garbage + external + native,
+      heapUsedBytes: heap + garbage,
+      externalBytes: external,
+      heapCeilingBytes: ceilingBytes,
+      heapFloorBytes,
+      lows: { collected, heapBytes: heap + garbage, externalBytes: external },
+      nativeBytes: native,
+      container,
+      systemRoomBytes: container ? container.limitBytes - container.workingSetBytes : 64_000 * MB,
+      allocatedBytes: rest.allocated ?? 10 * MB,
+      requests,
+      gc: { timeShare: rest.gcShare ?? 0.01 },
+      resources: rest.resources ?? {},
+    } as any;
+  };
+
+  const assessor = new Assessor(config, sampleAt(0, true));
+  const book = new AlertBook();
+  const events: any[] = [];
+  let asked = false;
+  for (let interval = 1; interval <= intervals; interval++) {
+    settings.before?.(interval, assessor);
+    assessor.add(sampleAt(interval, asked || interval % naturalGcEvery === 0), thresholds);
+    asked = obeys && assessor.wantsCollection() !== undefined;
+    if (asked) collections++;
+    const conditions = assessor.conditions(thresholds, settings.suspects?.(interval) ?? [], book.firing);
+    for (const event of book.update(conditions, interval * intervalMs)) events.push({ ...event, interval });
+  }
+  return { events, collections, assessor };
+}

@@ -1,0 +1,167 @@
+import fc from 'fast-check';
+import { MB, seeded, simulate } from '../../support/simulate';
+
+const ramp = (interval, start, perInterval, end = Infinity) =>
+  Math.max(0, Math.min(interval, end) - start) * perInterval;
+const changes = ({ events }) => events.map(({ id, state }) => `${id} ${state}`);
+const property = (...parts) => fc.assert((fc.property as any)(...parts), { seed: 1, numRuns: 25 });
+
+describe('a leak', () => {
+  test('alerts within 90 intervals of its start, whenever that is, with its rate', () => {
+    property(
+      fc.integer({ min: 0, max: 400 }),
+      fc.integer({ min: 60, max: 5000 }),
+      fc.nat(),
+      (start, kb, seed) => {
+        const random = seeded(seed);
+        const model = (interval) => ({
+          heap: 40 * MB + ramp(interval, start, kb * 1000) + random() * 0.2 * MB,
+        });
+        const [alert] = simulate(model, start + 90).events;
+        expect(alert).toMatchObject({ id: 'leak:heap', kind: 'leak', state: 'firing' });
+        expect(Math.abs(alert.evidence.bytesPerSecond / (kb * 100) - 1)).toBeLessThan(0.25);
+      },
+    );
+  });
+
+  test.each([
+    ['leak:external', (n) => ({ external: 2 * MB + n * MB }), /Buffers/],
+    ['leak:native', (n) => ({ native: 50 * MB + n * MB }), /allocator is fragmenting.*MALLOC_ARENA_MAX/],
+    ['leak:timers', (n) => ({ resources: { Timeout: n * 2 } }), /\+12\/min/],
+    ['leak:sockets', (n) => ({ resources: { TCPSocketWrap: n } }), /connections/],
+    ['leak:handles', (n) => ({ resources: { FSEventWrap: n } }), /watchers/],
+  ])('%s is told apart from the others', (id, model, words) => {
+    const { events } = simulate(model, 90);
+    expect(events).toEqual([expect.objectContaining({ id, summary: expect.stringMatching(words) })]);
+  });
+
+  test('is one alert when the heap drags native memory along', () => {
+    const model = (n) => ({ heap: 50 * MB + n * 4 * MB, native: 50 * MB + n * MB });
+    expect(changes(simulate(model, 150))).toEqual(['leak:heap firing']);
+  });
+
+  test('is found beside one large load', () => {
+    const model = (n) => ({ heap: 50 * MB + n * 0.5 * MB + (n > 55 ? 300 * MB : 0) });
+    expect(changes(simulate(model, 90))).toEqual(['leak:heap firing']);
+  });
+
+  test('that starts with the traffic, after an idle time, is not excused as load', () => {
+    const model = (n) => ({ heap: 50 * MB + ramp(n, 200, 0.2 * MB), requests: n > 200 ? 500 : 0 });
+    expect(changes(simulate(model, 290))).toEqual(['leak:heap firing']);
+  });
+
+  test('that comes in bursts is found, and does not flap', () => {
+    const { events } = simulate((n) => ({ heap: 50 * MB + Math.floor(n / 45) * 5 * MB }), 3000);
+    expect(events.map(({ state }) => state)).toEqual(['firing']);
+  });
+
+  test('of 1 MB an hour is found by a coarser window', () => {
+    const random = seeded(7);
+    const { events } = simulate((n) => ({ heap: 100 * MB + (n / 360) * MB + random() * MB }), 2 * 8640);
+    expect(events.map(({ state }) => state)).toEqual(['firing']);
+    expect(events[0].evidence.bytesPerSecond * 3600).toBeCloseTo(MB, -5.4);
+  });
+
+  test('is still found from V8’s own collections when none may be forced', () => {
+    const { events } = simulate((n) => ({ heap: 50 * MB + n * MB }), 600, {
+      obeys: false,
+      naturalGcEvery: 40,
+    });
+    expect(events[0]).toMatchObject({ id: 'leak:heap' });
+  });
+
+  test('escalates as the time left shrinks, and forecasts it', () => {
+    const { events } = simulate((n) => ({ heap: 50 * MB + n * MB }), 650, { ceilingBytes: 1000 * MB });
+    expect(events.map(({ state, severity }) => `${state} ${severity}`)).toEqual([
+      'firing warning',
+      'escalated critical',
+    ]);
+    const { interval, evidence, summary } = events[1];
+    expect(Math.abs(evidence.timeLeftSeconds - (950 - interval) * 10)).toBeLessThanOrEqual(50);
+    expect(summary).toMatch(/\+6\.0 MB\/min, now \d+ MB; the heap limit is about (59|60) min away/);
+  });
+
+  test('counts down to the container’s limit when that is nearer', () => {
+    const model = (n) => ({
+      external: n * MB,
+      container: { limitBytes: 500 * MB, workingSetBytes: 100 * MB + n * MB },
+    });
+    const [{ evidence, interval, severity }] = simulate(model, 90).events;
+    expect(evidence).toMatchObject({ limit: 'container', timeLeftSeconds: (400 - interval) * 10 });
+    expect(severity).toBe('critical');
+  });
+
+  test('resolves when growth stops, and no coarser window fires for it again', () => {
+    property(fc.integer({ min: 100, max: 1500 }), (end) => {
+      const { events } = simulate((n) => ({ heap: 50 * MB + ramp(n, 0, 0.3 * MB, end) }), end + 1000);
+      expect(events.map(({ state }) => state)).toEqual(['firing', 'resolved']);
+      expect(events[1].interval - end).toBeLessThan(50);
+    });
+  });
+
+  test('resolves at once when cleared, and alerts again when it comes back', () => {
+    const { events } = simulate((n) => ({ heap: 50 * MB + (n % 150) * MB }), 290);
+    expect(events.map(({ state }) => state)).toEqual(['firing', 'resolved', 'firing']);
+    expect(events[1].interval).toBeLessThan(156);
+    expect(events[2].interval).toBeLessThan(240);
+  });
+
+  test('names its suspect, and says so once when the suspect comes late', () => {
+    const holder = { path: 'sessions', file: 'src/auth.ts', package: null };
+    const suspect = { id: 's', summary: 'sessions grew', nextStep: 'Evict.', resources: ['heap'], holder };
+    const { events } = simulate((n) => ({ heap: 50 * MB + n * MB }), 150, {
+      suspects: (n) => (n > 100 ? [suspect] : []),
+    });
+    expect(events.map(({ state }) => state)).toEqual(['firing', 'updated']);
+    expect(events[1].summary).toContain('Top suspect: sessions grew.');
+    expect(events[1].evidence).toMatchObject({ holder: 'sessions', file: 'src/auth.ts' });
+  });
+});
+
+describe('a healthy process stays quiet', () => {
+  test.each([
+    ['idle', () => ({})],
+    ['a cache that fills during warm-up', (n) => ({ heap: 20 * MB + ramp(n, 0, 5 * MB, 30) })],
+    ['a cache that fills a little longer', (n) => ({ heap: 20 * MB + ramp(n, 0, 5 * MB, 60) })],
+    ['a cache that saturates', (n) => ({ heap: 120 * MB - 100 * MB * Math.exp(-n / 30) })],
+    ['one large load', (n) => ({ heap: 50 * MB + ramp(n, 100, 50 * MB, 108) })],
+    ['memory that follows a rising load', (n) => ({ heap: 50 * MB + n * 0.2 * MB, requests: 100 + n })],
+    ['connections that follow a rising load', (n) => ({ resources: { TCPSocketWrap: n }, requests: 20 * n })],
+  ])('%s', (_, model) => expect(simulate(model, 1500).events).toEqual([]));
+
+  test('with garbage that piles up because V8 does not collect', () => {
+    expect(
+      simulate(() => ({}), 1000, { obeys: false, naturalGcEvery: 900, garbageBytes: MB }).events,
+    ).toEqual([]);
+  });
+
+  test('with batches of any period up to 40 intervals', () => {
+    property(fc.integer({ min: 2, max: 40 }), fc.nat(40), (period, phase) => {
+      expect(simulate((n) => ({ heap: 50 * MB + ((n + phase) % period) * 3 * MB }), 600).events).toEqual([]);
+    });
+  });
+
+  test('with noise of any size', () => {
+    property(fc.integer({ min: 1, max: 100 }), fc.nat(), (mb, seed) => {
+      const random = seeded(seed);
+      expect(simulate(() => ({ heap: 50 * MB + random() * mb * MB }), 600).events).toEqual([]);
+    });
+  });
+
+  test('from the third round of a batch that fills for longer than a window', () => {
+    const { events } = simulate((n) => ({ heap: 50 * MB + (n % 200) * MB }), 3000);
+    expect(events.map(({ state }) => state)).toEqual(['firing', 'resolved', 'firing', 'resolved']);
+  });
+
+  test('when snapshots push the RSS up step by step', () => {
+    const model = (n) => ({ native: 50 * MB + Math.floor(n / 12) * 100 * MB });
+    expect(changes(simulate(model, 200))).toEqual(['leak:native firing']);
+    const before = (n, assessor) => n % 12 === 0 && assessor.rssDisturbed();
+    expect(simulate(model, 200, { before }).events).toEqual([]);
+  });
+
+  test('and is collected rarely, or never when it makes no garbage', () => {
+    expect(simulate(() => ({}), 1400).collections).toBeLessThanOrEqual(105);
+    expect(simulate(() => ({}), 1400, { garbageBytes: 0 }).collections).toBeLessThanOrEqual(2);
+  });
+});
