@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { build, type Metafile, type Plugin } from 'esbuild';
 import { backgroundTimers } from './background-timers';
 import { ENTRIES } from './entries';
+import { trimRequires } from './trim-requires';
 
 const root = resolve(__dirname, '..');
 const outputBySource = new Map(Object.entries(ENTRIES).map(([name, source]) => [join(root, source), name]));
@@ -54,7 +55,7 @@ async function main(): Promise<void> {
     // A lazy `import()` becomes a lazy `require`, which also works inside an application's own bundle.
     supported: { 'dynamic-import': false },
     mainFields: ['module', 'main'],
-    plugins: [linkEntries, backgroundTimers],
+    plugins: [linkEntries, backgroundTimers, trimRequires],
     metafile: true,
     logLevel: 'warning',
   });

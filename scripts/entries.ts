@@ -5,6 +5,7 @@ export const ENTRIES: Record<string, string> = {
   cli: 'src/cli/main.ts',
   snapshot: 'src/snapshot/index.ts',
   'node-red': 'src/node-red/index.ts',
+  investigator: 'src/profilers/holders/investigator.ts',
   'diff-watchdog': 'src/guards/diff-watchdog.ts',
   'standalone-sdk': 'src/standalone/sdk.ts',
   'standalone-otlp-http': 'src/standalone/otlp-http.ts',

@@ -150,7 +150,12 @@ export class Engine {
     const { timestamp, clockMs, heapUsedBytes } = sample;
     const alerts = this.book.alerts();
     services.timed('profile', 'profiling', () =>
-      this.profiling.update({ timestamp, warmingUp: assessor.warmingUp, stressed: alerts.length > 0 }),
+      this.profiling.update({
+        timestamp,
+        warmingUp: assessor.warmingUp,
+        stressed: alerts.length > 0,
+        load: sample,
+      }),
     );
     // A watched getter is the application's code, and may have switched the guardian off.
     if (this.sampler !== sampler) return;
@@ -180,7 +185,9 @@ export class Engine {
     if (!assessor || severity === 'critical') return;
     const nextRatio = severity ? heapCriticalRatio : Math.min(heapWarningRatio, heapCriticalRatio);
     if (heapFloorBytes < nextRatio * assessor.sample.heapCeilingBytes) return;
-    assessor.refresh({ ...readMemory(), heapFloorBytes });
+    const { container, ...reading } = readMemory();
+    // A worker thread's samples have no container: the main thread judges it.
+    assessor.refresh({ ...reading, ...(assessor.sample.container && { container }), heapFloorBytes });
     this.tell(assessor, true);
   }
 
