@@ -1,10 +1,12 @@
 #!/usr/bin/env node
 import { version } from '../../package.json';
 import { printable } from '../model/format';
+import { analyzeCommand } from './analyze-command';
 import { type Command, EXIT, InputError, UsageError } from './command';
+import { diffCommand } from './diff-command';
 import { processCommands } from './process-commands';
 
-const COMMANDS: Command[] = [...processCommands];
+const COMMANDS: Command[] = [analyzeCommand, diffCommand, ...processCommands];
 
 const HELP = `Usage: heap-guardian COMMAND [options]
 

@@ -1,0 +1,115 @@
+import { formatBytes, formatCount, formatPercent } from '../model/format';
+import type { DominatorNode, SnapshotAnalysis } from '../snapshot';
+import { MAX_DEPTH } from '../snapshot/options';
+import { type Command, EXIT, parseFlags, UsageError } from './command';
+import { located, optionalInteger, printResult, SHARED_FLAGS, sourceOf, withAnalyser } from './snapshot-task';
+import { table } from './table';
+
+interface TreeLine {
+  retainedSize: number;
+  id?: number;
+  text: string;
+}
+
+/** The tree is at most `MAX_DEPTH` deep. */
+function treeLines(node: DominatorNode, indent = '', pathAbove = ''): TreeLine[] {
+  const isBelow =
+    pathAbove !== '' && node.path.startsWith(pathAbove) && /^[.[ ]/.test(node.path.slice(pathAbove.length));
+  const path = isBelow ? `…${node.path.slice(pathAbove.length)}` : node.path;
+  const { count, retainedSize } = node.omitted;
+  const rest = { retainedSize, text: `${indent}  and ${formatCount(count)} more` };
+  return [
+    { retainedSize: node.retainedSize, id: node.id, text: `${indent}${node.name}  ${path}` },
+    ...node.children.flatMap((child) => treeLines(child, `${indent}  `, node.path)),
+    ...(count > 0 && node.children.length > 0 ? [rest] : []),
+  ];
+}
+
+function sections(analysis: SnapshotAnalysis): string[] {
+  const { totalSize, nodeCount, edgeCount, unreachableSize, classes, classCount } = analysis;
+  const retained = [
+    { title: 'Retained', cell: (row: { retainedSize: number }) => formatBytes(row.retainedSize) },
+    {
+      title: 'Share',
+      cell: (row: { retainedSize: number }) => formatPercent(row.retainedSize / (totalSize || 1)),
+    },
+  ];
+  const id = { title: 'Id', cell: (row: { id?: number }) => String(row.id ?? '') };
+  const unreachable =
+    unreachableSize > 0 ? `; no strong path reaches ${formatBytes(unreachableSize)} of it` : '';
+  return [
+    `${formatBytes(totalSize)} in ${formatCount(nodeCount)} objects with ${formatCount(edgeCount)} references${unreachable}`,
+    table(
+      'Biggest retainers',
+      [
+        ...retained,
+        id,
+        { title: 'Object', cell: (row) => row.name, isText: true },
+        { title: 'Path', cell: located, isText: true },
+      ],
+      analysis.dominators,
+    ),
+    table(
+      `Constructors (${formatCount(classes.length)} of ${formatCount(classCount)})`,
+      [
+        ...retained,
+        { title: 'Self', cell: (row) => formatBytes(row.selfSize) },
+        { title: 'Count', cell: (row) => formatCount(row.count) },
+        { title: 'Constructor', cell: (row) => row.name, isText: true },
+      ],
+      classes,
+    ),
+    table(
+      'Dominator tree',
+      [...retained, id, { title: 'Object', cell: (row) => row.text, isText: true }],
+      treeLines(analysis.tree),
+    ),
+  ];
+}
+
+function parseId(text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (/^@?\d{1,10}$/.test(text)) return Number(text.replace('@', ''));
+  throw new UsageError(`--id takes an object's id, such as 12345, not "${text}"`);
+}
+
+export const analyzeCommand: Command = {
+  name: 'analyze',
+  summary: 'Show what fills a heap snapshot, and what holds it',
+  usage: `Usage: heap-guardian analyze FILE [options]
+
+Lists the biggest retainers with their paths, the constructors and the dominator
+tree of a V8 heap snapshot. FILE may be gzipped, or - for standard input.
+
+Options:
+  --json     Print JSON, with sizes in bytes
+  --top N    Rows in each list (default 20)
+  --depth N  Levels of the dominator tree (default 4, at most ${MAX_DEPTH})
+  --id ID    List only the retainers and the tree under this object
+  --strings  Show the text of strings and of keys. They may be secrets.
+
+Exit codes: 0 done, 2 bad usage, 3 FILE is unreadable or not a whole snapshot.`,
+  async run(args) {
+    const { values, positionals } = parseFlags(args, {
+      ...SHARED_FLAGS,
+      depth: { type: 'string' },
+      id: { type: 'string' },
+      strings: { type: 'boolean' },
+    });
+    const [file] = positionals;
+    if (file === undefined || positionals.length > 1) throw new UsageError('analyze takes one snapshot file');
+    const options = {
+      top: optionalInteger('--top', values.top),
+      depth: optionalInteger('--depth', values.depth),
+      id: parseId(values.id),
+      strings: values.strings,
+    };
+    if ((options.depth ?? 0) > MAX_DEPTH)
+      throw new UsageError(`--depth is at most ${MAX_DEPTH}; --id goes deeper`);
+    const analysis = await withAnalyser(({ analyzeSnapshot }, onProgress) =>
+      analyzeSnapshot(sourceOf(file), { ...options, onProgress }),
+    );
+    printResult(analysis, values.json, sections);
+    return EXIT.ok;
+  },
+};

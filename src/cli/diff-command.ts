@@ -1,0 +1,73 @@
+import { formatByteDelta, formatBytes, formatCount } from '../model/format';
+import type { ClassChange, Holder, SnapshotDiff } from '../snapshot';
+import { type Command, EXIT, parseFlags, UsageError } from './command';
+import { located, optionalInteger, printResult, SHARED_FLAGS, sourceOf, withAnalyser } from './snapshot-task';
+import { type Column, table } from './table';
+
+const signed = (count: number) => `${count > 0 ? '+' : ''}${formatCount(count)}`;
+
+const CLASS_COLUMNS: Column<ClassChange>[] = [
+  { title: 'Size change', cell: (row) => formatByteDelta(row.selfSizeDelta) },
+  { title: 'Count change', cell: (row) => signed(row.countDelta) },
+  { title: 'Size', cell: (row) => formatBytes(row.selfSize) },
+  { title: 'Count', cell: (row) => formatCount(row.count) },
+  { title: 'Constructor', cell: (row) => row.name, isText: true },
+];
+
+const HOLDER_COLUMNS: Column<Holder>[] = [
+  { title: 'Growth', cell: (row) => formatByteDelta(row.sizeDelta) },
+  { title: 'New', cell: (row) => (row.newSize === undefined ? '?' : formatBytes(row.newSize)) },
+  {
+    title: 'Gained',
+    cell: ({ gained: [main] }) => (main ? `${signed(main.countDelta)} ${main.name}` : ''),
+    isText: true,
+  },
+  { title: 'Id', cell: (row) => String(row.id) },
+  { title: 'Holder', cell: (row) => row.name, isText: true },
+  { title: 'Path', cell: located, isText: true },
+];
+
+const sections = (diff: SnapshotDiff) => [
+  diff.summary,
+  ...diff.warnings.map((warning) => `Warning: ${warning}`),
+  table('Holders that grew', HOLDER_COLUMNS, diff.holders),
+  table('Constructors that grew', CLASS_COLUMNS, diff.topGrowing),
+  table('Constructors that are new', CLASS_COLUMNS, diff.topAdded),
+  table('Constructors that shrank', CLASS_COLUMNS, diff.topRemoved),
+];
+
+export const diffCommand: Command = {
+  name: 'diff',
+  summary: 'Show what grew between two heap snapshots, and what holds it',
+  usage: `Usage: heap-guardian diff BEFORE AFTER [options]
+
+Compares two V8 heap snapshots, best taken from one process, and names the likely
+leak. Either may be gzipped, and one may be - for standard input. To look inside
+a holder, run: heap-guardian analyze AFTER --id ID
+
+Options:
+  --json          Print JSON, with sizes in bytes
+  --top N         Rows in each list (default 20)
+  --fail-on-leak  Exit with 1 when there is a likely leak
+
+Exit codes: 0 done, 1 a likely leak (only with --fail-on-leak), 2 bad usage,
+3 a file is unreadable or not a whole snapshot.`,
+  async run(args) {
+    const { values, positionals } = parseFlags(args, {
+      ...SHARED_FLAGS,
+      'fail-on-leak': { type: 'boolean' },
+    });
+    const [before, after] = positionals;
+    if (before === undefined || after === undefined || positionals.length > 2) {
+      throw new UsageError('diff takes two snapshot files, the earlier one first');
+    }
+    if (before === '-' && after === '-')
+      throw new UsageError('only one snapshot can come from standard input');
+    const top = optionalInteger('--top', values.top);
+    const diff = await withAnalyser(({ diffSnapshots }, onProgress) =>
+      diffSnapshots(sourceOf(before), sourceOf(after), { top, onProgress }),
+    );
+    printResult(diff, values.json, sections);
+    return values['fail-on-leak'] && diff.likelyLeak ? EXIT.leak : EXIT.ok;
+  },
+};

@@ -1,0 +1,46 @@
+// What `analyze` and `diff` share: their input, their progress line and their output.
+import { formatPercent } from '../model/format';
+import type * as Analyser from '../snapshot';
+import { InputError, positiveInteger } from './command';
+
+const PHASES = { reading: 'Reading', dominators: 'Computing retained sizes', paths: 'Finding paths' };
+const CLEAR_LINE = '\r\x1b[K';
+
+export const SHARED_FLAGS = { json: { type: 'boolean' }, top: { type: 'string' } } as const;
+
+export const sourceOf = (argument: string): Analyser.SnapshotSource =>
+  argument === '-' ? process.stdin : argument;
+
+export const optionalInteger = (flag: string, text: string | undefined) =>
+  text === undefined ? undefined : positiveInteger(flag, text);
+
+/** Runs an analysis with its progress on the terminal, if there is one. */
+export async function withAnalyser<Result>(
+  task: (analyser: typeof Analyser, onProgress: (progress: Analyser.Progress) => void) => Promise<Result>,
+): Promise<Result> {
+  const analyser = await import('../snapshot');
+  let line = '';
+  const onProgress = ({ phase, snapshot, ratio }: Analyser.Progress) => {
+    if (!process.stderr.isTTY || process.env.TERM === 'dumb') return;
+    const next = `${PHASES[phase]}${snapshot ? ` (${snapshot})` : ''}… ${ratio === undefined ? '' : formatPercent(ratio)}`;
+    if (next !== line) process.stderr.write(CLEAR_LINE + (line = next));
+  };
+  try {
+    return await task(analyser, onProgress);
+  } catch (error) {
+    throw error instanceof analyser.SnapshotError ? new InputError(error.message) : error;
+  } finally {
+    if (line) process.stderr.write(CLEAR_LINE);
+  }
+}
+
+export function printResult<Result>(
+  result: Result,
+  json: boolean | undefined,
+  sections: (result: Result) => string[],
+) {
+  process.stdout.write(`${json ? JSON.stringify(result, null, 2) : sections(result).join('\n\n')}\n`);
+}
+
+export const located = ({ path, file }: { path: string; file?: string }) =>
+  file ? `${path}  (${file})` : path;

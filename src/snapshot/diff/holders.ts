@@ -1,0 +1,125 @@
+// Charges the growth of each place to the collection, list or variable that is to blame for it.
+import { shown } from '../naming/names';
+import { joinSteps } from '../naming/path';
+import type { Holder } from '../types';
+import type { Tally } from './census';
+import { MACHINERY_LABEL } from './placement';
+import { type Places, TOP } from './places';
+
+/** With fewer new entries than this, it says more to name what is inside them. */
+const MIN_NEW_ENTRIES = 3;
+/** A collection is to blame when having more entries, not larger ones, explains this share of its growth. */
+const MIN_EXPLAINED_SHARE = 0.5;
+const GAINED_CLASSES = 3;
+const UNBLAMED = -1;
+
+export interface Growth {
+  places: Places;
+  classNames: string[];
+  before: Tally;
+  after: Tally;
+  /** The objects that only the later snapshot has, where ids tell. */
+  added?: Tally;
+  /** By place, the id of an object there in the later snapshot. */
+  ids: Uint32Array;
+}
+
+function withDescendants({ above, count }: Places, size: Float64Array): Float64Array {
+  const total = size.slice();
+  for (let place = count - 1; place > TOP; place--) total[above[place]!]! += total[place]!;
+  return total;
+}
+
+/** Marks the places whose values multiplied, as the entries of a growing collection do. */
+function findMultiplied({ places, before, after }: Growth, growthUnder: Float64Array): Uint8Array {
+  const sizeBefore = withDescendants(places, before.size);
+  const multiplied = new Uint8Array(places.count);
+  for (let place = TOP + 1; place < places.count; place++) {
+    const countDelta = after.count[place]! - before.count[place]!;
+    if (countDelta < MIN_NEW_ENTRIES) continue;
+    const isMostlyNew = countDelta >= after.count[place]! * MIN_EXPLAINED_SHARE;
+    const explained = (countDelta * sizeBefore[place]!) / before.count[place]!;
+    if (!isMostlyNew && explained < growthUnder[place]! * MIN_EXPLAINED_SHARE) continue;
+    multiplied[places.firstLink[place]! || place] = 1;
+  }
+  return multiplied;
+}
+
+/** For each place, the place of its holder. */
+function assignBlame(places: Places, multiplied: Uint8Array): Int32Array {
+  const machinery = places.labels.numberOf(MACHINERY_LABEL);
+  const blame = new Int32Array(places.count).fill(UNBLAMED);
+  const isEntry = new Uint8Array(places.count);
+  for (let place = TOP + 1; place < places.count; place++) {
+    const above = places.above[place]!;
+    isEntry[place] = isEntry[above]! | multiplied[place]!;
+    if (isEntry[above]) blame[place] = blame[above]!;
+    else if (multiplied[place]) blame[place] = above === TOP ? place : above;
+    // Old functions gain code as they warm up, which is no leak.
+    else if (places.label[place] !== machinery) blame[place] = place;
+  }
+  return blame;
+}
+
+function pathTo(places: Places, end: number): { path: string; file?: string } {
+  const labels: string[][] = [];
+  for (let place = end; place !== TOP; place = places.above[place]!) {
+    labels.unshift(places.labels.texts[places.label[place]!]!.split('\n'));
+  }
+  const path = joinSteps(labels.map(([text]) => ({ text: text!, count: 1 })));
+  const file = labels.findLast((label) => label.length > 1)?.[1];
+  return file ? { path, file } : { path };
+}
+
+function describe(growth: Growth, holder: number, members: number[], growthUnder: Float64Array): Holder {
+  const { places, classNames, before, after, added } = growth;
+  const sum = (column: Float64Array) => members.reduce((total, place) => total + column[place]!, 0);
+  const byClass = new Map<number, Holder['gained'][number]>();
+  for (const place of members) {
+    const itsClass = places.classOf[place]!;
+    const row = byClass.get(itsClass) ?? { name: shown(classNames[itsClass]!), countDelta: 0, sizeDelta: 0 };
+    row.countDelta += after.count[place]! - before.count[place]!;
+    row.sizeDelta += after.size[place]! - before.size[place]!;
+    byClass.set(itsClass, row);
+  }
+  // A holder's entries say more than whatever large thing each has inside, so they come first.
+  const [mainEntry] = members
+    .filter((place) => places.above[place] === holder)
+    .sort((a, b) => growthUnder[b]! - growthUnder[a]!);
+  const main = mainEntry === undefined ? undefined : byClass.get(places.classOf[mainEntry]!);
+  return {
+    ...pathTo(places, holder),
+    name: shown(classNames[places.classOf[holder]!]!),
+    id: growth.ids[holder]!,
+    countDelta: sum(after.count) - sum(before.count),
+    sizeDelta: sum(after.size) - sum(before.size),
+    ...(added && { newCount: sum(added.count), newSize: sum(added.size) }),
+    gained: [...byClass.values()]
+      .filter((row) => row.countDelta > 0)
+      .sort((a, b) => Number(b === main) - Number(a === main) || b.sizeDelta - a.sizeDelta)
+      .slice(0, GAINED_CLASSES),
+  };
+}
+
+/** The holders that grew most, largest first. */
+export function findHolders(growth: Growth, limit: number): Holder[] {
+  const { places, before, after } = growth;
+  const growthUnder = withDescendants(
+    places,
+    after.size.map((size, place) => size - before.size[place]!),
+  );
+  const blame = assignBlame(places, findMultiplied(growth, growthUnder));
+  const sizeDelta = new Float64Array(places.count);
+  blame.forEach((holder, place) => {
+    if (holder !== UNBLAMED) sizeDelta[holder]! += after.size[place]! - before.size[place]!;
+  });
+  const grown = [...sizeDelta.keys()].filter((place) => sizeDelta[place]! > 0);
+  const members = new Map(
+    grown
+      .sort((a, b) => sizeDelta[b]! - sizeDelta[a]!)
+      .slice(0, limit)
+      .map((holder) => [holder, [] as number[]]),
+  );
+  blame.forEach((holder, place) => members.get(holder)?.push(place));
+  return [...members].map(([holder, itsPlaces]) => describe(growth, holder, itsPlaces, growthUnder));
+}

@@ -1,0 +1,37 @@
+import { formatByteDelta, formatBytes, formatCount } from '../../model/format';
+import type { Holder } from '../types';
+
+/** Node's own caches and buffers grow by tens of kilobytes between any two snapshots. */
+const MIN_LEAK_BYTES = 100_000;
+/** Growth below this share of the heap is lost in its ordinary movement. */
+const MIN_LEAK_HEAP_SHARE = 0.001;
+/** A full cache replaces its entries. Its net growth is then a sliver of what is new in it. */
+const MIN_KEPT_SHARE = 0.1;
+/** Without ids, an object whose path merely differs looks like growth, so the heap must have grown too. */
+const MIN_CONFIRMED_SHARE = 0.5;
+
+export interface HeapChange {
+  totalSize: number;
+  sizeDelta: number;
+  sameProcess: boolean;
+}
+
+export function findLikelyLeak(holders: Holder[], heap: HeapChange): Holder | null {
+  const isLeak = ({ sizeDelta, newSize = 0 }: Holder) =>
+    sizeDelta >= Math.max(MIN_LEAK_BYTES, heap.totalSize * MIN_LEAK_HEAP_SHARE, newSize * MIN_KEPT_SHARE) &&
+    (heap.sameProcess || heap.sizeDelta >= sizeDelta * MIN_CONFIRMED_SHARE);
+  return holders.find(isLeak) ?? null;
+}
+
+const plainName = (name: string) => (name.endsWith('string)') ? 'string' : name.replace(/^\((.*)\)$/, '$1'));
+
+export function summarise(leak: Holder | null, heap: HeapChange): string {
+  const caveat = heap.sameProcess ? '' : ' (the snapshots seem to come from different processes)';
+  const change = `the heap changed by ${formatByteDelta(heap.sizeDelta)} to ${formatBytes(heap.totalSize)}`;
+  if (!leak) return `No likely leak: ${change}, and no holder grew enough to stand out${caveat}.`;
+  const [main] = leak.gained;
+  const what = `${leak.path} (${plainName(leak.name)}${leak.file ? ` in ${leak.file}` : ''})`;
+  const objects = main && `${formatCount(main.countDelta)} more ${plainName(main.name)}`;
+  const gained = main ? ` and holds ${objects} ${main.countDelta === 1 ? 'value' : 'values'}` : '';
+  return `Likely leak: ${what} grew by ${formatBytes(leak.sizeDelta)}${gained}, while ${change}${caveat}.`;
+}

@@ -1,0 +1,89 @@
+import { release } from '../memory';
+import { type HeapGraph, NodeKind } from './graph';
+import { Interner } from './interner';
+
+/** What a node is to a JavaScript programmer. */
+export const Role = {
+  /** Something that a variable can hold. */
+  value: 0,
+  /** A backing store, a cell or the like: part of whatever holds it. */
+  internal: 1,
+  /** The variables that closures share. */
+  scope: 2,
+  /** Compiled code and hidden classes. */
+  machinery: 3,
+  root: 4,
+} as const;
+
+/** A graph whose nodes are sorted into constructors and roles. */
+export interface Heap extends HeapGraph {
+  classOf: Int32Array;
+  classNames: string[];
+  role: Uint8Array;
+}
+
+type Sort = [className: string, role: number];
+
+const SORT_BY_KIND = new Map<number, Sort>([
+  [NodeKind.hidden, ['(system)', Role.internal]],
+  [NodeKind.array, ['(array)', Role.internal]],
+  [NodeKind.string, ['(string)', Role.value]],
+  [NodeKind.code, ['(compiled code)', Role.machinery]],
+  [NodeKind.closure, ['Function', Role.value]],
+  [NodeKind.regexp, ['RegExp', Role.value]],
+  [NodeKind.number, ['(number)', Role.value]],
+  [NodeKind.synthetic, ['(synthetic)', Role.root]],
+  [NodeKind['concatenated string'], ['(concatenated string)', Role.value]],
+  [NodeKind['sliced string'], ['(sliced string)', Role.value]],
+  [NodeKind.symbol, ['(symbol)', Role.value]],
+  [NodeKind.bigint, ['(bigint)', Role.value]],
+  [NodeKind['object shape'], ['(object shape)', Role.machinery]],
+  [NodeKind['wasm object'], ['(wasm object)', Role.value]],
+]);
+
+const EMBEDDER_INTERNAL = /^(Node \/ |InternalNode$|Pending activities$)|::/;
+
+/** V8 adds a URL to a window's name, and attributes to an element's. Those are data, not its class. */
+function sortByName(name: string, isNative: boolean): Sort {
+  if (/^system \/ Context\b/.test(name)) return ['system / Context', Role.scope];
+  if (name.startsWith('system / ') || (isNative && EMBEDDER_INTERNAL.test(name)))
+    return [name, Role.internal];
+  const element = /^(Detached )?<[^\s>]+/.exec(name);
+  if (element) return [`${element[0]}>`, Role.value];
+  return [
+    name.replace(/( \((global|prototype|internal cache)[^)]*\))? \/ .*/s, '') || '(anonymous)',
+    Role.value,
+  ];
+}
+
+/** Snapshots that share `classes` number their constructors alike. */
+export function classify(graph: HeapGraph, classes = new Interner()): Heap {
+  const { nodeCount, nodeKind, nodeName, detached, strings } = graph;
+  const classOf = new Int32Array(nodeCount);
+  const role = new Uint8Array(nodeCount);
+  // A class and a role in one number that is never 0, so that one look-up serves a node.
+  const pack = ([name, itsRole]: Sort) => ((classes.numberOf(name) + 1) << 3) | itsRole;
+  const byKind = new Int32Array(256);
+  for (const [kind, sort] of SORT_BY_KIND) byKind[kind] = pack(sort);
+  // For each string: as an object's name, a native's, and the same two when detached.
+  const byName = new Int32Array(strings.count * 4);
+  const learn = (node: number, slot: number) => {
+    const [name, itsRole] = sortByName(strings.get(nodeName[node]!), nodeKind[node] === NodeKind.native);
+    const prefix =
+      detached[node] && itsRole === Role.value && !name.startsWith('Detached ') ? 'Detached ' : '';
+    return (byName[slot] = pack([prefix + name, itsRole]));
+  };
+  const { native } = NodeKind;
+  for (let node = 0; node < nodeCount; node++) {
+    const kind = nodeKind[node]!;
+    let packed = byKind[kind]!;
+    if (packed === 0) {
+      const slot = nodeName[node]! * 4 + (kind === native ? 1 : 0) + detached[node]! * 2;
+      packed = byName[slot]! || learn(node, slot);
+    }
+    classOf[node] = (packed >> 3) - 1;
+    role[node] = packed & 7;
+  }
+  release(byName);
+  return { ...graph, classOf, classNames: classes.texts, role };
+}

@@ -1,0 +1,21 @@
+import { MessageChannel } from 'node:worker_threads';
+
+/**
+ * Frees typed arrays now. Left to the collector, each phase's scratch space would still be resident
+ * during the next. A buffer that is transferred to a closed port is detached, then dropped.
+ */
+export function release(...arrays: ArrayBufferView[]): void {
+  const { port1 } = new MessageChannel();
+  port1.postMessage(null, [...new Set(arrays.map((array) => array.buffer as ArrayBuffer))]);
+  port1.close();
+}
+
+type Column = Uint8Array | Uint32Array | Float64Array;
+
+/** A longer copy of `column`, which is released. */
+export function grown<T extends Column>(column: T, length: number): T {
+  const copy = new (column.constructor as new (length: number) => T)(length);
+  copy.set(column);
+  release(column);
+  return copy;
+}

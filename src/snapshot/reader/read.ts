@@ -1,0 +1,162 @@
+import { formatBytes, printable } from '../../model/format';
+import { damaged, notASnapshot, SnapshotError, truncated } from '../error';
+import type { HeapGraph } from '../graph/graph';
+import type { StringTable } from '../graph/string-table';
+import { GraphBuilder } from './builder';
+import { checkCountsFit, parseHeader } from './header';
+import { CLOSE_OBJECT, COLON, COMMA, Input, isSpace, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './input';
+import { readNumbers } from './numbers';
+import { explainReadError, openSource, type OpenSource, type SnapshotSource } from './source';
+import { readStrings } from './strings';
+
+/** A real header is about 1 kB. */
+const MAX_HEADER_BYTES = 1 << 20;
+const MAX_KEY_BYTES = 256;
+/** A file with this many top-level keys before a header is something else. */
+const MAX_KEYS_BEFORE_HEADER = 64;
+const BOM = Buffer.from('\ufeff');
+
+/** Keys that give away the files most often mistaken for a snapshot. */
+const OTHER_KINDS = new Map([
+  ['head', 'it looks like an allocation profile (.heapprofile), which Chrome DevTools opens'],
+  ['startTime', 'it looks like a CPU profile (.cpuprofile), which Chrome DevTools opens'],
+  ['traceEvents', 'it looks like a performance trace'],
+  ['schemaVersion', 'it looks like a report, not the heap itself'],
+]);
+
+type Records = 'nodes' | 'edges';
+
+/** The top-level object of a snapshot, whose sections may come in any order. */
+class Sections {
+  private builder?: GraphBuilder;
+  private strings?: StringTable;
+  /** Numbers met before the header that explains them, as in a file whose keys were sorted. */
+  private readonly early = new Map<Records, Float64Array[]>();
+  private readonly seen = new Set<string>();
+
+  constructor(
+    private readonly input: Input,
+    private readonly source: OpenSource,
+  ) {}
+
+  async read(): Promise<HeapGraph> {
+    const { input } = this;
+    await this.open();
+    let keys = 0;
+    do {
+      if ((await input.peek()) !== QUOTE) throw this.misplaced();
+      const key = (await input.value(MAX_KEY_BYTES))?.slice(1, -1) ?? '';
+      if (!(await input.accept(COLON))) throw this.misplaced();
+      if (!this.builder && (OTHER_KINDS.has(key) || ++keys > MAX_KEYS_BEFORE_HEADER)) {
+        throw notASnapshot(OTHER_KINDS.get(key) ?? 'it has no "snapshot" header');
+      }
+      await this.section(key);
+    } while (await input.accept(COMMA));
+    await input.expect(CLOSE_OBJECT);
+    if (!this.builder) throw notASnapshot('it has no "snapshot" header');
+    if (await input.skipSpace()) throw damaged('more data follows its end');
+    const missing = ['nodes', 'edges', 'strings'].find((key) => !this.seen.has(key));
+    if (missing) throw damaged(`it has no "${missing}"`);
+    return this.builder.finish(this.strings!);
+  }
+
+  private async open(): Promise<void> {
+    const { input } = this;
+    while (input.end < BOM.length && (await input.more()));
+    if (input.bytes.subarray(0, BOM.length).equals(BOM)) input.position = BOM.length;
+    if (!(await input.skipSpace())) {
+      throw new SnapshotError('empty', 'the file is empty: the process may have died before it could write');
+    }
+    if (!(await input.accept(OPEN_OBJECT))) throw notASnapshot('it does not start with a JSON object');
+  }
+
+  private misplaced(): SnapshotError {
+    return this.builder
+      ? this.input.unexpected(this.input.position)
+      : notASnapshot('it has no "snapshot" header');
+  }
+
+  private async section(key: string): Promise<void> {
+    const { input, source } = this;
+    input.section = key === 'snapshot' ? 'header' : `"${printable(key)}"`;
+    if (key !== 'snapshot' && key !== 'nodes' && key !== 'edges' && key !== 'strings') {
+      await input.value();
+      return;
+    }
+    if (this.seen.has(key)) throw damaged(`it has "${key}" twice`);
+    this.seen.add(key);
+    if (key === 'snapshot') this.header(await input.value(MAX_HEADER_BYTES));
+    else if ((await input.peek()) !== OPEN_ARRAY) throw this.misplaced();
+    else if (key === 'strings')
+      this.strings = await readStrings(input, (source.textBytes ?? 0) - input.offset);
+    else if (this.builder) checkWhole(key, await readNumbers(input, this.builder[key].bind(this.builder)));
+    else await this.keepForLater(key);
+  }
+
+  private header(text: string | undefined): void {
+    const header = parseHeader(text);
+    const { textBytes, expectedBytes, tail } = this.source;
+    // Says at once what would otherwise take reading the whole file.
+    const last = tail?.findLast((byte) => !isSpace(byte)) ?? CLOSE_OBJECT;
+    if (last !== CLOSE_OBJECT)
+      throw truncated(`it ends without a closing brace, after ${formatBytes(expectedBytes)}`);
+    if (textBytes !== undefined) checkCountsFit(header, textBytes);
+    const builder = (this.builder = new GraphBuilder(header, expectedBytes));
+    for (const [key, batches] of this.early) {
+      let left = new Float64Array(0);
+      for (const batch of batches) {
+        const values = new Float64Array(left.length + batch.length);
+        values.set(left);
+        values.set(batch, left.length);
+        left = values.subarray(builder[key](values, values.length));
+      }
+      checkWhole(key, left.length);
+    }
+    this.early.clear();
+  }
+
+  private async keepForLater(key: Records): Promise<void> {
+    const batches: Float64Array[] = [];
+    this.early.set(key, batches);
+    try {
+      await readNumbers(this.input, (values, count) => (batches.push(values.slice(0, count)), count));
+    } catch (error) {
+      if (!(error instanceof SnapshotError) || error.code !== 'damaged') throw error;
+      const hint =
+        key === 'nodes' ? '; it may be a CPU profile (.cpuprofile), which Chrome DevTools opens' : '';
+      throw notASnapshot(`its "${key}" are not numbers${hint}`);
+    }
+  }
+}
+
+function checkWhole(records: Records, leftOver: number): void {
+  if (leftOver > 0) throw damaged(`its "${records}" end in the middle of a record`);
+}
+
+function explain(error: unknown, source: SnapshotSource): unknown {
+  const known =
+    error instanceof RangeError
+      ? new SnapshotError('too-large', `too large for the memory here: ${error.message}`)
+      : error;
+  if (known instanceof SnapshotError && typeof source === 'string')
+    known.message = `${printable(source)}: ${known.message}`;
+  return known;
+}
+
+/** Streams a snapshot into columns. Whatever is wrong with the input, it rejects with a `SnapshotError`. */
+export async function readGraph(
+  source: SnapshotSource,
+  onRead: (ratio?: number) => void = () => {},
+): Promise<HeapGraph> {
+  let opened: OpenSource | undefined;
+  try {
+    opened = await openSource(source, onRead).catch((error: unknown) =>
+      Promise.reject(explainReadError(error)),
+    );
+    return await new Sections(new Input(opened.chunks), opened).read();
+  } catch (error) {
+    throw explain(error, source);
+  } finally {
+    await opened?.close();
+  }
+}
