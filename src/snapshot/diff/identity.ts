@@ -3,8 +3,13 @@ import type { Heap } from '../graph/classes';
 import { NodeKind, NONE } from '../graph/graph';
 import { release } from '../memory';
 
-/** In one process, an id passes to another object only when that is born at a dead one's address. */
-const MAX_MISMATCH_SHARE = 0.02;
+/**
+ * In one process, an id passes to another object only when that is born at a dead one's address.
+ * Between two runs of one program, most ids name something else.
+ */
+const MAX_MISMATCH_SHARE = 0.2;
+/** Objects with one name have one vote, or a million of a kind would agree by chance. */
+const VOTES = 1 << 16;
 /** The start of a name tells two apart well enough. */
 const HASHED_BYTES = 24;
 
@@ -60,15 +65,18 @@ function newestId({ nodeId, mark }: Identities): number {
 
 export function pairById(before: Identities, after: Identities): Pairing {
   const twinOf = locate(before.nodeId, after.nodeId);
+  const voted = new Uint8Array(VOTES);
   let compared = 0;
   let mismatched = 0;
   for (let node = 0; node < twinOf.length; node++) {
     const twin = twinOf[node]!;
     if (twin === NONE || before.mark[node] === 0 || after.mark[twin] === 0) continue;
+    const mark = before.mark[node]!;
+    if (mark !== after.mark[twin]) twinOf[node] = NONE;
+    if (voted[mark & (VOTES - 1)]) continue;
+    voted[mark & (VOTES - 1)] = 1;
     compared++;
-    if (before.mark[node] === after.mark[twin]) continue;
-    mismatched++;
-    twinOf[node] = NONE;
+    if (twinOf[node] === NONE) mismatched++;
   }
   const sameProcess = compared > 0 && mismatched <= compared * MAX_MISMATCH_SHARE;
   return { sameProcess, reversed: sameProcess && newestId(before) > newestId(after), twinOf };

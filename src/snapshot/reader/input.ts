@@ -1,6 +1,6 @@
 import { formatCount, printable } from '../../model/format';
 import { damaged, type SnapshotError, truncated } from '../error';
-import { explainReadError } from './source';
+import { failToRead } from './source';
 
 /** Small enough that the text and the numbers parsed from it stay in a core's own cache. */
 export const WINDOW_BYTES = 128 << 10;
@@ -41,9 +41,7 @@ export class Input {
     this.position = 0;
     if (this.end === WINDOW_BYTES) throw this.unexpected(0);
     while (this.pending.length === 0) {
-      const next = await this.chunks
-        .next()
-        .catch((error: unknown) => Promise.reject(explainReadError(error)));
+      const next = await this.chunks.next().catch(failToRead);
       if (next.done) return false;
       this.pending = next.value;
     }

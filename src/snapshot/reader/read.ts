@@ -6,7 +6,7 @@ import { GraphBuilder } from './builder';
 import { checkCountsFit, parseHeader } from './header';
 import { CLOSE_OBJECT, COLON, COMMA, Input, isSpace, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './input';
 import { readNumbers } from './numbers';
-import { explainReadError, openSource, type OpenSource, type SnapshotSource } from './source';
+import { failToRead, openSource, type OpenSource, type SnapshotSource } from './source';
 import { readStrings } from './strings';
 
 /** A real header is about 1 kB. */
@@ -150,9 +150,7 @@ export async function readGraph(
 ): Promise<HeapGraph> {
   let opened: OpenSource | undefined;
   try {
-    opened = await openSource(source, onRead).catch((error: unknown) =>
-      Promise.reject(explainReadError(error)),
-    );
+    opened = await openSource(source, onRead).catch(failToRead);
     return await new Sections(new Input(opened.chunks), opened).read();
   } catch (error) {
     throw explain(error, source);

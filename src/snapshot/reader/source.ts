@@ -34,12 +34,12 @@ const REASONS: Record<string, string> = {
   EISDIR: 'it is a directory',
 };
 
-export function explainReadError(error: unknown): SnapshotError {
-  if (error instanceof SnapshotError) return error;
+export function failToRead(error: unknown): never {
+  if (error instanceof SnapshotError) throw error;
   const code = String((error as NodeJS.ErrnoException | undefined)?.code);
-  if (code === 'Z_BUF_ERROR') return truncated('its gzip stream ends early');
-  if (code.startsWith('Z_')) return damaged(`its gzip stream is invalid (${describeError(error)})`);
-  return new SnapshotError('unreadable', `cannot be read: ${REASONS[code] ?? describeError(error)}`);
+  if (code === 'Z_BUF_ERROR') throw truncated('its gzip stream ends early');
+  if (code.startsWith('Z_')) throw damaged(`its gzip stream is invalid (${describeError(error)})`);
+  throw new SnapshotError('unreadable', `cannot be read: ${REASONS[code] ?? describeError(error)}`);
 }
 
 /** Reads into one buffer while the other is parsed. */
