@@ -16,7 +16,6 @@ const GIVE_UP_AFTER_MS = 60_000;
 /** Asks V8 for the collections that the detector wants, as far as the budget allows. */
 export class Confirmer {
   private lastStartMs = -Infinity;
-  private pending = false;
 
   private readonly routine = new GcBudget(
     () => {
@@ -32,10 +31,10 @@ export class Confirmer {
   request(reason: Confirmation, liveBytes: number): void {
     const { gcBudget } = this.context;
     const sinceMs = performance.now() - this.lastStartMs;
-    if (this.pending && sinceMs < GIVE_UP_AFTER_MS) return;
+    if (gcBudget.collecting && sinceMs < GIVE_UP_AFTER_MS) return;
     const budgets = reason === 'routine' ? [gcBudget, this.routine] : [gcBudget];
     if (budgets.some((budget) => budget.permit() !== 'granted')) return;
-    this.pending = true;
+    gcBudget.collecting = true;
     this.lastStartMs = performance.now();
     const before = process.cpuUsage();
     collectConcurrently().then(
@@ -44,7 +43,7 @@ export class Confirmer {
         const { user, system } = process.cpuUsage(before);
         const costMs = Math.min((user + system) / 1000, FIXED_COST_MS + liveBytes * COST_MS_PER_BYTE);
         for (const budget of budgets) budget.charge(costMs);
-        this.pending = false;
+        gcBudget.collecting = false;
       },
       (error: unknown) => this.context.fail('collect', error),
     );

@@ -145,7 +145,8 @@ export class Engine {
   private tick(): void {
     const { services, assessor, sampler } = this;
     if (!assessor || !sampler) return;
-    const sample = sampler.take();
+    const investigating = this.investigation.status().state === 'running';
+    const sample = { ...sampler.take(), investigating };
     assessor.add(sample, services.config.thresholds);
     const { timestamp, clockMs, heapUsedBytes } = sample;
     const alerts = this.book.alerts();

@@ -86,6 +86,8 @@ export interface Sample extends MemoryReading {
   /** What the process could still take from its container or, without one, from the machine. */
   systemRoomBytes: number;
   allocatedBytes: number;
+  /** The guardian was looking for a culprit, which takes memory too. */
+  investigating?: boolean;
   /** HTTP requests received. */
   requests: number;
   gc: GcActivity;

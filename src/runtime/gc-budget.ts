@@ -17,6 +17,8 @@ const MIN_HEAP_TO_LEARN_BYTES = 32e6;
 /** One allowance of processor time for every collection that the guardian causes. It refills as time passes. */
 export class GcBudget {
   count = 0;
+  /** A concurrent collection is marking. It keeps whatever is allocated meanwhile, so our own work waits. */
+  collecting = false;
   private creditMs = BURST_MS;
   private refilledAtMs: number | undefined;
   private pauseMsPerByte = ASSUMED_PAUSE_MS_PER_BYTE;

@@ -47,6 +47,7 @@ export function simulate(model, intervals, settings: any = {}) {
       systemRoomBytes: container ? container.limitBytes - container.workingSetBytes : 64_000 * MB,
       allocatedBytes: rest.allocated ?? 10 * MB,
       requests,
+      investigating: rest.investigating,
       gc: { timeShare: rest.gcShare ?? 0.01 },
       resources: rest.resources ?? {},
     } as any;

@@ -1,6 +1,7 @@
 // Ways in which a healthy floor moves, and how to measure each so that it is not taken for a leak.
 import { differences, sum, type Point } from '../statistics';
-import { lowsOf, type FloorHistory } from './floor-history';
+import { lowsOf, type Bucket, type FloorHistory } from './floor-history';
+import { measureOfWork } from './load';
 
 /** The buckets of this many levels up are about as long as a window's segments. */
 const LEVELS_TO_SEGMENT = 3;
@@ -11,6 +12,13 @@ const MIN_STEPS = 8;
 /** Modules and data that load on first use come in about this many jumps, and then stop. */
 const FEW_JUMPS = 4;
 const FEW_JUMPS_SHARE = 0.8;
+
+/** A few more loads are believed when the floor stood still between them, through this share of the work. */
+const FEW_CLIMBS = 6;
+const FLAT_WORK_SHARE = 0.5;
+
+/** A stretch is flat when it adds under this share of the window's mean rise for its work. */
+const FLAT_RISE_SHARE = 0.4;
 
 const jumpsOf = (points: readonly Point[]) => differences(points.map(({ value }) => value));
 
@@ -30,11 +38,35 @@ export function withoutLargestJump(points: readonly Point[]): Point[] {
   return points.map((point, index) => (index > at ? { ...point, value: point.value - largest } : point));
 }
 
+/** What each point adds to the memory that is never given back later in the window. */
+function lastingJumps(points: readonly Point[]): number[] {
+  let kept = Infinity;
+  return differences(
+    points
+      .toReversed()
+      .map(({ value }) => (kept = Math.min(kept, value)))
+      .reverse(),
+  );
+}
+
 /** Whether a handful of jumps makes up the rise. If it is a leak in bursts, a longer window will hold more. */
 export function isFewLoads(points: readonly Point[]): boolean {
-  let kept = Infinity;
-  const neverGivenBack = points.toReversed().map(({ value }) => -(kept = Math.min(kept, value)));
-  const jumps = differences(neverGivenBack).sort((a, b) => b - a);
+  const jumps = lastingJumps(points).sort((a, b) => b - a);
   // Seen through few points, any rise is made of few jumps, so at most half of them count as a handful.
   return sum(jumps.slice(0, Math.min(FEW_JUMPS, jumps.length / 2))) > FEW_JUMPS_SHARE * sum(jumps);
+}
+
+/** A leak under bursty traffic is a staircase too, but it stands still only while the work does. */
+export function isFlatBetweenLoads(buckets: readonly Bucket[]): boolean {
+  const measure = measureOfWork(buckets);
+  let done = 0;
+  const doneAtLows = buckets.flatMap((bucket) => {
+    done += bucket[measure];
+    return bucket.low ? done : [];
+  });
+  const [works, jumps] = [differences(doneAtLows), lastingJumps(lowsOf(buckets))];
+  const flatRisePerWork = (FLAT_RISE_SHARE * sum(jumps)) / sum(works);
+  const flat = jumps.map((jump, index) => jump < flatRisePerWork * (works[index] ?? 0));
+  const climbs = flat.filter((isFlat, index) => !isFlat && flat[index - 1] !== false).length;
+  return climbs <= FEW_CLIMBS && sum(works.filter((_, index) => flat[index])) > FLAT_WORK_SHARE * sum(works);
 }

@@ -30,6 +30,9 @@ const MAX_MEMORY_LOAD_FACTOR = 4;
 /** Connections follow the load one for one, with no base to damp them. */
 const MAX_HANDLE_LOAD_FACTOR = 100;
 
+/** An investigation's code and notes take up to this much heap, which must not confirm the rise that started it. */
+const INVESTIGATION_BYTES = 2_000_000;
+
 /** Why a collection is wanted. */
 export type Confirmation = keyof typeof CONFIRM_EVERY;
 
@@ -83,7 +86,8 @@ export class LeakDetector {
       const tracker = this.trackers.get(resource) ?? new FloorTracker();
       this.trackers.set(resource, tracker);
       const low = value === undefined ? undefined : { atMs, value };
-      tracker.add({ low, elapsedMs, requests, allocatedBytes }, demandOf(resource, thresholds));
+      const ownRise = sample.investigating && resource === 'heap' ? INVESTIGATION_BYTES : 0;
+      tracker.add({ low, elapsedMs, requests, allocatedBytes, ownRise }, demandOf(resource, thresholds));
     }
   }
 

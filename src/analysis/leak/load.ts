@@ -26,9 +26,13 @@ function climbOf(loads: number[]): number {
  * Memory that is a base plus so much per user cannot grow by a larger factor than the load does.
  */
 export function loadGrowth(buckets: readonly Bucket[]): number {
-  const segments = segmentsOf(buckets, SEGMENTS);
-  const requestRates = segments.map(({ requests, elapsedMs }) => (requests * 1000) / elapsedMs);
-  if (Math.max(...requestRates) >= MIN_REQUESTS_PER_SECOND) return climbOf(requestRates);
-  const allocationRates = segments.map(({ allocatedBytes, elapsedMs }) => allocatedBytes / elapsedMs);
-  return Math.min(MAX_FACTOR_FROM_ALLOCATION, climbOf(allocationRates));
+  const measure = measureOfWork(buckets);
+  const climb = climbOf(segmentsOf(buckets, SEGMENTS).map((segment) => segment[measure] / segment.elapsedMs));
+  return measure === 'requests' ? climb : Math.min(MAX_FACTOR_FROM_ALLOCATION, climb);
+}
+
+/** What best says how much work was done in these buckets. */
+export function measureOfWork(buckets: readonly Bucket[]): 'requests' | 'allocatedBytes' {
+  const serves = ({ requests, elapsedMs }: Bucket) => requests * 1000 >= MIN_REQUESTS_PER_SECOND * elapsedMs;
+  return segmentsOf(buckets, SEGMENTS).some(serves) ? 'requests' : 'allocatedBytes';
 }

@@ -2,7 +2,7 @@
 // stretch, so garbage, bursts and batches that flush do not move it, and one large load moves it only once.
 import { differences, median, robustSlope, scatter, sum, type Point } from '../statistics';
 import { lowsOf, MIN_BUCKETS, SEGMENTS, segmentsOf, type Bucket, type FloorHistory } from './floor-history';
-import { isFewLoads, usualFall, withoutLargestJump } from './innocent';
+import { isFewLoads, isFlatBetweenLoads, usualFall, withoutLargestJump } from './innocent';
 import { loadGrowth } from './load';
 
 /** Every step from one segment to the next must be this share of the typical step. */
@@ -107,14 +107,15 @@ export function steadyGrowth(history: FloorHistory, level: number, demand: Deman
   const rise = typical * (SEGMENTS - 1);
   const earlierLoad = level >= FIRST_LEVEL_WITH_LAG ? loadGrowth(history.buckets(level + 1)) : 1;
   const loadFactor = Math.min(demand.maxLoadFactor, Math.max(loadGrowth(buckets), earlierLoad));
-  if (rise - growth.from * (loadFactor - 1) < demand.minRise(growth.from)) return undefined;
+  const ownRise = Math.max(...segments.map((segment) => segment.ownRise ?? 0));
+  if (rise - ownRise - growth.from * (loadFactor - 1) < demand.minRise(growth.from)) return undefined;
 
   const points = lowsOf(buckets);
   const smooth = sum(clipped) < sum(steps) ? withoutLargestJump(points) : points;
   if (rise < MIN_RISE_OVER_SCATTER * scatter(smooth, growth.ratePerMs)) return undefined;
   if (typical < MIN_STEP_OVER_FALL * usualFall(history, level)) return undefined;
   // The finest level has no time to wait for more jumps.
-  if (level > 0 && isFewLoads(smooth)) return undefined;
+  if (level > 0 && (isFewLoads(smooth) || isFlatBetweenLoads(buckets))) return undefined;
 
   const tail = tailOf(buckets) ?? last;
   const latest = points.at(-1) ?? last;

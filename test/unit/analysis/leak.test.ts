@@ -55,6 +55,15 @@ describe('a leak', () => {
     expect(events.map(({ state }) => state)).toEqual(['firing']);
   });
 
+  test('that follows bursts of traffic is found from a few of them', () => {
+    const served = (n) => Math.floor(n / 25) * 5 + Math.min(5, n % 25);
+    const model = (n) => ({
+      heap: 50 * MB + served(n) * MB,
+      requests: 20 + 1000 * (served(n) - served(n - 1)),
+    });
+    expect(changes(simulate(model, 200))).toEqual(['leak:heap firing']);
+  });
+
   test('of 1 MB an hour is found by a coarser window', () => {
     const random = seeded(7);
     const { events } = simulate((n) => ({ heap: 100 * MB + (n / 360) * MB + random() * MB }), 2 * 8640);
@@ -124,6 +133,18 @@ describe('a healthy process stays quiet', () => {
     ['a cache that fills during warm-up', (n) => ({ heap: 20 * MB + ramp(n, 0, 5 * MB, 30) })],
     ['a cache that fills a little longer', (n) => ({ heap: 20 * MB + ramp(n, 0, 5 * MB, 60) })],
     ['a cache that saturates', (n) => ({ heap: 120 * MB - 100 * MB * Math.exp(-n / 30) })],
+    [
+      'a search for a culprit that takes memory itself',
+      (n) => ({ heap: 10 * MB + ramp(n, 50, 0.04 * MB, 120), investigating: n > 50 && n < 120 }),
+    ],
+    [
+      'packages that load one after another',
+      (n) => ({ heap: 10 * MB + Math.min(5, Math.floor(n / 28)) * 2 * MB }),
+    ],
+    [
+      'a floor that wanders',
+      (n) => ({ heap: 50 * MB + 1.2 * MB * Math.sin(n / 7) + Math.max(0, Math.sin(n / 23)) * MB }),
+    ],
     ['one large load', (n) => ({ heap: 50 * MB + ramp(n, 100, 50 * MB, 108) })],
     ['memory that follows a rising load', (n) => ({ heap: 50 * MB + n * 0.2 * MB, requests: 100 + n })],
     ['connections that follow a rising load', (n) => ({ resources: { TCPSocketWrap: n }, requests: 20 * n })],
