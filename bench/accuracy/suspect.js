@@ -16,6 +16,13 @@ const PATTERNS = {
 const matches = (expect, part, text) => expect[part] !== undefined && PATTERNS[part](expect[part]).test(text);
 const placeOf = (where) => where.package ?? (where.file ? path.basename(where.file) : undefined);
 
+/** A site in the application's code may also name the package, called from there, that allocates. */
+function namesOf(site) {
+  const inPackage = site.package && site.file.includes('node_modules');
+  const places = inPackage ? [site.package] : [path.basename(site.file), site.package].filter(Boolean);
+  return places.map((place) => `${site.function} in ${place}`);
+}
+
 function findExpectationProblem(expect) {
   if (!expect.holder && !expect.site) return 'a leak must state "expect.holder" or "expect.site"';
   for (const [part, decoys] of Object.entries(DECOYS)) {
@@ -30,14 +37,14 @@ function findExpectationProblem(expect) {
  */
 function judgeSuspect({ expect, places }, suspect) {
   const { holder, site } = suspect ?? {};
-  const siteText = site && `${site.function} in ${placeOf(site)}`;
-  const rightSite = site !== undefined && matches(expect, 'site', siteText);
+  const siteNames = site ? namesOf(site) : [];
+  const rightSite = siteNames.some((name) => matches(expect, 'site', name));
   if (holder) {
     const place = placeOf(holder);
     const right = matches(expect, 'holder', holder.path) && (place ? places.includes(place) : rightSite);
     return { named: `${holder.path} (${holder.type}${place ? ` in ${place}` : ''})`, by: 'holder', right };
   }
-  if (site) return { named: siteText, by: 'site', right: rightSite };
+  if (site) return { named: siteNames.join(', or '), by: 'site', right: rightSite };
   return { named: suspect?.summary ?? 'none', right: false };
 }
 

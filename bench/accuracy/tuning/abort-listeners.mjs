@@ -3,7 +3,7 @@
   "about": "Each job listens to the process-wide shutdown signal and never stops listening",
   "traffic": [{ "send": "stdin", "perInterval": 12, "bodyBytes": 6000, "shape": "bursty" }],
   "intervals": 280,
-  "expect": { "holder": "shutdown\\.signal\\b.*", "site": "ship in abort-listeners.mjs" }
+  "expect": { "holder": "shutdown\\.(#signal|signal)\\b.*", "site": "ship in abort-listeners.mjs" }
 } */
 import { setMaxListeners } from 'node:events';
 import { createInterface } from 'node:readline';

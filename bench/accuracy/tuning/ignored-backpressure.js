@@ -3,7 +3,7 @@
   "about": "Events are written to a slow sink faster than it takes them, and write()'s answer is ignored",
   "traffic": [{ "send": "stdin", "perInterval": 40, "bodyBytes": 5000 }],
   "expect": {
-    "holder": "warehouse(\\._writableState(\\.\\w*[bB]uffer\\w*)?)?",
+    "holder": "warehouse(\\._writableState(\\.buffered|\\[kBufferedValue\\])?)?",
     "site": "forward in ignored-backpressure.js"
   },
   "forecastHeapMb": 80
