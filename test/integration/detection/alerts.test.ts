@@ -1,0 +1,78 @@
+import { startApp, stopApps } from '../../support/app';
+
+afterAll(stopApps);
+
+const run = (source, options = {}) =>
+  startApp({ files: { 'app.js': source }, env: { OTEL_METRICS_EXPORTER: 'none' }, ...options });
+const alertOf = (report, id) => report.analysis.alerts.find((alert) => alert.id === id);
+const untilAlert = async (app, id) => alertOf(await app.untilReport((report) => alertOf(report, id)), id);
+
+test.concurrent('a steady leak is critical before a 256 MB heap crashes, even in the warm-up', async () => {
+  const app = run(
+    `const kept = [];
+     setInterval(() => { for (let i = 0; i < 20000; i++) kept.push({ i, pair: [i, i] }); }, 5);`,
+    { nodeArgs: ['--max-old-space-size=256'], intervalMs: 10_000 },
+  );
+  await app.exited;
+  expect(app.stderr).toMatch(/CRITICAL pressure:heap: .* of 268 MB[^]*heap out of memory/);
+});
+
+test.concurrent('a leak resolves when its growth stops', async () => {
+  const app = run(`
+    const kept = [];
+    const timer = setInterval(() => kept.push(new Array(25000).fill(0.5)), 100);
+    process.stdin.on('data', () => clearInterval(timer));`);
+  const { evidence } = await untilAlert(app, 'leak:heap');
+  expect(evidence.bytesPerSecond).toBeGreaterThan(0);
+  app.child.stdin.write('stop');
+  await app.until(() => app.stderr.includes('RESOLVED leak:heap'));
+  await app.stop();
+});
+
+test.concurrent.each([
+  ['leak:external', 'Buffer.alloc(300000, 1)'],
+  ['leak:native', `require('node:crypto').createSecretKey(block)`],
+  ['leak:timers', '[1, 2, 3].map(() => setInterval(() => {}, 1e6))'],
+  ['leak:handles', '[1, 2].map(() => new MessageChannel().port1.on("message", () => {}))'],
+])('%s is found in a real process', async (id, leak) => {
+  const app = run(
+    `const kept = [], block = Buffer.alloc(1e6, 1); setInterval(() => kept.push(${leak}), 100);`,
+  );
+  expect(await untilAlert(app, id)).toMatchObject({ kind: 'leak' });
+  await app.stop();
+});
+
+test.concurrent('churn that keeps the collector busy is called churn, not a leak', async () => {
+  const app = run(
+    `const ring = new Array(20000);
+     let next = 0;
+     setInterval(() => { for (let i = 0; i < 20000; i++) ring[next++ % ring.length] = { i, pair: [i, i] }; }, 5);`,
+    {
+      nodeArgs: ['--max-semi-space-size=1'],
+      env: { HEAP_GUARDIAN_THRESHOLDS_GC_WARNING_RATIO: '5%', HEAP_GUARDIAN_WARMUP_INTERVALS: '0' },
+    },
+  );
+  const { summary, evidence } = await untilAlert(app, 'gc-thrashing');
+  expect(evidence.cause).toBe('churn');
+  expect(summary).toContain('--max-semi-space-size');
+  await app.stop();
+});
+
+test.concurrent.each([
+  ['an idle process', 'setInterval(() => {}, 1000)'],
+  ['short-lived Buffers', 'setInterval(() => Buffer.alloc(1e6, 1), 50)'],
+  [
+    'batches that fill and flush',
+    'let batch = []; setInterval(() => { if (batch.push(new Array(50000).fill(0.5)) > 15) batch = []; }, 100)',
+  ],
+  [
+    'one large load',
+    'let n = 0, table; setInterval(() => { if (++n === 55) table = Array.from({ length: 3e5 }, (_, i) => ({ i })); }, 100)',
+  ],
+])('%s: no alert', async (_, source) => {
+  const app = run(source);
+  const report = await app.untilReport(({ detection }) => detection.intervals > 130);
+  expect(app.stderr).toBe('');
+  expect(report.overhead.errorCount).toBe(0);
+  await app.stop();
+});
