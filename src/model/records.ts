@@ -41,6 +41,18 @@ export interface RecordIdentity {
   origin?: Record<string, string>;
 }
 
+/** The identity alone, with no field that is undefined. */
+export function identityOf({ id, kind, name, direction, property, origin }: RecordIdentity): RecordIdentity {
+  return {
+    id,
+    kind,
+    name,
+    ...(direction && { direction }),
+    ...(property !== undefined && { property }),
+    ...(origin && { origin }),
+  };
+}
+
 export interface ProfileRecord extends RecordIdentity {
   lastBytes: number;
   maxBytes: number;

@@ -48,14 +48,17 @@ export class Sampling {
     let extra = 0;
     let skips = 0;
     const decide = () => {
-      if (epoch !== this.epoch) {
+      const first = epoch !== this.epoch;
+      if (first) {
         epoch = this.epoch;
         extra = this.minSamples;
         skips = this.gap();
       }
+      // The first is taken whatever has been spent, or an operation late in a chain would never have its turn.
+      if (!first && this.spareMs <= 0) extra = 0;
       if (extra > 0) {
-        extra = this.spareMs > 0 ? extra - 1 : -1;
-        if (extra >= 0) return true;
+        extra--;
+        return true;
       }
       if (skips-- > 0) return false;
       skips = this.gap();

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import type { ProfileRecord } from '../model/records';
+import { identityOf, type ProfileRecord } from '../model/records';
 import type { Measurement } from './records/measure';
 import { addMeasurement, newRecord, recordId, type Subject } from './records/record';
 
@@ -11,7 +11,14 @@ export interface WatchHost {
   fail(name: string, error: unknown): void;
 }
 
-interface Watch {
+export interface WatchOptions {
+  /** Gives it a record before the next interval. */
+  sizeNow?: boolean;
+  /** For a getter that returns a sample: makes the whole's measurement from the sample's. */
+  extrapolate?: (sample: Measurement) => Measurement;
+}
+
+interface Watch extends Pick<WatchOptions, 'extrapolate'> {
   record: ProfileRecord;
   getter?: () => unknown;
   /** The value, or the last one that the getter gave. */
@@ -37,16 +44,14 @@ export class Watches {
   constructor(private readonly host: WatchHost) {}
 
   /** Returns a function that ends the watch, or undefined if there is no room. A name in use is taken over. */
-  add(subject: Subject, source: object, sizeNow: boolean): (() => void) | undefined {
+  add(subject: Subject, source: object, { sizeNow, extrapolate }: WatchOptions): (() => void) | undefined {
     const known = this.watches.get(recordId(subject));
     if (!known && this.watches.size >= this.host.limits().maxRecords) return undefined;
-    const record = Object.assign(
-      known?.record ?? newRecord(subject),
-      subject.origin && { origin: subject.origin },
-    );
+    const fresh = newRecord(subject);
+    const record = known ? Object.assign(known.record, identityOf(fresh)) : fresh;
     const watch: Watch =
       typeof source === 'function'
-        ? { record, getter: source as () => unknown }
+        ? { record, getter: source as () => unknown, extrapolate }
         : { record, target: new WeakRef(source) };
     this.watches.set(record.id, watch);
     // A getter may read a variable that is declared further down, so its first failure is no error.
@@ -112,6 +117,12 @@ export class Watches {
   private note(watch: Watch, value: unknown): void {
     watch.pending = watch.failing = false;
     if (watch.getter) watch.target = typeof value === 'object' && value ? new WeakRef(value) : undefined;
-    addMeasurement(watch.record, this.host.measure(value), Date.now(), this.host.limits().historySize);
+    const measured = this.host.measure(value);
+    addMeasurement(
+      watch.record,
+      watch.extrapolate?.(measured) ?? measured,
+      Date.now(),
+      this.host.limits().historySize,
+    );
   }
 }

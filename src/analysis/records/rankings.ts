@@ -1,6 +1,6 @@
-import type { ProfileRecord, RecordAnalysis, RecordQuery } from '../../model/records';
+import { identityOf, type ProfileRecord, type RecordAnalysis, type RecordQuery } from '../../model/records';
 import { expanderOf, operationsOf } from './expansion';
-import { identityOf, trendOf } from './trend';
+import { trendOf } from './trend';
 
 /** The rows of each ranking when the query sets no limit. */
 const DEFAULT_ROWS = 10;

@@ -1,21 +1,10 @@
-import type { ProfileRecord, RecordIdentity, RecordTrend } from '../../model/records';
+import { identityOf, type ProfileRecord, type RecordTrend } from '../../model/records';
 
 /** One step up is a load, not a trend. */
 const MIN_RISES = 2;
 
 /** Sizes that vary at random fall as often as they rise. A trend rises this many times for each fall. */
 const RISES_PER_FALL = 4;
-
-export function identityOf({ id, kind, name, direction, property, origin }: RecordIdentity): RecordIdentity {
-  return {
-    id,
-    kind,
-    name,
-    ...(direction && { direction }),
-    ...(property !== undefined && { property }),
-    ...(origin && { origin }),
-  };
-}
 
 /** The growth of a record over its ring of recent sizes, if that is steady. */
 export function trendOf(record: ProfileRecord): RecordTrend | undefined {

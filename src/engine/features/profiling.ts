@@ -12,13 +12,14 @@ import {
   type RecordQuery,
 } from '../../model/records';
 import type { Config } from '../../options/schema';
+import { adapterChannel } from '../../profilers/adapter-link';
 import { wrapHandler, type AnyHandler } from '../../profilers/handler';
 import { profileHttp } from '../../profilers/http/subscribe';
 import { measure, type Measurement } from '../../profilers/records/measure';
 import { addMeasurement, type Subject } from '../../profilers/records/record';
 import { RecordStore } from '../../profilers/records/store';
 import { Sampling, type Sampler } from '../../profilers/sampling';
-import { Watches } from '../../profilers/watches';
+import { Watches, type WatchOptions } from '../../profilers/watches';
 import { warnOnce } from '../../runtime/stderr';
 import type { Context, Feature } from '../context';
 
@@ -55,6 +56,8 @@ export class Profiling implements Feature {
   private stopHttp: (() => void) | undefined;
   private lastConfig: Config | undefined;
   private updatedAtMs = 0;
+  private readonly answerAdapter = (attach: unknown) =>
+    this.run(() => (attach as (self: this) => void)(this));
 
   constructor(readonly context: Context) {
     this.watches = new Watches({
@@ -81,6 +84,7 @@ export class Profiling implements Feature {
     this.lastConfig = config;
     this.updatedAtMs = performance.now();
     this.sampling.beginInterval(config.profiling, config.intervalMs, false);
+    adapterChannel.subscribe(this.answerAdapter);
     if (!http || (sampleRate === 0 && !adaptive)) return;
     this.stopHttp = profileHttp({
       sampler: () => this.sampler(),
@@ -90,6 +94,7 @@ export class Profiling implements Feature {
   }
 
   stop(): void {
+    adapterChannel.unsubscribe(this.answerAdapter);
     this.stopHttp?.();
     this.stopHttp = undefined;
     this.sampling.stop();
@@ -139,7 +144,7 @@ export class Profiling implements Feature {
         `heap-guardian: watch("${name}") needs an object, or a function that returns the value, such as () => text.`,
       );
     }
-    return this.watchState({ kind: 'context', name }, valueOrGetter, this.context.running);
+    return this.watchState({ kind: 'context', name }, valueOrGetter, { sizeNow: true });
   }
 
   profilePayload(name: string, value: unknown): void {
@@ -166,8 +171,8 @@ export class Profiling implements Feature {
     this.run(() => this.record(subject, direction, measure(value, this.options.sizeBudget)));
   }
 
-  watchState(subject: Subject, valueOrGetter: object, sizeNow = false): () => void {
-    const stop = this.watches.add(subject, valueOrGetter, sizeNow);
+  watchState(subject: Subject, valueOrGetter: object, options: WatchOptions = {}): () => void {
+    const stop = this.watches.add(subject, valueOrGetter, options);
     if (!stop)
       warnOnce(
         `${this.options.maxRecords} values are watched, and no more will be: see profiling.maxRecords.`,
@@ -197,7 +202,8 @@ export class Profiling implements Feature {
     const record = this.store.recordFor(subject, direction);
     addMeasurement(record, measurement, Date.now(), this.options.historySize);
     if (direction) record.sampleRate = this.sampling.rate;
-    this.context.emit('size', { kind: record.kind, name: record.name, direction, bytes: measurement.bytes });
+    const name = record.property === undefined ? record.name : `${record.name}: ${record.property}`;
+    this.context.emit('size', { kind: record.kind, name, direction, bytes: measurement.bytes });
   }
 }
 

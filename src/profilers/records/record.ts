@@ -1,4 +1,4 @@
-import type { Direction, ProfileRecord, RecordIdentity } from '../../model/records';
+import { identityOf, type Direction, type ProfileRecord, type RecordIdentity } from '../../model/records';
 import { detached, type Measurement } from './measure';
 
 /** What is sized: one payload, state or operation. */
@@ -17,14 +17,9 @@ export function recordId({ kind, name, key = name, property }: Subject, directio
 }
 
 export function newRecord(subject: Subject, direction?: Direction): ProfileRecord {
-  const { kind, name, property, origin } = subject;
+  const id = detached(recordId(subject, direction));
   return {
-    id: detached(recordId(subject, direction)),
-    kind,
-    name: detached(name.slice(0, MAX_NAME_LENGTH)),
-    ...(direction && { direction }),
-    ...(property !== undefined && { property }),
-    ...(origin && { origin }),
+    ...identityOf({ ...subject, id, name: detached(subject.name.slice(0, MAX_NAME_LENGTH)), direction }),
     lastBytes: 0,
     maxBytes: 0,
     totalBytes: 0,

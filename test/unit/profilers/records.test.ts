@@ -162,6 +162,7 @@ describe('sampling', () => {
     expect(taken(1)).toEqual([0]);
     sampling.spend(101);
     expect(taken(100)).toEqual([]);
+    expect(sampling.sampler()()).toBe(true);
   });
 
   test('rises under stress only when adaptive, and comes back', () => {

@@ -1,0 +1,66 @@
+import type { NodeConfig, NodeRed } from './red';
+
+/** More users of one context key than this make a sentence too long to help. */
+const MAX_USERS = 3;
+
+const CONTEXT_CALL = /\b(global|flow)\s*\.\s*[gs]et\s*\(\s*['"`]([^'"`.[]+)/g;
+
+/** The context keys that a function node's source or a change node's rules name, as `scope.key`. */
+function keysNamedBy({ func, rules }: NodeConfig): string[] {
+  if (typeof func === 'string')
+    return [...func.matchAll(CONTEXT_CALL)].map(([, scope, key]) => `${scope}.${key}`);
+  return (Array.isArray(rules) ? (rules as ({ pt?: unknown; p?: unknown } | null)[]) : []).flatMap((rule) =>
+    (rule?.pt === 'global' || rule?.pt === 'flow') && typeof rule.p === 'string'
+      ? `${rule.pt}.${/^(?:#:\(.*?\)::)?([^.[]*)/.exec(rule.p)?.[1]}`
+      : [],
+  );
+}
+
+/** The names in the flows as they were last deployed. It keeps text only: a node's configuration can be large. */
+export class Deployment {
+  /** The ids of the nodes in each flow. */
+  readonly flows = new Map<string, string[]>();
+  private readonly labels = new Map<string, string>();
+  private readonly users = new Map<string, string[]>();
+
+  constructor(red?: NodeRed) {
+    const configs: NodeConfig[] = [];
+    try {
+      red?.nodes.eachNode((config) => configs.push(config));
+    } catch {
+      // Node-RED throws until it has loaded the flows.
+    }
+    for (const { id, type, label, name } of configs)
+      if (type === 'tab' || type === 'subflow') this.labels.set(id, label || name || id);
+    for (const config of configs) {
+      const { id, type, z, name } = config;
+      if (type.startsWith('subflow:'))
+        this.labels.set(id, name || this.flowName(type.slice('subflow:'.length)));
+      if (z)
+        this.flows
+          .set(z, this.flows.get(z) ?? [])
+          .get(z)
+          ?.push(id);
+    }
+    for (const config of configs) {
+      for (const key of new Set(keysNamedBy(config))) {
+        const place = key.startsWith('flow.') ? `${config.z} ${key}` : key;
+        this.users.set(place, [...(this.users.get(place) ?? []), this.nodeName(config)].slice(0, MAX_USERS));
+      }
+    }
+  }
+
+  flowName(id = ''): string {
+    return this.labels.get(id) ?? id;
+  }
+
+  /** The id tells two nodes of one name apart, and the editor's search finds it. */
+  nodeName({ id, type, z, name }: NodeConfig): string {
+    return `${z ? `${this.flowName(z)} / ` : ''}${name ? `${name} (${type} ${id})` : `${type} (${id})`}`;
+  }
+
+  /** `flowId` is undefined for the global context. */
+  usersOf(key: string, flowId: string | undefined): string | undefined {
+    return this.users.get(flowId ? `${flowId} flow.${key}` : `global.${key}`)?.join(', ');
+  }
+}
