@@ -13,6 +13,10 @@ exporters:
     # This exporter's persistent queue is a write-ahead log.
     wal:
       directory: /var/lib/otelcol/remote-write
+      # Also how long samples wait to be sent. The default would delay each alert by a minute or more.
+      truncate_frequency: 2s
+    # One sender keeps the order. Several would send a backlog out of order, which stores refuse.
+    max_batch_request_parallelism: 1
 
 service:
   pipelines:
