@@ -34,6 +34,7 @@ export const QUERIES: DashboardQuery[] = DASHBOARDS.flatMap(({ name, json }) =>
 export interface View {
   service: string;
   instance: string;
+  endSeconds: number;
   rangeSeconds: number;
   stepSeconds: number;
 }
@@ -50,7 +51,7 @@ export async function ask(prometheus: Prometheus, { expr, instant }: DashboardQu
     if (!(name in variables)) throw new Error(`Unknown variable $${name} in ${expr}`);
     return variables[name];
   });
-  const end = Date.now() / 1000;
+  const end = view.endSeconds;
   const start = end - view.rangeSeconds;
 
   const [, selector, label] = /^label_values\((.*), (\w+)\)$/.exec(query) ?? [];
@@ -59,7 +60,7 @@ export async function ask(prometheus: Prometheus, { expr, instant }: DashboardQu
     return values.map((value) => ({ labels: { [label]: value }, values: [] }));
   }
   const { result } = instant
-    ? await prometheus.api('query', { query })
+    ? await prometheus.api('query', { query, time: end })
     : await prometheus.api('query_range', { query, start, end, step: view.stepSeconds });
   return result.map(({ metric, value, values = [value] }) => ({
     labels: metric,

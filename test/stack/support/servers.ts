@@ -44,6 +44,7 @@ function server(command: string, args: string[], readyUrl: string, env = {}) {
     stop,
     log: () => log,
     pid: () => child?.pid,
+    signal: (name: NodeJS.Signals) => child?.kill(name),
     async start() {
       const started = (child = spawn(command, args, { env, stdio: ['ignore', 'ignore', 'pipe'] }));
       started.stderr.on('data', (chunk) => (log = (log + chunk).slice(-20_000)));
@@ -101,7 +102,7 @@ export async function startCollector({ overlays = [] as string[], env = {} } = {
 
 interface PrometheusOptions {
   command?: string;
-  /** Replaces the addresses in prometheus.yaml. Without it, Prometheus scrapes nothing. */
+  /** Replaces the addresses in prometheus.yaml. Without it, Prometheus has no config. */
   addresses?: Record<string, string>;
   /** The address of each service that is scraped directly. */
   targets?: Record<string, string>;
@@ -111,12 +112,22 @@ interface PrometheusOptions {
 export async function startPrometheus(options: PrometheusOptions) {
   const { command = binary('prometheus'), addresses, targets = {}, args = [] } = options;
   const address = await loopback();
-  const dir = copyConfig('prometheus', () => addresses ?? {});
-  if (!addresses) fs.writeFileSync(join(dir, 'prometheus.yaml'), '');
+  const dir = copyConfig('prometheus', () => ({}));
+  const configFile = join(dir, 'prometheus.yaml');
+  const shipped = fs.readFileSync(configFile, 'utf8');
+  function configure(replacements: Record<string, string>) {
+    // An address that is not given must not be looked up on the network.
+    const text = shipped.replace(/(?<=targets: \[)'(.+?)'/g, (_, name) =>
+      replacements[name] ? `'${replacements[name]}'` : '',
+    );
+    fs.writeFileSync(configFile, text);
+  }
+  if (addresses) configure(addresses);
+  else fs.writeFileSync(configFile, '');
   const groups = Object.entries(targets).map(([job, target]) => ({ targets: [target], labels: { job } }));
   fs.writeFileSync(join(dir, 'targets/direct.yaml'), JSON.stringify(groups));
   const flags = [
-    `--config.file=${join(dir, 'prometheus.yaml')}`,
+    `--config.file=${configFile}`,
     `--storage.tsdb.path=${join(dir, 'data')}`,
     `--web.listen-address=${address}`,
   ];
@@ -132,7 +143,12 @@ export async function startPrometheus(options: PrometheusOptions) {
     return answer.data;
   }
   const query = async (expr: string) => (await api('query', { query: expr })).result;
-  return { ...prometheus, url: `http://${address}`, api, query };
+  /** Gives a running Prometheus the shipped config. */
+  function reload(replacements: Record<string, string>) {
+    configure(replacements);
+    prometheus.signal('SIGHUP');
+  }
+  return { ...prometheus, url: `http://${address}`, api, query, reload };
 }
 
 export type Prometheus = Awaited<ReturnType<typeof startPrometheus>>;
