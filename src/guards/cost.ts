@@ -1,13 +1,5 @@
 import type { SnapshotCost } from '../model/guards';
-import type { HeapSpace } from '../model/sample';
-
-/** All that V8 tells about a heap's contents without walking it. */
-export interface HeapShape {
-  /** Ordinary objects. A snapshot takes a node and some edges for each. */
-  smallBytes: number;
-  /** Objects over 128 kB: long strings, which cost next to nothing, or long arrays and Maps, which cost most. */
-  largeBytes: number;
-}
+import type { HeapShape } from './shape';
 
 /** The lowest and highest cost that is likely. They lie far apart when the heap has many large objects. */
 export interface Prediction {
@@ -15,17 +7,19 @@ export interface Prediction {
   most: SnapshotCost;
 }
 
-/** V8 allocates 1 KiB to name each index of the longest array, whose slots take 8 bytes in the heap. */
-const NAME_BYTES_PER_LARGE_BYTE = 1024 / 8;
-
-// The rates cover the dearest heap of `bench/guards`. A heap of ordinary records needs about two thirds of them.
+// The rates cover the dearest heap of `bench/guards`. A heap of ordinary records needs about half.
 const FIXED: SnapshotCost = { memoryBytes: 16e6, pauseMs: 300, sizeBytes: 1e6 };
-const PER_SMALL_BYTE: SnapshotCost = { memoryBytes: 14, pauseMs: 100e-6, sizeBytes: 3.5 };
-const PER_ARRAY_BYTE: SnapshotCost = {
-  memoryBytes: NAME_BYTES_PER_LARGE_BYTE + 22,
-  pauseMs: 250e-6,
-  sizeBytes: 6,
-};
+const PER_SMALL_BYTE: SnapshotCost = { memoryBytes: 14, pauseMs: 120e-6, sizeBytes: 3.5 };
+
+/** Each 8-byte slot that holds an object becomes two edges. */
+const PER_SLOT_BYTE: SnapshotCost = { memoryBytes: 9, pauseMs: 60e-6, sizeBytes: 4 };
+
+/** On top of that, V8 allocates 1 KiB to name each index, and so pays once for the longest array. */
+const PER_NAMED_BYTE: SnapshotCost = { memoryBytes: 140, pauseMs: 240e-6, sizeBytes: 2 };
+
+/** Without the allocator's and the tables' share: what a snapshot cannot have taken less than. */
+const LEAST_MEMORY_PER_SLOT_BYTE = 3;
+const LEAST_MEMORY_PER_NAMED_BYTE = 1024 / 8;
 
 /** A heap of ordinary records, with every large object a string. */
 const LEAST_PER_SMALL_BYTE: SnapshotCost = { memoryBytes: 7, pauseMs: 30e-6, sizeBytes: 1 };
@@ -33,44 +27,38 @@ const LEAST_PER_SMALL_BYTE: SnapshotCost = { memoryBytes: 7, pauseMs: 30e-6, siz
 /** A snapshot shorter than this says more about the scheduler than about the machine's speed. */
 const MIN_PAUSE_TO_LEARN_MS = 1000;
 
-const costOf = (value: (key: keyof SnapshotCost) => number): SnapshotCost => ({
-  memoryBytes: Math.round(value('memoryBytes')),
-  pauseMs: Math.round(value('pauseMs')),
-  sizeBytes: Math.round(value('sizeBytes')),
-});
-
-export function shapeOf(spaces: readonly HeapSpace[]): HeapShape {
-  const shape = { smallBytes: 0, largeBytes: 0 };
-  for (const { name, usedBytes } of spaces)
-    shape[/^(new_)?large_object/.test(name) ? 'largeBytes' : 'smallBytes'] += usedBytes;
-  return shape;
-}
-
 /** Predicts what a snapshot takes, and narrows that with each one that it sees. */
 export class CostModel {
-  /** Large objects that a snapshot has shown to be no arrays. */
-  private inertBytes = 0;
+  private seen = { largeBytes: 0, memoryBytes: 0 };
   private slowness = 1;
 
   /** `reusableBytes` is memory that an earlier snapshot freed and the allocator kept. */
-  predict({ smallBytes, largeBytes }: HeapShape, reusableBytes = 0): Prediction {
-    const arrayBytes = Math.max(0, largeBytes - this.inertBytes);
-    const adjust = ({ memoryBytes, pauseMs, sizeBytes }: SnapshotCost) => ({
-      memoryBytes: Math.round(Math.max(FIXED.memoryBytes, memoryBytes - reusableBytes)),
-      pauseMs: Math.round(pauseMs * this.slowness),
-      sizeBytes,
+  predict({ smallBytes, largeBytes, longestArrayBytes }: HeapShape, reusableBytes = 0): Prediction {
+    // A cheap snapshot has shown that the large objects of its time were no arrays of objects.
+    const unseenBytes = Math.max(0, largeBytes - this.seen.largeBytes);
+    const possibleBytes = (memoryPerByte: number) => unseenBytes + this.seen.memoryBytes / memoryPerByte;
+    const slotBytes = Math.min(largeBytes, possibleBytes(LEAST_MEMORY_PER_SLOT_BYTE));
+    const namedBytes = Math.min(longestArrayBytes, possibleBytes(LEAST_MEMORY_PER_NAMED_BYTE));
+    const costOf = (value: (key: keyof SnapshotCost) => number): SnapshotCost => ({
+      memoryBytes: Math.round(Math.max(FIXED.memoryBytes, value('memoryBytes') - reusableBytes)),
+      pauseMs: Math.round(value('pauseMs') * this.slowness),
+      sizeBytes: Math.round(value('sizeBytes')),
     });
     return {
-      least: adjust(costOf((key) => smallBytes * LEAST_PER_SMALL_BYTE[key])),
-      most: adjust(
-        costOf((key) => FIXED[key] + smallBytes * PER_SMALL_BYTE[key] + arrayBytes * PER_ARRAY_BYTE[key]),
+      least: costOf((key) => smallBytes * LEAST_PER_SMALL_BYTE[key]),
+      most: costOf(
+        (key) =>
+          FIXED[key] +
+          smallBytes * PER_SMALL_BYTE[key] +
+          slotBytes * PER_SLOT_BYTE[key] +
+          namedBytes * PER_NAMED_BYTE[key],
       ),
     };
   }
 
   /** `memoryBytes` is at least all that the snapshot used, reused memory included. */
   learn(shape: HeapShape, { memoryBytes, pauseMs }: Omit<SnapshotCost, 'sizeBytes'>): void {
-    this.inertBytes = Math.max(0, shape.largeBytes - memoryBytes / NAME_BYTES_PER_LARGE_BYTE);
+    this.seen = { largeBytes: shape.largeBytes, memoryBytes };
     this.slowness = 1;
     if (pauseMs >= MIN_PAUSE_TO_LEARN_MS)
       this.slowness = Math.max(1, pauseMs / this.predict(shape).most.pauseMs);

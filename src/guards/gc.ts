@@ -1,13 +1,29 @@
 import { formatBytes } from '../model/format';
 import type { GuardTrigger } from '../model/guards';
 import type { Config } from '../options/schema';
+import { collectConcurrently } from '../runtime/concurrent-gc';
 import { instance } from '../runtime/instance';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
 import { checkMinHeap, checkPace, HOUR_MS, type Turn } from './pacing';
 import type { Folder } from './store/folder';
 import { Ledger } from './store/ledger';
+import { wait } from './wait';
 
 type GcOptions = Config['gc'];
+
+/** V8 leaves a request unanswered when incremental marking is switched off. */
+const MAX_COLLECTION_WAIT_MS = 10_000;
+
+/** A collection that needs no flag and lets the application run. Returns the processor time that went by. */
+export async function collectAndWait(): Promise<number> {
+  const before = process.cpuUsage();
+  const ended = new AbortController();
+  const end = () => ended.abort();
+  collectConcurrently().then(end, end);
+  await wait(MAX_COLLECTION_WAIT_MS, ended.signal);
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000;
+}
 
 /** Full collections that stop the application. */
 export class GcGuard {

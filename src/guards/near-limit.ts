@@ -81,7 +81,11 @@ export function arm(store: Store, options: SnapshotOptions): Skip | undefined {
   const { folder } = store;
   folder.create();
   const { heapCeilingBytes, heapUsedBytes, container } = readMemory();
-  const { least, most } = new CostModel().predict({ smallBytes: heapCeilingBytes, largeBytes: 0 });
+  const { least, most } = new CostModel().predict({
+    smallBytes: heapCeilingBytes,
+    largeBytes: 0,
+    longestArrayBytes: 0,
+  });
   const directory = diagnosticDirectory(process.execArgv, process.env.NODE_OPTIONS);
   const noRoom =
     checkMemory(heapCeilingBytes - heapUsedBytes + least.memoryBytes, memoryRoom(container)) ??

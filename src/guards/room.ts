@@ -1,11 +1,15 @@
 import { formatBytes } from '../model/format';
-import type { SnapshotCost } from '../model/guards';
+import type { SkipReason, SnapshotCost } from '../model/guards';
 import type { ContainerMemory } from '../model/sample';
 import { systemRoomBytes } from '../runtime/reading';
-import { skip, type Skip } from './outcome';
+import { skip, type Outcome, type Skip } from './outcome';
 
 /** The application goes on allocating, and so do its neighbours, so this share of the memory is left to them. */
 const MEMORY_RESERVE_SHARE = 0.1;
+
+const LACKS: readonly SkipReason[] = ['memory', 'disk', 'size', 'pause'];
+
+export const lacksRoom = (outcome: Outcome) => outcome.status === 'skipped' && LACKS.includes(outcome.reason);
 
 export interface MemoryRoom {
   /** What may be taken, with the reserve left alone. */

@@ -1,14 +1,16 @@
 import { writeHeapSnapshot } from 'node:v8';
 import { formatBytes, formatPercent } from '../model/format';
-import type { GuardTrigger, SnapshotCost } from '../model/guards';
+import type { GuardTrigger } from '../model/guards';
 import type { MemoryReading } from '../model/sample';
 import type { Config } from '../options/schema';
 import { instance } from '../runtime/instance';
 import { readMemory } from '../runtime/reading';
-import { CostModel, shapeOf, type Prediction } from './cost';
+import { CostModel, type Prediction } from './cost';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
 import { checkMinHeap, checkPace, type Pace } from './pacing';
 import { checkRoom, memoryRoom, type Room } from './room';
+import { shapeOf } from './shape';
+import { largeSourceBytes } from './sources';
 import { isUnderWay, Ledger } from './store/ledger';
 import { isWhole, type Store } from './store/store';
 
@@ -59,12 +61,15 @@ export class SnapshotGuard {
 
   constructor(private readonly host: SnapshotHost) {}
 
-  /** Whether a snapshot that costs `factor` times as much as one now would still be taken. */
+  /** Whether there would be room for a snapshot of a heap `factor` times as large. */
   wouldFit(factor: number, store: Store, options: SnapshotOptions): boolean {
     const reading = readMemory();
-    const { smallBytes, largeBytes } = shapeOf(reading.spaces);
-    const shape = { smallBytes: smallBytes * factor, largeBytes: largeBytes * factor };
-    const { most } = this.model.predict(shape, this.reusableBytes(reading));
+    const spaces = reading.spaces.map(({ name, usedBytes, sizeBytes }) => ({
+      name,
+      usedBytes: usedBytes * factor,
+      sizeBytes: sizeBytes * factor,
+    }));
+    const { most } = this.model.predict(shapeOf(spaces, largeSourceBytes()), this.reusableBytes(reading));
     store.folder.create();
     return !checkRoom(most, this.room(reading, store), options);
   }
@@ -78,7 +83,10 @@ export class SnapshotGuard {
     store.sweep(now);
 
     const reading = readMemory();
-    const prediction = this.model.predict(shapeOf(reading.spaces), this.reusableBytes(reading));
+    const prediction = this.model.predict(
+      shapeOf(reading.spaces, largeSourceBytes()),
+      this.reusableBytes(reading),
+    );
     const predicted = prediction.most;
     const condition =
       !force &&
@@ -112,7 +120,7 @@ export class SnapshotGuard {
     if (!obstacle || obstacle.reason === 'pause') return obstacle;
     const advice = certain
       ? 'Even force would not take it: take one while the heap is smaller, as snapshot.early.enabled does.'
-      : 'That is the worst case for a heap of this size: force takes the risk.';
+      : 'That is a high estimate: force takes the risk.';
     return { ...obstacle, message: `${obstacle.message} ${advice}` };
   }
 
@@ -149,13 +157,13 @@ export class SnapshotGuard {
     }
   }
 
-  private learn(before: MemoryReading, pauseMs: SnapshotCost['pauseMs']): void {
+  private learn(before: MemoryReading, pauseMs: number): void {
     const after = readMemory();
     const beforeBytes = Math.min(this.native?.beforeBytes ?? Infinity, nativeBytesOf(before));
     this.native = { beforeBytes, afterBytes: nativeBytesOf(after) };
     // All that ever lay above the heap that is left: memory that the snapshot freed or reused cannot hide its cost.
     const memoryBytes = process.resourceUsage().maxRSS * 1024 - after.heapUsedBytes;
-    this.model.learn(shapeOf(after.spaces), { memoryBytes, pauseMs });
+    this.model.learn(shapeOf(after.spaces, largeSourceBytes()), { memoryBytes, pauseMs });
   }
 
   /** Zero where the allocator has given the memory back. Buffers made since then may have taken some of it. */

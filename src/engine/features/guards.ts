@@ -1,11 +1,11 @@
 import { Automation, isAutomated } from '../../guards/automation';
 import { childRunner } from '../../guards/diff-child';
 import { DiffQueue } from '../../guards/diff-queue';
-import { GcGuard } from '../../guards/gc';
+import { collectAndWait, GcGuard } from '../../guards/gc';
 import { arm, collectLeftovers, refreshNotice } from '../../guards/near-limit';
 import { skip, type Outcome } from '../../guards/outcome';
 import { ProfileGuard } from '../../guards/profile';
-import { memoryRoom } from '../../guards/room';
+import { lacksRoom, memoryRoom } from '../../guards/room';
 import { SnapshotGuard, type SnapshotOrder } from '../../guards/snapshot';
 import { compareSnapshots } from '../../guards/store/comparison';
 import { Folder } from '../../guards/store/folder';
@@ -115,12 +115,17 @@ class GuardFeature implements Guards {
     });
   }
 
-  snapshot(request?: GuardRequest): Promise<GuardResult> {
-    return new Promise((resolve) => {
-      const { force } = resolveSection(guardRequest, request);
-      const pace = { cooldownMs: this.context.config.snapshot.cooldownMs };
-      resolve(this.announce('snapshot', 'manual', this.takeSnapshot({ trigger: 'manual', force, pace })));
-    });
+  async snapshot(request?: GuardRequest): Promise<GuardResult> {
+    const { force } = resolveSection(guardRequest, request);
+    const { config, gcBudget } = this.context;
+    const order = { trigger: 'manual', force, pace: { cooldownMs: config.snapshot.cooldownMs } } as const;
+    let outcome = this.takeSnapshot(order);
+    // The prediction counts garbage too. An automatic snapshot gets its second chance at the next interval.
+    if (lacksRoom(outcome) && gcBudget.permit() === 'granted') {
+      gcBudget.charge(await collectAndWait());
+      outcome = this.takeSnapshot(order);
+    }
+    return this.announce('snapshot', 'manual', outcome);
   }
 
   async profile(request?: ProfileRequest): Promise<GuardResult> {
