@@ -17,6 +17,8 @@ export interface DashboardQuery {
   title: string;
   expr: string;
   instant?: boolean;
+  /** The least step, such as `30s`. */
+  interval?: string;
 }
 
 export const QUERIES: DashboardQuery[] = DASHBOARDS.flatMap(({ name, json }) =>
@@ -26,7 +28,12 @@ export const QUERIES: DashboardQuery[] = DASHBOARDS.flatMap(({ name, json }) =>
       .map(({ label, query }) => ({ title: label, expr: query })),
     ...json.annotations.list.map(({ name, expr }) => ({ title: name, expr })),
     ...json.panels.flatMap(({ title, targets }) =>
-      targets.map(({ refId, expr, instant }) => ({ title: `${title} ${refId}`, expr, instant })),
+      targets.map(({ refId, expr, instant, interval }) => ({
+        title: `${title} ${refId}`,
+        expr,
+        instant,
+        interval,
+      })),
     ),
   ].map((query) => ({ dashboard: name, ...query })),
 );
@@ -40,7 +47,7 @@ export interface View {
 }
 
 /** The query's series with their numbers, oldest first. For a variable, each value is a series without any. */
-export async function ask(prometheus: Prometheus, { expr, instant }: DashboardQuery, view: View) {
+export async function ask(prometheus: Prometheus, { expr, instant, interval }: DashboardQuery, view: View) {
   const variables = {
     service: view.service,
     instance: view.instance,
@@ -59,9 +66,10 @@ export async function ask(prometheus: Prometheus, { expr, instant }: DashboardQu
     const values = await prometheus.api(`label/${label}/values`, { 'match[]': selector, start, end });
     return values.map((value) => ({ labels: { [label]: value }, values: [] }));
   }
+  const step = Math.max(view.stepSeconds, parseInt(interval ?? '0s'));
   const { result } = instant
     ? await prometheus.api('query', { query, time: end })
-    : await prometheus.api('query_range', { query, start, end, step: view.stepSeconds });
+    : await prometheus.api('query_range', { query, start, end, step });
   return result.map(({ metric, value, values = [value] }) => ({
     labels: metric,
     values: values.map(([, number]) => Number(number)),

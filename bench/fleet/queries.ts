@@ -1,0 +1,65 @@
+import { RULES } from '../../collector-config/src/rules';
+import { median } from '../../src/analysis/statistics';
+import { ask, QUERIES, type View } from '../../test/stack/support/dashboards';
+import type { Prometheus } from '../../test/stack/support/servers';
+
+/** A query that runs during a scrape shares the cores with it, so one run says little. */
+const RUNS = 3;
+
+export interface Timing {
+  group: string;
+  title: string;
+  medianMs: number;
+  worstMs: number;
+  empty: boolean;
+}
+
+export const FLEET = 'fleet.json';
+export const RULES_GROUP = 'Rules';
+
+/** Whether a rule or the Fleet dashboard reads this metric, and so reads it of every instance. */
+export function isReadFleetWide(): (name: string) => boolean {
+  const queries = [...RULES, ...QUERIES.filter(({ dashboard }) => dashboard === FLEET)];
+  const words = new Set(queries.flatMap(({ expr }) => expr.match(/\w+/g) ?? []));
+  return (name) => words.has(name);
+}
+
+/** Times every rule, and every dashboard at its widest: the whole fleet, one whole service, one process. */
+export async function timeQueries(
+  prometheus: Prometheus,
+  { service, instance, ...range }: Omit<View, 'endSeconds'>,
+): Promise<Timing[]> {
+  const selections = {
+    [FLEET]: { service: '.+', instance: '.+' },
+    'investigation.json': { service, instance: '.+' },
+    'process.json': { service, instance },
+  };
+  const cases = [
+    ...RULES.map(({ name, severity, expr }) => ({
+      group: RULES_GROUP,
+      title: `${name} (${severity})`,
+      run: () => prometheus.query(expr),
+    })),
+    ...QUERIES.map((query) => ({
+      group: query.dashboard,
+      title: query.title,
+      run: () =>
+        ask(prometheus, query, { ...range, ...selections[query.dashboard], endSeconds: Date.now() / 1000 }),
+    })),
+  ].map((each) => ({ ...each, durationsMs: [] as number[], empty: false }));
+
+  for (let round = 0; round < RUNS; round++) {
+    for (const each of cases) {
+      const startMs = performance.now();
+      each.empty = (await each.run()).length === 0;
+      each.durationsMs.push(performance.now() - startMs);
+    }
+  }
+  return cases.map(({ group, title, durationsMs, empty }) => ({
+    group,
+    title,
+    medianMs: median(durationsMs),
+    worstMs: Math.max(...durationsMs),
+    empty,
+  }));
+}
