@@ -4,7 +4,7 @@ import { describeError } from '../../model/format';
 import type { Report } from '../../model/report';
 import { historyOptions } from '../../options/outputs';
 import type { Config } from '../../options/schema';
-import { instancePath } from '../../runtime/instance';
+import { instance, instancePath } from '../../runtime/instance';
 import { warnOnce } from '../../runtime/stderr';
 import { isCriticalPressure } from '../critical-pressure';
 import { RUN_FOLDER_VARIABLE } from '../history/lines';
@@ -61,7 +61,9 @@ export class FileOutputs {
     try {
       const report = lastReport();
       // The guardian of `register` stands down at once for the application's own, and has nothing to tell.
-      if (exitCode === undefined && report.detection.intervals === 0) return;
+      // Nor has a thread or child that lived for one task, and a file for each would fill the disk.
+      const passing = exitCode === undefined || ['thread', 'child'].includes(instance().role);
+      if (passing && report.detection.intervals === 0) return;
       if (this.logs.length > 0) this.recorder.end(report, exitCode);
       this.writeNow(report);
     } finally {
@@ -86,7 +88,7 @@ export class FileOutputs {
       if (told) return;
       told = true;
       // Node ends its message with the call and the draft's name, which would only confuse.
-      const cause = describeError(error).replace(/, \w+( '.*)?$/, '');
+      const cause = describeError(error).replace(/(, \w+( '.*)?|\.)$/, '');
       warnOnce(`Cannot write the ${what} file ${path}: ${cause}. Trying again each interval, silently.`);
       this.onError(error);
     };

@@ -1,7 +1,7 @@
 import { constants, promises } from 'node:fs';
 import type { GuardRequest, GuardResult, ProfileRequest, SnapshotReport } from '../../model/guards';
 import type { Report } from '../../model/report';
-import { flag, milliseconds, oneOf } from '../../options/fields';
+import { guardRequest, profileRequest } from '../../options/guards';
 import { querySchema, type ReportQuery } from '../../options/query';
 import { CONTENT_SECURITY_POLICY, renderDashboard } from '../page/render';
 import type { Privilege } from './access';
@@ -30,13 +30,6 @@ export interface Route {
   privilege: Privilege;
   answer: (backend: Backend, search: URLSearchParams) => Reply | Promise<Reply>;
 }
-
-const guardParameters = { force: flag(false) };
-const profileParameters = {
-  ...guardParameters,
-  kind: oneOf('allocation', ['allocation', 'cpu']),
-  durationMs: milliseconds(0, 1),
-};
 
 const read = (answer: Route['answer']): Route => ({ methods: ['GET', 'HEAD'], privilege: 'read', answer });
 
@@ -77,9 +70,9 @@ const ROUTES: Record<string, Route> = {
     parseParameters({}, search);
     return json(200, guards.report());
   }),
-  gc: action((guards, search) => guards.gc(parseParameters(guardParameters, search))),
-  snapshot: action((guards, search) => guards.snapshot(parseParameters(guardParameters, search))),
-  profile: action((guards, search) => guards.profile(parseParameters(profileParameters, search))),
+  gc: action((guards, search) => guards.gc(parseParameters(guardRequest, search))),
+  snapshot: action((guards, search) => guards.snapshot(parseParameters(guardRequest, search))),
+  profile: action((guards, search) => guards.profile(parseParameters(profileRequest, search))),
 };
 
 export const ROUTE_NAMES = Object.keys(ROUTES);

@@ -1,6 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import { describeError } from '../../model/format';
 import { builtin } from '../../runtime/builtins';
+import { networkDenied } from '../../runtime/network';
 import { markOwn } from '../../runtime/own';
 import { printLine, warnOnce } from '../../runtime/stderr';
 import { isLoopbackAddress } from './access';
@@ -17,6 +18,10 @@ const RETRIES = 120;
 
 /** Serves the routes on a server of their own, which never keeps the process alive. Returns how to close it. */
 export function serve(backend: Backend, host: string, port: number): () => void {
+  if (networkDenied()) {
+    warnOnce("The HTTP routes are not served: Node's permission model needs --allow-net for that.");
+    return () => {};
+  }
   let handler: RequestHandler | undefined;
   let closed = false;
   const server = builtin('node:http').createServer((request, response) => {
