@@ -1,5 +1,12 @@
 import type { Evidence } from '../model/alerts';
-import { formatByteRate, formatBytes, formatCount, formatDuration, formatPercent } from '../model/format';
+import {
+  formatByteRate,
+  formatBytes,
+  formatCount,
+  formatCountRate,
+  formatDuration,
+  formatPercent,
+} from '../model/format';
 import type { Frame, Suspect } from '../model/suspects';
 
 const plain = (value: number) =>
@@ -8,11 +15,12 @@ const plain = (value: number) =>
 /** Units are in the names of figures. The first match says how to show one, and which words the unit replaces. */
 const UNITS: [name: RegExp, unit: RegExp, format: (value: number) => string][] = [
   [/bytes per second$/, / ?bytes per second$/, formatByteRate],
+  [/^bytes per /, /^bytes /, formatBytes],
   [/bytes$/, / ?bytes$/, formatBytes],
-  [/per second$/, / ?per second$/, (value) => `${plain(value * 60)}/min`],
+  [/per second$/, /^.*per second$/, formatCountRate],
   [/seconds$/, / ?seconds$/, formatDuration],
   [/ ms$/, / ms$/, (value) => (value < 2000 ? `${plain(value)} ms` : formatDuration(value / 1000))],
-  [/(share|pressure|^ratio)$/, /$/, formatPercent],
+  [/^share |(share|pressure|^ratio)$/, /$/, formatPercent],
 ];
 
 /** What an alert carries of its suspect, which is shown in full beside it. */
@@ -20,7 +28,10 @@ const OF_THE_SUSPECT = /^(suspect.*|holder|file|package|nextStep)$/;
 
 /** `{ floorBytes: 48e6 }` reads `['floor', '48 MB']`. */
 export function readableEvidence(evidence: Evidence): [label: string, value: string][] {
-  const own = Object.entries(evidence).filter(([key]) => !(evidence.suspectId && OF_THE_SUSPECT.test(key)));
+  // `whereabouts` gives the allocation site.
+  const own = Object.entries(evidence).filter(
+    ([key]) => key !== 'allocatedIn' && !(evidence.suspectId && OF_THE_SUSPECT.test(key)),
+  );
   return own.map(([key, value]) => {
     const words = key.replace(/[A-Z]/g, ' $&').toLowerCase();
     if (typeof value !== 'number')

@@ -11,8 +11,6 @@ export interface Judgement {
   lines: string[];
 }
 
-/** The shortest window over which growth is judged. */
-const WINDOW_INTERVALS = 20;
 /** A process that allocates less than this share of what it did while growing has lost its load. */
 const IDLE_SHARE = 0.5;
 /** A run that ends while a floor rises must be this many times the shortest run: the alert may have been moments away. */
@@ -23,13 +21,11 @@ const SUSPECTS_SHOWN = 3;
 /** A test runner can start hundreds of processes. */
 const PROCESSES_SHOWN = 8;
 
-/** The allocation rate in the window that ends at `timestamp`. Its lower quartile, since an investigation allocates too. */
-function workBefore({ history }: Run, timestamp: number): number {
-  const window = (history?.samples ?? [])
-    .filter((sample) => sample.timestamp <= timestamp)
-    .slice(-WINDOW_INTERVALS);
-  const rates = window.map(({ memory }) => memory.allocationBytesPerSecond).sort((a, b) => a - b);
-  return rates[rates.length >> 2] ?? 0;
+/** The lowest allocation rate between two times. Higher ones may be the guardian's own investigation. */
+function leastWork({ history }: Run, from: number, to: number): number {
+  return (history?.samples ?? [])
+    .filter(({ timestamp }) => timestamp > from && timestamp <= to)
+    .reduce((least, { memory }) => Math.min(least, memory.allocationBytesPerSecond), Infinity);
 }
 
 /**
@@ -38,10 +34,12 @@ function workBefore({ history }: Run, timestamp: number): number {
  */
 function stoppedWithTheLoad(run: Run, resolved: AlertEvent): boolean {
   const fired = run.history?.events.find(({ id, since }) => id === resolved.id && since === resolved.since);
-  const { resource, floorBytes, count } = (fired ?? resolved).evidence;
+  const { resource, floorBytes, count, windowSeconds } = (fired ?? resolved).evidence;
   const floor = run.report.memory.floors.find((trend) => trend.resource === resource)?.floor ?? Infinity;
   const kept = floor >= Number(floorBytes ?? count ?? 0);
-  return kept && workBefore(run, resolved.timestamp) < workBefore(run, resolved.since) * IDLE_SHARE;
+  const { since, timestamp } = resolved;
+  const whileGrowing = leastWork(run, since - Number(windowSeconds) * 1000, since);
+  return kept && whileGrowing < Infinity && leastWork(run, since, timestamp) < whileGrowing * IDLE_SHARE;
 }
 
 function judgeOne(run: Run): Judgement {
@@ -65,7 +63,9 @@ function judgeOne(run: Run): Judgement {
     lines: [`${nameOf(run)}: ${headline}`, ...[...details, ...more].map((line) => `  ${line}`)],
   });
   const duration = (count: number) => formatDuration((count * intervalMs) / 1000);
-  const suspects = analysis.suspects.slice(0, SUSPECTS_SHOWN).flatMap(suspectLines);
+  const suspects = (run.history?.lastSuspects ?? analysis.suspects)
+    .slice(0, SUSPECTS_SHOWN)
+    .flatMap(suspectLines);
   if (unloaded.length > 0 || analysis.alerts.some(({ kind }) => kind === 'leak'))
     return result('leak', 'leaks', suspects);
   if (detection.phase !== 'watching') {

@@ -14,12 +14,24 @@ function card(title: string, value: string, detail: Content, tone: Tone = 'neutr
   </div>`;
 }
 
-export function cards({ memory, analysis, detection, overhead }: Report): Markup {
+function growthCard({ memory, detection }: Report, tone: Tone | undefined): Markup {
+  const [leaking, rising] = ['leaking', 'rising'].map((wanted) =>
+    memory.floors.flatMap(({ state, resource }) => (state === wanted ? resource : [])).join(', '),
+  );
+  const rate = memory.growthBytesPerSecond;
+  if (leaking) return card('Growth', rate > 0 ? formatByteRate(rate) : 'Leaking', `in ${leaking}`, tone);
+  if (rising) return card('Growth', 'Rising', `in ${rising}`);
+  if (detection.phase === 'watching') return card('Growth', 'None', 'no leak found');
+  const progress = detection.intervals / detection.intervalsToJudge;
+  return card('Growth', 'Not judged', detection.phase.replace('-', ' '), 'neutral', progress);
+}
+
+export function cards(report: Report): Markup {
+  const { memory, analysis, detection, overhead } = report;
   const toneOf = (prefix: string) => analysis.alerts.find(({ id }) => id.startsWith(prefix))?.severity;
-  const { container, timeLeftSeconds, growthBytesPerSecond: growth } = memory;
-  const leaking = memory.floors.filter(({ state }) => state === 'leaking').map(({ resource }) => resource);
-  const judged = detection.phase === 'watching';
-  const progress = Math.min(1, detection.intervals / detection.intervalsToJudge);
+  const { container, timeLeftSeconds } = memory;
+  const { intervalMs } = detection;
+  const interval = intervalMs < 2000 ? `${intervalMs} ms` : formatDuration(intervalMs / 1000);
   return html`<dl class="cards">
     ${[
       card(
@@ -29,16 +41,7 @@ export function cards({ memory, analysis, detection, overhead }: Report): Markup
         toneOf('pressure:heap'),
         memory.heapPressure,
       ),
-      leaking.length > 0
-        ? card(
-            'Growth',
-            growth > 0 ? formatByteRate(growth) : 'Leaking',
-            `in ${leaking.join(', ')}`,
-            toneOf('leak'),
-          )
-        : judged
-          ? card('Growth', 'None', 'no leak found')
-          : card('Growth', 'Not judged', detection.phase.replace('-', ' '), 'neutral', progress),
+      growthCard(report, toneOf('leak')),
       timeLeftSeconds === undefined
         ? card('Time left', '–', 'no limit in sight')
         : card('Time left', formatDuration(timeLeftSeconds), 'to the nearest limit', toneOf('leak')),
@@ -61,11 +64,7 @@ export function cards({ memory, analysis, detection, overhead }: Report): Markup
         `event loop ${formatPercent(memory.eventLoop.utilization)} busy`,
         toneOf('gc-thrashing'),
       ),
-      card(
-        'Guardian’s cost',
-        `${(overhead.timeShare * 100).toFixed(1)}%`,
-        `longest pause ${Math.ceil(overhead.longestPauseMs)} ms`,
-      ),
+      card('Guardian’s cost', `${(overhead.timeShare * 100).toFixed(1)}%`, `sampling every ${interval}`),
     ]}
   </dl>`;
 }

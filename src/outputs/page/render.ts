@@ -21,9 +21,10 @@ const ICON_COLOURS: Record<Tone, string> = {
   neutral: 'gray',
 };
 
-/** "Healthy" is said only of a process that has been judged. */
-function stateOf({ status, detection }: Report): [Tone, string] {
+/** "Healthy" is said only of a process that has been judged, and is under no suspicion. */
+function stateOf({ status, detection, memory }: Report): [Tone, string] {
   if (status !== 'ok') return [status, status];
+  if (memory.floors.some(({ state }) => state === 'rising')) return ['neutral', 'rising'];
   return detection.phase === 'watching' ? ['ok', 'healthy'] : ['neutral', detection.phase.replace('-', ' ')];
 }
 

@@ -76,12 +76,24 @@ function olderLines(file: string, remarks: string[]): Line[] {
   }
 }
 
+/** The first thing that is wrong with a file that starts as ours do. */
+function firstFault(text: string): string {
+  const first = parseObject(/.*/.exec(text.trimStart())?.[0] ?? '');
+  try {
+    const value = first ?? (JSON.parse(text) as Record<string, unknown>);
+    const shape = { schemaVersion: 'number', ...(LINE_SHAPES.get(value.type) as object | undefined) };
+    return faultIn(value, shape) ?? 'it has no line that this release knows';
+  } catch (error) {
+    return describeError(error);
+  }
+}
+
 function whyEmpty(text: string, lines: Line[]): string {
   if (text.trim() === '') return 'is empty';
   if (lines.length > 0) return 'is a history without a whole "report" line';
   return /^\s*\{\s*"schemaVersion"/.test(text)
-    ? 'is cut short or damaged: it has neither a whole report nor a whole line of history'
-    : 'is neither a Heap Guardian report nor a history';
+    ? `is cut short or damaged: ${firstFault(text)}`
+    : 'is neither a Heap Guardian report nor a history, which are one JSON object and one on each line';
 }
 
 /** Reads a report file, or a history together with its rotated `.1`. Throws an `UnreadableError`. */

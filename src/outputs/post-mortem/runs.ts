@@ -1,5 +1,6 @@
 import { SEVERITIES, type Alert, type AlertEvent } from '../../model/alerts';
 import type { Report, TimelinePoint } from '../../model/report';
+import type { Suspect } from '../../model/suspects';
 import type { EndEntry, Line, SampleEntry } from '../history/lines';
 
 /** As many as a live report has. */
@@ -14,6 +15,8 @@ export interface Run {
     script: string;
     events: AlertEvent[];
     samples: Line<SampleEntry>[];
+    /** The latest that were named. They leave the report when the growth stops. */
+    lastSuspects: Suspect[];
     end?: EndEntry;
   };
 }
@@ -71,11 +74,21 @@ function assemble(unordered: Line[]): Run[] {
   }
   const samples = lines.filter((line) => line.type === 'sample');
   const events = lines.flatMap((line) => (line.type === 'alert' ? [line.alert] : []));
+  const lastSuspects =
+    lines
+      .map((line) => (line.type === 'report' ? line.report.analysis.suspects : []))
+      .findLast(({ length }) => length > 0) ?? [];
   const last = lines.at(-1);
   return [
     {
       report: { ...report, memory: { ...report.memory, timeline: timelineOf(samples) } },
-      history: { script: base.script, events, samples, end: last?.type === 'end' ? last : undefined },
+      history: {
+        script: base.script,
+        events,
+        samples,
+        lastSuspects,
+        end: last?.type === 'end' ? last : undefined,
+      },
     },
   ];
 }

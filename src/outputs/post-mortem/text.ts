@@ -68,7 +68,7 @@ export function postMortem(run: Run, runs: Run[]): string[] {
   const { alerts, suspects } = report.analysis;
   const events = (history?.events ?? []).map(
     ({ timestamp, id, state, severity, summary }) =>
-      // The summary of an alert that has resolved is the only place left where its culprit is named.
+      // The summary of an alert that has resolved is shown nowhere else.
       `${dateTime(timestamp)}  ${id} ${state === 'resolved' ? `resolved. ${summary.replace(/^Resolved\. /, '')}` : `${state} (${severity})`}`,
   );
   const list = runs.map((each, i) => {
@@ -83,7 +83,10 @@ export function postMortem(run: Run, runs: Run[]): string[] {
       endingOf(run),
       memoryLine(report),
     ]),
-    ...block('Suspects', suspects.slice(0, SUSPECTS_SHOWN).flatMap(suspectLines)),
+    ...block(
+      suspects.length > 0 ? 'Suspects' : 'Earlier suspects',
+      (history?.lastSuspects ?? suspects).slice(0, SUSPECTS_SHOWN).flatMap(suspectLines),
+    ),
     ...block(
       'Alerts',
       alerts.map(

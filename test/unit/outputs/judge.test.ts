@@ -15,8 +15,14 @@ function rising(intervals) {
 function levelledOff({ rate, floor }) {
   return runOf(
     record((recorder) => {
-      for (let i = 1; i < 60; i++) recorder.interval(reportAt(i, 1e6));
+      for (let i = 1; i < 60; i++) {
+        const growing = reportAt(i, 1e6);
+        // The investigation allocates more than the application does.
+        if (i > 30) growing.memory.allocationBytesPerSecond *= 4;
+        recorder.interval(growing);
+      }
       recorder.alert(eventOf(leakingAt(60)));
+      recorder.interval(leakingAt(60));
       let report;
       for (let i = 71; i <= 100; i++) {
         report = reportAt(i);
@@ -53,7 +59,7 @@ test.each([
     'growth that stops with the load',
     [levelledOff({ rate: 1e5, floor: 110e6 })],
     'leak',
-    'only when the load did',
+    /only when the load did[^]*Held by: sessions/,
   ],
   [
     'memory that comes back after the load',
@@ -64,7 +70,7 @@ test.each([
 ])('judges %s', (_, runs, outcome, text) => {
   const judgement = judge(runs);
   expect(judgement.outcome).toBe(outcome);
-  expect(judgement.lines.join('\n')).toContain(text);
+  expect(judgement.lines.join('\n')).toMatch(text);
 });
 
 test('says why a long run had few intervals', () => {

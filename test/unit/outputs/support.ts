@@ -64,7 +64,7 @@ export function leakingAt(intervals: number, name = 'sessions'): any {
       severity: 'warning',
       summary: report.verdict,
       since: START + 60 * INTERVAL_MS,
-      evidence: { resource: 'heap', floorBytes: memory.heapFloorBytes, bytesPerSecond },
+      evidence: { resource: 'heap', floorBytes: memory.heapFloorBytes, bytesPerSecond, windowSeconds: 500 },
     },
   ];
   analysis.suspects = [
