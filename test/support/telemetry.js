@@ -3,6 +3,9 @@ const { once } = require('node:events');
 const http = require('node:http');
 const { buffer } = require('node:stream/consumers');
 
+/** The intervals of a test are a hundredth of the default, and on a busy machine 5% of a core would take minutes. */
+const QUICK_INVESTIGATION = { HEAP_GUARDIAN_INVESTIGATION_CPU_RATIO: '0.5' };
+
 /** The series at `url` as `{ name, labels, value }`, or none while nothing listens there. */
 async function scrape(url) {
   const response = await fetch(url, { headers: { connection: 'close' } }).catch(() => undefined);
@@ -93,4 +96,13 @@ function stopCollectors() {
   collectors.clear();
 }
 
-module.exports = { freePorts, scrape, select, metricsUrl, untilScrape, startCollector, stopCollectors };
+module.exports = {
+  QUICK_INVESTIGATION,
+  freePorts,
+  scrape,
+  select,
+  metricsUrl,
+  untilScrape,
+  startCollector,
+  stopCollectors,
+};
