@@ -77,7 +77,7 @@ export interface EntryWeight {
 export interface HolderFinding {
   key: number;
   holder: Holder & { entries: number };
-  unit: 'entries' | 'listeners' | 'characters' | 'bytes' | 'timers' | 'sockets' | 'handles';
+  unit: 'entries' | 'closures' | 'listeners' | 'characters' | 'bytes' | 'timers' | 'sockets' | 'handles';
   entriesPerSecond: number;
   collections: number;
   weight: EntryWeight;
@@ -85,7 +85,7 @@ export interface HolderFinding {
   builtIn: boolean;
   /** The file of the variable that its path starts at, when that is not the holder's. */
   reachedFrom?: string;
-  /** The function that its entries are or call, for listeners and timers. */
+  /** The function that its listeners or timers call, or that opens its sockets. */
   callback?: Frame;
   /** The keys of findings that hold the same objects. */
   overlaps: number[];

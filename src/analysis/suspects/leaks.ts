@@ -76,9 +76,9 @@ export function groupLeaks({ holders, sites }: Findings): Leak[] {
     const opaque = related.find((leak) => leak.holders.some(({ weight }) => weight.opaque));
     const owner = related.find(fits) ?? roomiest.find(fits) ?? (finding.confirmed ? opaque : undefined);
     if (owner) {
-      const hidden = !fits(owner);
       owner.sites.push(finding);
-      if (hidden) owner.heapBytesPerSecond = Math.max(owner.heapBytesPerSecond, siteRate(owner));
+      // Sizing misses what it cannot see, so a confirmed sample of the same leak may correct it.
+      if (finding.confirmed) owner.heapBytesPerSecond = Math.max(owner.heapBytesPerSecond, siteRate(owner));
     } else if (finding.confirmed) {
       const heapBytesPerSecond = finding.bytesPerSecond;
       alone.push({ holders: [], sites: [finding], heapBytesPerSecond, externalBytesPerSecond: 0 });

@@ -1,7 +1,7 @@
 import type { Evidence, Severity } from '../../model/alerts';
 import { formatByteRate, formatBytes, formatCount } from '../../model/format';
 import type { GrowingState } from '../../model/records';
-import type { Findings, HolderFinding, Suspect } from '../../model/suspects';
+import type { Findings, HolderFinding, SiteFinding, Suspect } from '../../model/suspects';
 import { isMemory, type FloorTrend, type Resource } from '../../model/trends';
 import { sum } from '../statistics';
 import { groupLeaks, type Leak } from './leaks';
@@ -14,7 +14,7 @@ const MAX_OTHER_HOLDERS = 4;
 const MIN_SHARE = { holder: 0.03, site: 0.2 };
 
 /** A suspect that explains this much of a floor has the alert's severity. */
-const MAJOR_SHARE = 0.25;
+export const MAJOR_SHARE = 0.25;
 
 /** Points out of 100: for the share of the growth, for naming a variable, and for a second kind of evidence. */
 const POINTS = { share: 70, named: 22, corroborated: 8 };
@@ -93,8 +93,16 @@ function leaderOf({ holders }: Leak): HolderFinding | undefined {
   };
 }
 
+/** A parser allocates much of what others keep, so a sizeable site that leads into the application says more. */
+function leadingSite({ sites }: Leak): SiteFinding | undefined {
+  const sizeable = sites.filter(
+    ({ bytesPerSecond }) => bytesPerSecond >= MAJOR_SHARE * sites[0]!.bytesPerSecond,
+  );
+  return sizeable.find(({ site }) => site.stack.some((frame) => frame.package === null)) ?? sites[0];
+}
+
 function evidenceOf(leak: Leak, leader: HolderFinding | undefined): Evidence {
-  const [site] = leak.sites;
+  const site = leadingSite(leak);
   const others = new Set(
     leak.holders.map(({ holder }) => holder.path).filter((path) => path !== leader?.holder.path),
   );
@@ -131,10 +139,13 @@ function scored({ share, resources, bytesPerSecond }: Explanation, bonus: number
   } satisfies Partial<Suspect>;
 }
 
-function suspectOf(leak: Leak, rates: Rates, severity: Severity): Suspect | undefined {
+/** `unclaimed` is the share of the growth that no holder explains. */
+function suspectOf(leak: Leak, rates: Rates, unclaimed: number, severity: Severity): Suspect | undefined {
   const explanation = explain(leak, rates);
   const leader = leaderOf(leak);
-  const site = leak.sites[0]?.site;
+  const site = leadingSite(leak)?.site;
+  // A large cache that turns over has survivors too, so a site gets only what the holders leave.
+  if (!leader) explanation.share = Math.min(explanation.share, unclaimed);
   if (explanation.share < MIN_SHARE[leader ? 'holder' : 'site']) return undefined;
   const corroborated = leader && (site ?? leader.watched ?? leader.writers[0]);
   const common = scored(
@@ -149,9 +160,11 @@ function suspectOf(leak: Leak, rates: Rates, severity: Severity): Suspect | unde
     ...(site && { site }),
   };
   if (leader) {
-    const { holder } = leader;
-    const summary = describeHolder(leader, common.bytesPerSecond);
-    return { id: `holder:${holder.file ?? ''}:${holder.path}`, summary, ...details, holder };
+    const { file, path } = leader.holder;
+    // What hangs off a timer or a global was declared nowhere, so it belongs to the code that fills it.
+    const holder = file === null && site ? { ...leader.holder, file: site.file } : leader.holder;
+    const summary = describeHolder({ ...leader, holder }, common.bytesPerSecond);
+    return { id: `holder:${file ?? ''}:${path}`, summary, ...details, holder };
   }
   return (
     site && {
@@ -198,8 +211,10 @@ export function rankSuspects(findings: Findings, { floors, severity, watched }: 
       return { state, leak: { holders: [], sites: [], heapBytesPerSecond, externalBytesPerSecond } };
     });
   const rates = ratesOf(floors, [...leaks, ...unmatched.map(({ leak }) => leak)]);
+  const unclaimed =
+    1 - sum(leaks.filter(({ holders }) => holders.length > 0).map((leak) => explain(leak, rates).share));
   const suspects = [
-    ...leaks.flatMap((leak) => suspectOf(leak, rates, severity) ?? []),
+    ...leaks.flatMap((leak) => suspectOf(leak, rates, unclaimed, severity) ?? []),
     ...unmatched
       .map(({ state, leak }) => watchedSuspect(state, leak, rates, severity))
       .filter(({ resources }) => resources.length > 0),

@@ -6,6 +6,7 @@ export function describeFrame(frame: Frame): string {
 }
 
 function amount(unit: HolderFinding['unit'], count: number): string {
+  if (unit === 'closures') return `at least ${formatCount(count)} ${unit}`;
   return unit === 'bytes' ? formatBytes(count) : `${formatCount(count)} ${unit}`;
 }
 
@@ -27,6 +28,8 @@ export function describeSite(site: Site, bytesPerSecond: number): string {
 
 function remedy({ holder, unit }: HolderFinding): string {
   if (unit === 'listeners') return 'Remove each listener when its work is done, or add it only once';
+  if (unit === 'closures')
+    return 'Each new closure captures the one before it: wrap only once, or clear that variable';
   if (unit === 'timers') return 'Clear each timer when its work is done';
   if (unit === 'sockets') return 'Close each connection when its work is done, or share one client';
   if (unit === 'handles') return 'Close each handle when its work is done';
@@ -36,7 +39,7 @@ function remedy({ holder, unit }: HolderFinding): string {
   if (unit !== 'entries') return `Flush or truncate ${holder.path}`;
   return holder.package
     ? `${holder.package} keeps an entry for each distinct key or call: bound what you pass it, or release what you create`
-    : `Delete entries of ${holder.path} when they are done with, or bound it by size or age`;
+    : `Delete entries of ${holder.path}${holder.file ? ` in ${holder.file}` : ''} when they are done with, or bound it by size or age`;
 }
 
 export function nextStepFor(finding: HolderFinding | undefined, site: Site | undefined): string {
@@ -49,7 +52,7 @@ export function nextStepFor(finding: HolderFinding | undefined, site: Site | und
   const lead = writer
     ? ` It is written by ${describeFrame(writer)}${writer.operation ? ` during ${writer.operation}` : ''}.`
     : finding.callback
-      ? ` The callback is ${describeFrame(finding.callback)}.`
+      ? ` ${finding.unit === 'sockets' ? 'Look at' : 'The callback is'} ${describeFrame(finding.callback)}.`
       : site
         ? ` The memory is allocated in or below ${describeFrame(site)}.`
         : '';

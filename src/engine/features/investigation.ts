@@ -1,10 +1,10 @@
 import { sum } from '../../analysis/statistics';
-import { rankSuspects } from '../../analysis/suspects/rank';
+import { MAJOR_SHARE, rankSuspects } from '../../analysis/suspects/rank';
 import { discoveredRecords } from '../../analysis/suspects/records';
 import { describeError } from '../../model/format';
 import type { GrowingState, ProfileRecord } from '../../model/records';
 import type { InvestigationStatus, Suspect } from '../../model/suspects';
-import type { FloorTrend } from '../../model/trends';
+import { isMemory, type FloorTrend, type Resource } from '../../model/trends';
 import type { Investigator } from '../../profilers/holders/investigator';
 import { isSamplerLeased, yieldToLeases } from '../../profilers/sites/sampler-lease';
 import type { Context, Feature } from '../context';
@@ -42,15 +42,20 @@ const FIRST_RETRY_INTERVALS = 8;
 const LINGER_INTERVALS = 8;
 
 /**
- * Until an alert fires, the walk may take this much memory, and this share of the growth that it has seen.
- * Both are far below what the detector takes for a leak, so looking for one cannot confirm it.
+ * The walk may take this much memory, and this share of the growth since it began. The detector allows for the
+ * first, and the second is too little to look like growth, so looking for a leak can neither confirm nor sustain one.
  */
-const ALLOWANCE = { bytes: 250_000, share: 0.1 };
+const ALLOWANCE = { suspectedBytes: 700_000, confirmedBytes: 3_000_000, share: 0.1 };
+
+/** Another walk needs memory to have grown by more than the last one can have taken, or handles by this many. */
+const RETRY_RISE = { bytes: 4_000_000, handles: 10 };
 
 interface Case {
   investigator?: Investigator;
   answered: boolean;
-  startedAtMs: number;
+  startFloorBytes: number;
+  /** The floors when the search last had an answer or a walk. */
+  baseline: FloorTrend[];
   /** Intervals in a row: with nothing growing, with an answer, and with neither an answer nor a walk. */
   calm: number;
   explained: number;
@@ -58,10 +63,21 @@ interface Case {
   retries: number;
 }
 
-function growthOf(floors: FloorTrend[], ...resources: FloorTrend['resource'][]): number {
-  return sum(
-    floors.filter(({ resource }) => resources.includes(resource)).map(({ ratePerSecond }) => ratePerSecond),
+const trendOf = (floors: FloorTrend[], wanted: Resource) =>
+  floors.find(({ resource }) => resource === wanted);
+const growthOf = (floors: FloorTrend[], resource: Resource) => trendOf(floors, resource)?.ratePerSecond ?? 0;
+const floorOf = (floors: FloorTrend[], resource: Resource) => trendOf(floors, resource)?.floor ?? 0;
+
+function hasRisen(before: FloorTrend[], floors: FloorTrend[]): boolean {
+  return floors.some(
+    ({ resource, floor, state }) =>
+      (resource === 'heap' || state === 'leaking') &&
+      floor - floorOf(before, resource) > RETRY_RISE[isMemory(resource) ? 'bytes' : 'handles'],
   );
+}
+
+function isConvincing([top]: Suspect[]): boolean {
+  return Number(top?.evidence.shareOfGrowth) >= MAJOR_SHARE;
 }
 
 /** Each leaking floor has a suspect with a name, and together they account for the growth. */
@@ -134,9 +150,11 @@ class Cases implements Investigation {
 
     // A cache that is filling rises too, so nobody is accused before an alert fires.
     const findings = severity && current?.investigator?.findings(watched);
-    this.ranked = severity
+    const ranked = severity
       ? rankSuspects(findings ?? { holders: [], sites: [] }, { floors, severity, watched })
       : [];
+    // An alert outlasts the growth, and traffic pauses, so a good answer stands until there is another.
+    if (!severity || isConvincing(ranked) || !isConvincing(this.ranked)) this.ranked = ranked;
     this.discovered = discoveredRecords(
       this.ranked,
       this.discovered,
@@ -144,21 +162,24 @@ class Cases implements Investigation {
       config.profiling.historySize,
     );
     if (!current?.investigator) return;
-    if (severity) this.steer(current, current.investigator, floors);
-    const grownBytes = (growthOf(floors, 'heap') * (input.clockMs - current.startedAtMs)) / 1000;
+    if (severity) this.steer(current, current.investigator, isExplained(ranked, floors), floors);
+    const grownBytes = Math.max(0, floorOf(floors, 'heap') - current.startFloorBytes);
     current.investigator.advance({
       confirmed: severity !== undefined,
-      allowanceBytes: severity ? Infinity : ALLOWANCE.bytes + ALLOWANCE.share * grownBytes,
+      unexplained: severity !== undefined && current.explained === 0,
+      allowanceBytes:
+        ALLOWANCE[severity ? 'confirmedBytes' : 'suspectedBytes'] + ALLOWANCE.share * grownBytes,
       heapBytesPerSecond: growthOf(floors, 'heap'),
       heapUsedBytes: input.heapUsedBytes,
+      socketsGrow: growthOf(floors, 'sockets') > 0,
     });
   }
 
-  private steer(current: Case, investigator: Investigator, floors: FloorTrend[]): void {
-    const explained = isExplained(this.ranked, floors);
+  private steer(current: Case, investigator: Investigator, explained: boolean, floors: FloorTrend[]): void {
     current.explained = explained ? current.explained + 1 : 0;
     current.stuck = explained || investigator.walking ? 0 : current.stuck + 1;
-    if (current.stuck > FIRST_RETRY_INTERVALS * 2 ** current.retries) {
+    if (current.stuck === 0) current.baseline = floors;
+    if (current.stuck > FIRST_RETRY_INTERVALS * 2 ** current.retries && hasRisen(current.baseline, floors)) {
       current.retries++;
       current.answered = false;
       investigator.walkAgain();
@@ -168,11 +189,12 @@ class Cases implements Investigation {
     } else if (current.stuck > 0 && this.ranked.length > 0 && investigator.resting) current.answered = true;
   }
 
-  private open({ clockMs }: InvestigationInput): Case {
+  private open({ floors }: InvestigationInput): Case {
     const { context } = this;
     const opened: Case = {
       answered: false,
-      startedAtMs: clockMs,
+      startFloorBytes: floorOf(floors, 'heap'),
+      baseline: floors,
       calm: 0,
       explained: 0,
       stuck: 0,

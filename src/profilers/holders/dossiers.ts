@@ -77,6 +77,8 @@ export class Dossiers {
   constructor(
     private readonly tools: Tools,
     private readonly namer: Namer,
+    /** Who opens sockets, if that is known. */
+    private readonly opener: () => Job<Frame | undefined>,
   ) {}
 
   /** Those that grow and have a name, heaviest first. */
@@ -98,7 +100,10 @@ export class Dossiers {
       const { weighing, ...outline } = this.outline(candidate, aliases);
       yield;
       const weighed = yield* weighing;
-      const weight = UNIT_WEIGHTS[outline.unit] ?? weighed.weight;
+      const weight = UNIT_WEIGHTS[outline.unit] ?? {
+        ...weighed.weight,
+        opaque: weighed.weight.opaque || outline.unit === 'closures',
+      };
       const weighedAt = latest(candidate).count;
       const callback = outline.callback ?? weighed.callback;
       this.dossiers.set(candidate.key, {
@@ -174,12 +179,13 @@ export class Dossiers {
 
   private *name(dossier: Dossier): Job {
     const { candidate, callback, unit, type } = dossier;
-    const frame = (dossier.callbackFrame = callback && (yield* this.namer.frameOf(callback)));
+    const opener = unit === 'sockets' ? yield* this.opener() : undefined;
+    const frame = (dossier.callbackFrame = opener ?? (callback && (yield* this.namer.frameOf(callback))));
     const code = { file: frame?.file ?? null, package: frame?.package ?? null };
     if (isBuiltIn(candidate)) {
       const timer = `${type === 'intervals' ? 'setInterval' : 'setTimeout'}(${nameOf(callback?.deref() ?? {}) || '…'})`;
       dossier.name = { path: unit === 'timers' ? timer : `open ${unit}`, ...code };
-      dossier.type = unit;
+      dossier.type = opener ? 'outbound connections' : unit;
       return;
     }
     const name = yield* this.namer.name(candidate.route, dossier.waypoints);

@@ -1,8 +1,8 @@
 /** What costs more than this is as remote as can be. */
 const MAX_COST = 63;
 
-/** With about 150 bytes a task, the frontier stays under 2 MB. */
-const MAX_TASKS = 12_000;
+/** With about 220 bytes a task, the frontier stays under 2 MB. */
+const MAX_TASKS = 8000;
 
 /** The walk's pending tasks: cheapest first, and in order of arrival among equals. When full, it drops the dearest. */
 export class Frontier<Task> {

@@ -1,12 +1,25 @@
 // How each kind of holder is counted, and how a few of its entries are got.
 import { types } from 'node:util';
+import { countLinks, linksFrom, type ClosureChain } from './closure-chains';
 import type { Mirror } from './mirror';
 import { activeHandles, type NodeInternals } from './node-internals';
 import { follow, type Reached, type Route } from './routes';
-import { field, isReadable, lengthOf, nextNode, pick, sampleEntries, type Entries, type Key } from './values';
+import {
+  field,
+  isReadable,
+  lengthOf,
+  nextNode,
+  pick,
+  REACH,
+  sampleEntries,
+  type Entries,
+  type Key,
+} from './values';
 
 export type Gauge =
-  { kind: 'length' | 'keys' | 'weak' | 'event-target' | 'timers' | 'handles' } | { kind: 'list'; link: Key };
+  | { kind: 'length' | 'keys' | 'weak' | 'event-target' | 'timers' | 'handles' }
+  | { kind: 'list'; link: Key }
+  | ClosureChain;
 
 export interface Probe {
   route: Route;
@@ -57,12 +70,17 @@ function* countLists(heads: { ref: WeakRef<object>; weight: number }[], link: Ke
 
 function entriesOf(value: unknown, gauge: Gauge, wanted: number, tools: Tools): Entries {
   if (!isReadable(value)) return { count: 0, values: [] };
+  if (gauge.kind === 'closures') {
+    const values = tools.mirror ? linksFrom(value, gauge, tools.mirror, wanted) : [];
+    return { count: values.length, values };
+  }
   if (gauge.kind === 'weak') {
     if (!types.isWeakMap(value) && !types.isWeakSet(value)) return { count: 0, values: [] };
     const { count, keys, values } = tools.internals.weakEntries(value, types.isWeakMap(value));
     return { count, values: pick(values, wanted), ...(keys && { keys: pick(keys, wanted) }) };
   }
-  if (gauge.kind !== 'list' && gauge.kind !== 'event-target') return sampleEntries(value, wanted, true);
+  if (gauge.kind !== 'list' && gauge.kind !== 'event-target')
+    return sampleEntries(value, wanted, true, REACH.far);
   const link = gauge.kind === 'list' ? gauge.link : 'next';
   const nodes = new Set<object>();
   for (
@@ -99,7 +117,7 @@ function survey({ route, gauge }: Probe, tools: Tools, fresh: boolean) {
   const heads = [];
   for (const { value, weight } of reached) {
     collections += weight;
-    if (gauge.kind !== 'list') count += weight * sizeOf(value, gauge, tools);
+    if (gauge.kind !== 'list' && gauge.kind !== 'closures') count += weight * sizeOf(value, gauge, tools);
     else if (isReadable(value)) heads.push({ ref: new WeakRef(value), weight });
   }
   return { count, collections, heads };
@@ -114,6 +132,8 @@ export function* count(probe: Probe, tools: Tools, fresh: boolean): Job<Count> {
     return { count: (yield* countLists(heads, '_idleNext')) - heads.length, collections: 1 };
   }
   const { count, collections, heads } = survey(probe, tools, fresh);
+  if (gauge.kind === 'closures' && heads[0] && tools.mirror)
+    return { count: yield* countLinks(heads[0].ref, gauge, tools.mirror), collections };
   return { count: gauge.kind === 'list' ? yield* countLists(heads, gauge.link) : count, collections };
 }
 

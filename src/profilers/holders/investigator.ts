@@ -3,8 +3,10 @@ import { describeError } from '../../model/format';
 import type { GrowingState } from '../../model/records';
 import type { Findings } from '../../model/suspects';
 import type { Config } from '../../options/schema';
+import { nearestFrame } from '../sites/call-sites';
+import { SocketOrigins } from '../sites/socket-origins';
 import { Locator } from '../sites/locator';
-import { Sites, type SamplerAccess } from '../sites/sites';
+import { Sites, type Conditions, type SamplerAccess } from '../sites/sites';
 import { Writers } from '../writers/writers';
 import { ApplicationCode } from './application-code';
 import { Dossiers } from './dossiers';
@@ -14,6 +16,7 @@ import { Namer } from './naming';
 import { NodeInternals } from './node-internals';
 import { Pacer } from './pacer';
 import { Roots } from './roots';
+import { debuggerMayBeAttached, whenRunning, type RunningScope } from './running-frames';
 import { Scripts } from './scripts';
 import { Tracker } from './tracker';
 import { Walk, type Landmarks } from './walk';
@@ -21,8 +24,8 @@ import { Walk, type Landmarks } from './walk';
 /** Timers, and the collector's work on what a slice allocates, cost something too, and so does V8's sampler. */
 const SLICE_SHARE = { alone: 0.9, sampling: 0.8 };
 
-/** What the walk keeps for each object that it has met or has yet to visit. */
-const BYTES_PER_OBJECT = 100;
+/** What the walk keeps for each object that it has met, and for each that it has yet to visit. */
+const BYTES_PER = { visited: 40, pending: 220 };
 
 /** A walk ends here, which bounds its memory to a few megabytes. */
 const MAX_OBJECTS = 150_000;
@@ -32,6 +35,10 @@ const LIVE_ROOTS_EVERY = 8;
 
 /** Up to this cost, the frontier holds the application's own state. */
 const APPLICATION_COST = 6;
+
+/** Switching the debugger on reads every script, Node's own too. */
+const DEBUGGER_MS_PER_SCRIPT = 0.2;
+const NODE_SCRIPTS = 150;
 
 export interface Host extends SamplerAccess {
   config: Config;
@@ -44,17 +51,18 @@ export interface Host extends SamplerAccess {
 export interface Orders {
   /** An alert is firing, which justifies a pause. */
   confirmed: boolean;
+  /** No holder accounts for the growth yet. */
+  unexplained: boolean;
   /** How much memory the walk may take. */
   allowanceBytes: number;
   heapBytesPerSecond: number;
   heapUsedBytes: number;
+  socketsGrow: boolean;
 }
 
 let sharedMirror: Mirror | undefined;
 
 export class Investigator {
-  /** How many walks have got to their end. */
-  walks = 0;
   /** Why closures cannot be read. */
   readonly denied: string | undefined;
   private readonly mirror: Mirror | undefined;
@@ -65,12 +73,15 @@ export class Investigator {
   private readonly writers: Writers | undefined;
   private kit: { tools: Tools; tracker: Tracker; dossiers: Dossiers } | undefined;
   private search: { walk: Walk; roots: Roots } | undefined;
-  private aliases: Landmarks['aliases'] = new WeakMap();
+  private landmarks: Landmarks = { aliases: new WeakMap(), scripts: new Map() };
+  private running: RunningScope[] = [];
+  private giveUpAmbush: (() => void) | undefined;
   private readonly lanes: Record<'walk' | 'follow' | 'sites', { job?: Job; spentMs: number }> = {
     walk: { spentMs: 0 },
     follow: { spentMs: 0 },
     sites: { spentMs: 0 },
   };
+  private origins: SocketOrigins | undefined;
   private orders: Orders | undefined;
   private intervals = 0;
   private concluded = false;
@@ -86,6 +97,7 @@ export class Investigator {
     this.pacer = new Pacer({
       sliceMs,
       cpuRatio: () => cpuRatio * SLICE_SHARE[this.sites?.sampling ? 'sampling' : 'alone'],
+      held: () => host.gcBudget.collecting,
       step: () => this.step(),
       guard: (slice) => this.guard(slice),
       spend: (durationMs) => host.spend(durationMs),
@@ -98,8 +110,11 @@ export class Investigator {
 
   /** The application's own state has been walked, and what was found there has been judged. */
   get thorough(): boolean {
-    const walked = this.walks > 0 || (this.search?.walk.frontier.cheapest() ?? 0) > APPLICATION_COST;
-    return walked && this.kit?.tracker.undecided() === false;
+    return this.walkedApplication && this.kit?.tracker.undecided() === false;
+  }
+
+  private get walkedApplication(): boolean {
+    return this.search ? this.search.walk.frontier.cheapest() > APPLICATION_COST : !this.walking;
   }
 
   get walking(): boolean {
@@ -122,8 +137,15 @@ export class Investigator {
     const { lanes, sites } = this;
     this.orders = orders;
     this.intervals++;
+    if (orders.socketsGrow) this.origins ??= new SocketOrigins();
     lanes.follow.job ??= this.follow();
-    if (sites) lanes.sites.job ??= this.sample(sites, orders);
+    // Asked now, before the detector's own collection of this interval has used the budget up.
+    if (sites)
+      lanes.sites.job ??= this.sample(sites, {
+        ...orders,
+        permit: this.host.gcBudget.permitBlocking(orders.heapUsedBytes),
+      });
+    if (orders.unexplained && this.walkedApplication) this.ambush();
     // A lane that had nothing to do has not saved up for later.
     for (const lane of Object.values(lanes)) lane.spentMs = 0;
     this.pacer.wake();
@@ -141,6 +163,7 @@ export class Investigator {
     this.lanes.walk.job = this.search = undefined;
     this.kit?.tracker.keepOnly(new Set(this.kit.dossiers.named().map(({ candidate }) => candidate.key)));
     this.sites?.finish();
+    this.giveUpAmbush?.();
   }
 
   findings(watched: readonly GrowingState[]): Findings {
@@ -149,6 +172,8 @@ export class Investigator {
 
   stop(): void {
     this.pacer.stop();
+    this.giveUpAmbush?.();
+    this.origins?.stop();
     this.writers?.restore();
     this.sites?.stop();
   }
@@ -181,7 +206,9 @@ export class Investigator {
   private mayWalk(): boolean {
     const walk = this.search?.walk;
     return (
-      !walk || (walk.visited + walk.frontier.size) * BYTES_PER_OBJECT < (this.orders?.allowanceBytes ?? 0)
+      !walk ||
+      walk.visited * BYTES_PER.visited + walk.frontier.size * BYTES_PER.pending <
+        (this.orders?.allowanceBytes ?? 0)
     );
   }
 
@@ -192,7 +219,9 @@ export class Investigator {
     return {
       tools,
       tracker,
-      dossiers: new Dossiers(tools, new Namer(this.mirror, this.scripts, this.locator)),
+      dossiers: new Dossiers(tools, new Namer(this.mirror, this.scripts, this.locator), () =>
+        nearestFrame(this.origins?.commonest() ?? [], this.locator),
+      ),
     };
   }
 
@@ -211,12 +240,13 @@ export class Investigator {
     yield* roots.addAll();
     this.search = { walk, roots };
     this.scripts.modules = roots.modules;
-    this.aliases = walk.landmarks.aliases;
+    this.landmarks = walk.landmarks;
     roots.hint(this.sites?.files ?? []);
     let dependencies = false;
     let listedAt = this.intervals;
     while (walk.visited < MAX_OBJECTS) {
-      if (this.intervals - listedAt >= LIVE_ROOTS_EVERY) {
+      if (this.running.length > 0) roots.addRunning(this.running.splice(0));
+      else if (this.intervals - listedAt >= LIVE_ROOTS_EVERY) {
         listedAt = this.intervals;
         roots.addLive();
       } else if (!dependencies && roots.isDue()) {
@@ -226,7 +256,6 @@ export class Investigator {
       yield;
     }
     this.search = undefined;
-    this.walks++;
   }
 
   /** One object that cannot be read must not end the walk. */
@@ -243,13 +272,33 @@ export class Investigator {
     if (!this.kit) return;
     const { tracker, dossiers } = this.kit;
     yield* tracker.round();
-    yield* dossiers.update(tracker.growing(), this.aliases);
+    yield* dossiers.update(tracker.growing(), this.landmarks.aliases);
     if (this.writers && this.orders?.confirmed) yield* this.writers.update(dossiers.named());
   }
 
-  private *sample(sites: Sites, orders: Orders): Job {
-    if (!(yield* sites.advance(orders))) return;
+  private *sample(sites: Sites, conditions: Conditions): Job {
+    if (!(yield* sites.advance(conditions))) return;
     for (const [scriptId, file] of sites.scripts) this.scripts.learn(scriptId, file);
-    if (!this.concluded) this.search?.roots.hint(sites.files);
+    this.scripts.allocating = sites.files;
+if (!this.concluded) this.search?.roots.hint(sites.files);
+  }
+
+  /** If an allocating module of the application is one that the walk has found no way into, catches it running. */
+  private ambush(): void {
+    const { host, mirror, sites } = this;
+    if (!mirror || !sites || this.giveUpAmbush || !host.config.investigation.stackVariables) return;
+    const files = new Map(
+      [...sites.applicationScripts].filter(([scriptId]) => !this.landmarks.scripts.has(scriptId)),
+    );
+    const pauseMs = (this.scripts.modules.length + NODE_SCRIPTS) * DEBUGGER_MS_PER_SCRIPT;
+    if (files.size === 0 || pauseMs > host.config.forcedGc.maxPauseMs || debuggerMayBeAttached()) return;
+    this.giveUpAmbush = whenRunning(files, mirror, (read) => {
+      const startMs = performance.now();
+      this.guard(() => {
+        this.running = read();
+        this.lanes.walk.job ??= this.walk();
+      });
+      host.spend(performance.now() - startMs);
+    });
   }
 }

@@ -5,6 +5,7 @@ import { post } from './session';
 import {
   classOf,
   field,
+  hasStaticPrivates,
   isError,
   isNative,
   isReadable,
@@ -120,7 +121,7 @@ export class Mirror {
 
   /** Whether an instance or a class may have #private fields, which is far cheaper to ask than to read them. */
   hasPrivateFields(object: object): boolean {
-    if (typeof object === 'function') return /\bstatic\s+#/.test(sourceOf(object));
+    if (typeof object === 'function') return hasStaticPrivates(object);
     const constructor = classOf(object);
     if (!constructor) return false;
     let has = this.privateClasses.get(constructor);

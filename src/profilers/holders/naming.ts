@@ -7,6 +7,7 @@ import type { Mirror, Position } from './mirror';
 import { formatPath } from './paths';
 import type { Anchor, Route } from './routes';
 import type { Scripts } from './scripts';
+import { isNodeScope } from './shapes';
 import { classOf, field, isReadable, keysOf, nameOf } from './values';
 import type { Landmarks } from './walk';
 
@@ -69,12 +70,12 @@ export class Namer {
   ) {}
 
   *name({ anchor, steps }: Route, waypoints: Waypoint[]): Job<Name> {
-    let start = yield* this.startOf(anchor, waypoints);
+    let start = yield* this.startOf({ anchor, steps }, waypoints);
     // A field belongs to the class that has it. Node's own classes, such as EventEmitter, are in no file.
     let owner: Start | undefined;
     for (let index = steps.length - 1; index >= start.index && !owner; index--) {
       const ref = waypoints[index]?.owner;
-      const place = ref && (yield* this.placeOfFunction(ref, anchor.via, false));
+      const place = ref && (yield* this.placeOfFunction(ref, anchor.via));
       if (ref && place) owner = { name: nameOf(ref.deref() ?? {}), index, place };
     }
     const place = owner?.place ?? start.place;
@@ -100,7 +101,7 @@ export class Namer {
 
   *frameOf(ref: WeakRef<object>): Job<Frame | undefined> {
     const target = this.boundTarget(ref) ?? ref;
-    const place = yield* this.placeOfFunction(target, undefined, true);
+    const place = yield* this.placeOfFunction(target, undefined);
     return place && { ...place, function: nameOf(target.deref() ?? {}) || '(anonymous)' };
   }
 
@@ -111,7 +112,7 @@ export class Namer {
   }
 
   /** The last variable on the way that is declared where it was found, or else the route's own start. */
-  private *startOf(anchor: Anchor, waypoints: Waypoint[]): Job<Start> {
+  private *startOf({ anchor, steps: [first] }: Route, waypoints: Waypoint[]): Job<Start> {
     for (let index = waypoints.length - 1; index >= 0; index--) {
       for (const alias of waypoints[index]!.aliases) {
         const start = NAMELESS.test(alias.name) ? undefined : yield* this.variable(alias, index);
@@ -119,6 +120,13 @@ export class Namer {
       }
     }
     if (anchor.variable) return yield* this.variable(anchor, 0);
+    if (anchor.name === 'globalThis' && first?.kind === 'property' && typeof first.key === 'string') {
+      const { key } = first;
+      const file = yield* this.scripts.mentioning(
+        ['global', 'globalThis'].map((global) => `${global}.${key}`),
+      );
+      return { name: anchor.name, index: 0, place: file ? this.locator.locateFile(file) : undefined };
+    }
     if (!anchor.exportsOf) return { name: anchor.name, index: 0 };
     const place = this.locator.locateFile(anchor.exportsOf);
     return { name: anchor.name === 'exports' ? '' : anchor.name, index: 0, place };
@@ -127,7 +135,7 @@ export class Namer {
   private *variable({ name, variable, via }: Anchor, index: number): Job<Start & { declared: boolean }> {
     const { position, readers, depth } = variable!;
     const reader = readers.find((ref) => ref.deref()) ?? readers[0];
-    const file = (yield* this.scripts.fileOf(position, reader ?? new WeakRef({}), via, true)) ?? via;
+    const file = (yield* this.scripts.fileOf(position, reader ?? new WeakRef({}), via)) ?? via;
     if (!file) return { name, index, declared: false };
     const text = readSource(file)?.toString() ?? '';
     const offset = declarationIn(text, name);
@@ -142,10 +150,9 @@ export class Namer {
   private *placeOfFunction(
     ref: WeakRef<object>,
     via: string | undefined,
-    thorough: boolean,
   ): Job<Place | undefined> {
     const position = this.positionOf(ref);
-    const file = position && (yield* this.scripts.fileOf(position, ref, via, thorough));
+    const file = position && (yield* this.scripts.fileOf(position, ref, via));
     if (!position || !file || file.startsWith('node:')) return undefined;
     const {
       line,
@@ -155,16 +162,15 @@ export class Namer {
     return { file: shown, line, package: owner };
   }
 
-  /** A class too large to mirror is where its methods are. */
+  /** Undefined for Node's own functions. A class too large to mirror is where its methods are. */
   private positionOf(ref: WeakRef<object>): Position | undefined {
     const callable = ref.deref();
     if (!callable || !this.mirror) return undefined;
     const prototype = field(callable, 'prototype');
     const key = isReadable(prototype) && keysOf(prototype).keys.find((one) => one !== 'constructor');
     const method = key ? field(prototype, key) : undefined;
-    return (
-      this.mirror.closure(callable).position ??
-      (typeof method === 'function' && isReadable(method) ? this.mirror.closure(method).position : undefined)
-    );
+    let closure = this.mirror.closure(callable);
+    if (!closure.position && typeof method === 'function' && isReadable(method)) closure = this.mirror.closure(method);
+    return closure.scopes.some(({ topLevel, variables }) => topLevel && isNodeScope(variables)) ? undefined : closure.position;
   }
 }

@@ -3,7 +3,16 @@ import { OWN_FRAME } from '../sites/profile';
 /** A step cannot be interrupted, so a slice stops taking new ones after this share of its length. */
 const FILL_SHARE = 0.3;
 
+/** Time in which there was nothing to do, or the event loop was busy, can be made up for, up to this much. */
+const MAX_SAVED_MS = 1500;
+const MIN_REST_FACTOR = 5;
+
+/** A collection that is under way keeps whatever is allocated, so slices wait for it. It may never end, though. */
+const HOLD_MS = { poll: 10, max: 500 };
+
 export interface Pace {
+  /** Whether a concurrent collection is under way. */
+  held(): boolean;
   sliceMs: number;
   /** Read before each rest. */
   cpuRatio(): number;
@@ -15,7 +24,9 @@ export interface Pace {
 }
 
 function cpuMs(): number {
-  const { user, system } = process.cpuUsage();
+  // The whole process's time includes the collector's helper threads, so the thread's own is better where Node has it.
+  const { user, system } =
+    (process as { threadCpuUsage?(): NodeJS.CpuUsage }).threadCpuUsage?.() ?? process.cpuUsage();
   return (user + system) / 1000;
 }
 
@@ -23,6 +34,8 @@ function cpuMs(): number {
 export class Pacer {
   private timer: NodeJS.Timeout | undefined;
   private restUntilMs = 0;
+  /** When the time that has passed will have paid for the work that has been done. */
+  private paidUntilMs = performance.now();
   private stopped = false;
   private excusedMs = 0;
 
@@ -34,8 +47,9 @@ export class Pacer {
   /** Goes on, if it has run out of work. */
   wake(): void {
     if (this.timer || this.stopped) return;
-    this.timer = setTimeout(this.entry, Math.max(0, this.restUntilMs - performance.now()));
-    this.timer.unref();
+    const now = performance.now();
+    this.restUntilMs = Math.max(this.restUntilMs, now);
+    this.timer = setTimeout(this.entry, this.restUntilMs - now).unref();
   }
 
   stop(): void {
@@ -51,6 +65,10 @@ export class Pacer {
   private slice(): void {
     const { pace } = this;
     const [startMs, startCpuMs] = [performance.now(), cpuMs()];
+    if (pace.held() && startMs - this.restUntilMs < HOLD_MS.max) {
+      this.timer = setTimeout(this.entry, HOLD_MS.poll).unref();
+      return;
+    }
     let more = false;
     this.excusedMs = 0;
     pace.guard(() => {
@@ -62,9 +80,13 @@ export class Pacer {
     const costMs = Math.max(0, Math.min(endMs - startMs - this.excusedMs, cpuMs() - startCpuMs));
     pace.spend(costMs);
     if (this.excusedMs > 0) pace.spend(this.excusedMs);
-    // A timer that fired late has rested already, which counts for up to one slice.
-    const creditMs = Math.min(startMs - this.restUntilMs, pace.sliceMs);
-    this.restUntilMs = endMs + costMs * (1 / pace.cpuRatio() - 1) - Math.max(0, creditMs);
+    // A slice that overran was hit by a collection of the application's garbage, or made a count that has its own rest.
+    const chargeMs = Math.min(costMs, pace.sliceMs);
+    this.paidUntilMs = Math.max(this.paidUntilMs, startMs - MAX_SAVED_MS) + chargeMs / pace.cpuRatio();
+    this.restUntilMs = Math.max(
+      this.paidUntilMs,
+      endMs + chargeMs * Math.min(MIN_REST_FACTOR, 1 / pace.cpuRatio() - 1),
+    );
     this.timer = undefined;
     if (more) this.wake();
   }

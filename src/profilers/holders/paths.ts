@@ -42,6 +42,7 @@ export function kindOf(
   if (steps.some((step) => STREAM_STATE.test(keyOf(step)))) return { type: 'stream buffer', unit: 'entries' };
   if (typeof value === 'string') return { type: 'string', unit: 'characters' };
   if (ArrayBuffer.isView(value)) return { type: 'Buffer', unit: 'bytes' };
+  if (gauge.kind === 'closures') return { type: 'chain of closures', unit: 'closures' };
   if (gauge.kind === 'list') return { type: 'linked list', unit: 'entries' };
   const tests = {
     Array: Array.isArray,

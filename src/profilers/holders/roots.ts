@@ -4,10 +4,20 @@ import type { ApplicationCode } from './application-code';
 import type { Job } from './gauges';
 import { activeHandles, activeRequests, requireCache, type NodeInternals } from './node-internals';
 import type { Anchor } from './routes';
+import type { RunningScope } from './running-frames';
 import { classOf, field, isReadable, keysOf, lengthOf, nameOf, pick } from './values';
 import type { Walk } from './walk';
 
-const COST = { application: 0, live: 1, hinted: 2, global: 3, directDependency: 9, node: 12, dependency: 15 };
+const COST = {
+  application: 0,
+  live: 1,
+  hinted: 2,
+  global: 3,
+  running: 5,
+  directDependency: 9,
+  node: 14,
+  dependency: 15,
+};
 
 const MAX_HANDLES = 16;
 const MAX_TIMER_LISTS = 64;
@@ -27,6 +37,17 @@ const STATEFUL_BUILTINS = [
   '_http_agent',
   'async_hooks',
   'internal/async_local_storage/async_hooks',
+];
+
+const PROCESS_FACTS = [
+  'env',
+  'config',
+  'versions',
+  'release',
+  'features',
+  'argv',
+  'execArgv',
+  'moduleLoadList',
 ];
 
 export interface LoadedModule {
@@ -52,7 +73,8 @@ export class Roots {
     const { walk, internals } = this;
     const stateful = STATEFUL_BUILTINS.map((id) => internals.builtin(id));
     for (const exports of internals.allBuiltins()) if (!stateful.includes(exports)) walk.ignore(exports);
-    for (const value of [globalThis, process.env, console]) walk.ignore(value);
+    for (const value of [globalThis, process, console, ...PROCESS_FACTS.map((key) => field(process, key))])
+      walk.ignore(value);
     yield* this.listModules();
     for (const { file, anchor } of this.modules) {
       if (anchor.application) this.code.add(file);
@@ -93,6 +115,15 @@ export class Roots {
     }
   }
 
+  /** The variables of functions that were caught running. Those that a closure sees too are better found there, so they wait. */
+  addRunning(scopes: readonly RunningScope[]): void {
+    for (const { file, position, variables } of scopes) {
+      const values = Object.fromEntries(variables.map(([name, ref]) => [name, ref.deref()]));
+      const place = { anchor: { via: file }, weight: 1, application: true };
+      this.walk.addVariables(values, { readers: [], position, depth: 0 }, place, COST.running);
+    }
+  }
+
   /** What the event loop holds just now. */
   addLive(): void {
     const { walk, internals } = this;
@@ -119,7 +150,11 @@ export class Roots {
       if (typeof key === 'string' && NODE_GLOBALS.test(key)) continue;
       walk.addProperty(globalThis, key, root('globalThis', 1, typeof key === 'string'), COST.live);
     }
-    walk.addRoot(process, root('process', 1, true), COST.global);
+    walk.addProperty(process, '_events', root('process', 1, true), COST.live);
+    for (const key of Reflect.ownKeys(process)) {
+      // The rest of it is Node's, but for what somebody has hung there.
+      if (typeof field(process, key) === 'object') walk.addProperty(process, key, root('process'), COST.node);
+    }
     walk.addRoot(requireCache(), root('require.cache'), COST.node);
   }
 

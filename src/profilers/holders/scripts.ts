@@ -1,13 +1,14 @@
 // The inspector names a function's script by a number, and tells its URL only to a debugger.
 // So the file is found by the function's text, among the modules that are most likely to have it.
+import { basename } from 'node:path';
 import { packageFolderOf, readSource } from '../sites/files';
 import type { Job } from './gauges';
 import type { Position } from './mirror';
 import type { LoadedModule } from './roots';
-import { field, isReadable, keysOf, MAX_NAMED_KEYS, sourceOf } from './values';
+import { field, isReadable, keysOf, MAX_NAMED_KEYS, nameOf, sourceOf } from './values';
 
 const HEAD_CHARACTERS = 400;
-const MAX_FILES_SEARCHED = { near: 40, all: 600 };
+const MAX_FILES_SEARCHED = 1000;
 const MAX_SCRIPTS = 2000;
 
 function exportsFunction({ anchor }: LoadedModule, ref: WeakRef<object>): boolean {
@@ -21,27 +22,38 @@ function exportsFunction({ anchor }: LoadedModule, ref: WeakRef<object>): boolea
 
 export class Scripts {
   modules: readonly LoadedModule[] = [];
-  private readonly files = new Map<string, string | undefined>();
+  /** The files in which surviving memory is allocated. */
+allocating: readonly string[] = [];
+private readonly files = new Map<string, string | undefined>();
 
   /** What a profile or the debugger has told. */
   learn(scriptId: string, file: string): void {
     if (this.files.size < MAX_SCRIPTS) this.files.set(scriptId, file);
   }
 
-  /** `thorough` also searches the packages that nothing points to, which is wasted on Node's own classes. */
+  /** The first module, of the application or else of a package, that has one of these texts. */
+  *mentioning(texts: string[]): Job<string | undefined> {
+    for (const { file } of this.modules.slice(0, MAX_FILES_SEARCHED)) {
+      const source = readSource(file);
+      if (texts.some((text) => source?.includes(text))) return file;
+      yield;
+    }
+    return undefined;
+  }
+
+  /** `via` is the module through which the function was reached. */
   *fileOf(
     { scriptId }: Position,
     ref: WeakRef<object>,
     via: string | undefined,
-    thorough: boolean,
   ): Job<string | undefined> {
-    const known = this.files.get(scriptId);
-    if (known ?? (this.files.has(scriptId) && !thorough)) return known;
+    if (this.files.has(scriptId)) return this.files.get(scriptId);
+const name = nameOf(ref.deref() ?? {}).toLowerCase();
     const head = Buffer.from(sourceOf(ref.deref() ?? Object).slice(0, HEAD_CHARACTERS));
     const exporters: string[] = [];
     for (const module of this.modules) {
       if (exportsFunction(module, ref)) exporters.unshift(module.file);
-      yield;
+yield;
     }
     const files = this.modules.map(({ file }) => file);
     const folder = via && packageFolderOf(via);
@@ -50,10 +62,12 @@ export class Scripts {
       ...(via ? [via] : []),
       ...(folder ? files.filter((file) => file.startsWith(folder)) : []),
       ...files.filter((file) => !packageFolderOf(file)),
+...files.filter((file) => name && basename(file).toLowerCase().replace(/[-_]/g, '').startsWith(`${name}.`)),
+...this.allocating,
     ];
-    const order = [...new Set(thorough ? [...near, ...files] : near)];
+    const order = [...new Set([...near, ...files])];
     let found: string | undefined;
-    for (const file of order.slice(0, MAX_FILES_SEARCHED[thorough ? 'all' : 'near'])) {
+    for (const file of order.slice(0, MAX_FILES_SEARCHED)) {
       if (readSource(file)?.includes(head)) found = file;
       if (found) break;
       yield;

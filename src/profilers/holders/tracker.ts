@@ -91,7 +91,9 @@ export class Tracker {
     const { readings, route } = candidate;
     const last = readings.at(-1);
     // Reading a variable again is dear, and matters only if it has been given a new object.
-    const fresh = last !== undefined && (route.anchor.application || readings.length % 3 === 0);
+    const fresh =
+      last !== undefined &&
+      (route.anchor.application || candidate.gauge.kind === 'closures' || readings.length % 3 === 0);
     const job = count(candidate, this.tools, fresh);
     let [costMs, pauseMs] = [0, 0];
     let step;

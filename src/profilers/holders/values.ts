@@ -9,8 +9,8 @@ export type Key = string | symbol;
 /** An object with more keys than this is a dictionary, whatever they are. */
 export const MAX_NAMED_KEYS = 256;
 
-/** An iterator cannot jump, and stepping over this many entries takes about a millisecond. */
-const MAX_SKIPPED_ENTRIES = 20_000;
+/** An iterator cannot jump, so a sample of a Map or Set comes from this many of its oldest entries. */
+export const REACH = { quick: 1024, far: 10_000 };
 
 /** An object or a function that is no proxy. */
 export function isReadable(value: unknown): value is object {
@@ -51,8 +51,13 @@ export function field(value: unknown, key: Key): unknown {
   return isReadable(value) ? describeProperty(value, key)?.value : undefined;
 }
 
-export function symbolNamed(object: object, description: string): symbol | undefined {
+function symbolNamed(object: object, description: string): symbol | undefined {
   return Object.getOwnPropertySymbols(object).find((symbol) => symbol.description === description);
+}
+
+/** The native object behind a socket, a watcher or a zlib stream, while it is open. */
+export function handleOf(object: object | undefined): unknown {
+  return object && (field(object, '_handle') ?? field(object, symbolNamed(object, 'kHandle') ?? '_handle'));
 }
 
 export function nameOf(callable: object): string {
@@ -66,6 +71,11 @@ export function sourceOf(callable: object): string {
 
 export function isNative(source: string): boolean {
   return source.length < 100 && source.endsWith('{ [native code] }');
+}
+
+export function hasStaticPrivates(callable: object): boolean {
+  const source = sourceOf(callable);
+  return source.startsWith('class') && /\bstatic\s+#/.test(source);
 }
 
 /** The class of an instance, unless it is one of the language's own. */
@@ -110,7 +120,7 @@ export function pick<T>(items: readonly T[], wanted: number): T[] {
 
 function pickFrom(iterator: Iterator<unknown>, wanted: number, count: number): unknown[] {
   let position = 0;
-  return places(wanted, Math.min(count, MAX_SKIPPED_ENTRIES)).map((place) => {
+  return places(wanted, count).map((place) => {
     for (; position < place; position++) iterator.next();
     position++;
     return iterator.next().value as unknown;
@@ -124,7 +134,12 @@ export interface Entries {
 }
 
 /** An even sample of an array, Map, Set or dictionary. */
-export function sampleEntries(object: object, wanted: number, withKeys = false): Entries {
+export function sampleEntries(
+  object: object,
+  wanted: number,
+  withKeys = false,
+  reach = REACH.quick,
+): Entries {
   if (ArrayBuffer.isView(object)) return { count: 0, values: [] };
   const count = lengthOf(object);
   if (count === undefined) {
@@ -139,11 +154,11 @@ export function sampleEntries(object: object, wanted: number, withKeys = false):
   if (Array.isArray(object))
     return { count, values: places(wanted, count).map((place) => ownValue(object, place)) };
   if (types.isSet(object))
-    return { count, values: pickFrom(Set.prototype.values.call(object), wanted, count) };
+    return { count, values: pickFrom(Set.prototype.values.call(object), wanted, Math.min(count, reach)) };
   return {
     count,
-    values: pickFrom(Map.prototype.values.call(object), wanted, count),
-    ...(withKeys && { keys: pickFrom(Map.prototype.keys.call(object), wanted, count) }),
+    values: pickFrom(Map.prototype.values.call(object), wanted, Math.min(count, reach)),
+    ...(withKeys && { keys: pickFrom(Map.prototype.keys.call(object), wanted, Math.min(count, reach)) }),
   };
 }
 

@@ -2,11 +2,20 @@
 import { types } from 'node:util';
 import { isDataKey } from '../redact';
 import type { ApplicationCode } from './application-code';
+import { chainFrom } from './closure-chains';
 import { Frontier } from './frontier';
 import type { Gauge, Probe } from './gauges';
 import type { Mirror, Position } from './mirror';
 import type { Anchor, Step, Variable } from './routes';
-import { isDictionary, isTimerLink, isWeakCollection, startsList } from './shapes';
+import {
+  hasDataKey,
+  hasState,
+  isDictionary,
+  isNodeScope,
+  isTimerLink,
+  isWeakCollection,
+  startsList,
+} from './shapes';
 import {
   classOf,
   describeProperty,
@@ -26,13 +35,15 @@ const COST = {
   edge: 1,
   closure: 3,
   /** A method, or a function declared in the scope that it was found in, seldom has captured anything new. */
-  sibling: 9,
+  sibling: 14,
   /** For each closure of the same code before it. */
   repeat: 3,
-  /** The class or the exports of a dependency. */
-  library: 5,
+  /** The exports of a dependency. */
+  library: 2,
+  /** The class of an instance. Its module is a root of its own, unless it is Node's. */
+  class: 14,
   /** The rest of a collection after a sample of it, and the nodes of a list after the first. */
-  remainder: 7,
+  remainder: 8,
 };
 
 /** How many entries of a collection are walked: all of a small one, a sample, and later more. */
@@ -145,9 +156,10 @@ export class Walk {
       this.offer(place, { kind: 'length' });
     if (!isReadable(value) || this.seen.has(value) || place.depth > MAX_STEPS) return;
     const module = this.modules.get(value);
-    if (module && module !== place.anchor) return this.addRoot(value, module, cost + COST.library);
+    if (module && module !== place.anchor)
+      return this.addRoot(value, module, cost + COST.library + (place.application ? 0 : COST.closure));
     if (typeof value === 'function') this.queueClosure(value, place, cost, sibling);
-    // Most functions have no state of their own, and most arrays are empty.
+
     if (typeof value === 'function' ? hasState(value) : lengthOf(value) !== 0)
       this.queue('visit', value, place, cost);
   }
@@ -160,10 +172,10 @@ export class Walk {
     const hash = source.length * 128 + source.charCodeAt(source.length >> 1);
     const repeats = native ? 0 : (this.repeats.get(hash) ?? 0);
     this.repeats.set(hash, repeats + 1);
-    const own = !native && this.code.defines(callable);
+    const exported = place.anchor.exportsOf !== undefined && place.depth <= 1;
+    const own = !native && (exported ? place.anchor.application : this.code.defines(callable));
     const extra = Math.min(repeats, 3) * COST.repeat + (sibling ? COST.sibling : 0);
-    const application =
-      own || (place.anchor.exportsOf !== undefined && place.application) || (native && place.application);
+    const application = own || (native && place.application);
     this.queue('open', callable, { ...place, application }, own ? extra >> 1 : cost + COST.closure + extra);
   }
 
@@ -179,7 +191,7 @@ export class Walk {
         weight: 1,
         application: own === true,
       };
-      if (!this.seen.has(constructor)) this.addRoot(constructor, anchor, cost + COST.library);
+      if (!this.seen.has(constructor)) this.addRoot(constructor, anchor, own ? cost : cost + COST.class);
     }
     const length = lengthOf(object);
     if (ArrayBuffer.isView(object)) {
@@ -231,19 +243,20 @@ export class Walk {
       this.offer(place, { kind: 'keys' });
       return this.visitEntries(object, place, cost, count <= ENTRIES.all ? count : ENTRIES.sample);
     }
-    let methods = 0;
+    let [methods, getters] = [0, 0];
     for (const key of keys) {
       if (isTimerLink(key) || (typeof object === 'function' && FUNCTION_KEYS.has(key))) continue;
       const descriptor = describeProperty(object, key);
       // A getter is never run, but what it has captured can be read.
       const getter = field(descriptor, 'get');
-      if (isReadable(getter))
-        this.queueClosure(getter, place, cost, lastKey === 'prototype' || methods++ > 64);
+      if (isReadable(getter) && lastKey !== 'prototype')
+        this.queueClosure(getter, place, cost, getters++ > 1);
       const value: unknown = descriptor?.value;
       if (typeof value !== 'string' && !isReadable(value)) continue;
       if (typeof value === 'string' && value.length < MIN_SIZE.characters) continue;
-      const method = typeof value === 'function' && (lastKey === 'prototype' || nameOf(value) === key);
-      if (method && methods++ > 0 && lastKey === 'prototype') continue;
+      // A class's methods see what the class itself does.
+      if (typeof value === 'function' && lastKey === 'prototype') continue;
+      const method = typeof value === 'function' && [key, ''].includes(nameOf(value));
       if (typeof key === 'symbol' && key.description === 'kEvents')
         this.offerListeners(value, below(place, { kind: 'property', key }));
       const link = startsList(object, key);
@@ -251,7 +264,7 @@ export class Walk {
       const step: Step =
         typeof key === 'string' && isDataKey(key) ? { kind: 'entries' } : { kind: 'property', key };
       const extra = link ? COST.remainder : key === 'prototype' ? COST.closure : COST.edge;
-      this.reach(value, below(place, step), cost + extra, method && methods > 1);
+      this.reach(value, below(place, step), cost + extra, method && methods++ > 0);
     }
   }
 
@@ -283,8 +296,27 @@ export class Walk {
     this.opened.add(callable);
     this.visited++;
     const { position, scopes } = this.mirror.closure(callable);
+    const chain = chainFrom(
+      callable,
+      place.step?.kind === 'property' ? place.step.key : undefined,
+      this.mirror,
+    );
+    if (chain) {
+      this.offer(place, chain);
+      this.ignore(field(scopes[0]?.variables, chain.variable));
+    }
     const reader = new WeakRef(callable);
+    if (!this.seen.has(callable) && isReadable(field(callable, 'prototype')))
+      this.queue('visit', callable, place, cost + COST.closure);
     scopes.forEach(({ topLevel, variables }, depth) => {
+      // Node's own state would take up most of the walk. What an application can add to is a root.
+      if (
+        topLevel &&
+        !place.application &&
+        !place.anchor.exportsOf?.startsWith('node:') &&
+        isNodeScope(variables)
+      )
+        return;
       const readers = topLevel && position ? this.readersOf(position, reader) : [reader];
       if (!readers) return;
       const variable = position && { readers, position, depth: topLevel ? -1 : depth };
@@ -315,7 +347,7 @@ export class Walk {
     cost: number,
   ): void {
     for (const name of Object.keys(variables)) {
-      const value = field(variables, name);
+      const value = name === 'require' ? undefined : field(variables, name);
       const object = isReadable(value) ? value : undefined;
       if (!object && !(typeof value === 'string' && value.length >= MIN_SIZE.characters)) continue;
       const anchor: Anchor = { name, variable, via: from.via, weight, application };
@@ -328,20 +360,4 @@ export class Walk {
       this.reach(value, { anchor, depth: 0, weight, application }, cost + COST.edge, declared);
     }
   }
-}
-
-function hasDataKey(keys: Key[]): boolean {
-  return keys.slice(-2).some((key) => typeof key === 'string' && isDataKey(key));
-}
-
-/** Properties of its own, static fields, or data on its prototype. */
-function hasState(callable: object): boolean {
-  const source = sourceOf(callable);
-  if (isNative(source) && !nameOf(callable).startsWith('bound ')) return false;
-  const prototype = field(callable, 'prototype');
-  return (
-    source.startsWith('class') ||
-    keysOf(callable).keys.some((key) => !FUNCTION_KEYS.has(key) && key !== 'prototype') ||
-    (isReadable(prototype) && keysOf(prototype).count > 0)
-  );
 }

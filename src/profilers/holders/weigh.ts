@@ -11,6 +11,7 @@ import type { Mirror } from './mirror';
 import { isTimerLink, isWeakCollection } from './shapes';
 import {
   field,
+  handleOf,
   isNative,
   isReadable,
   nameOf,
@@ -52,7 +53,7 @@ interface Item {
 
 function resourceOf(object: object): Resource | undefined {
   if (field(object, '_onTimeout')) return 'timers';
-  if (!field(object, '_handle')) return undefined;
+  if (!handleOf(object)) return undefined;
   if (Object.hasOwn(object, 'connecting')) return 'sockets';
   return Object.hasOwn(object, '_writableState') ? 'native' : 'handles';
 }

@@ -24,7 +24,7 @@ export class Locator {
     let place = this.places.get(key);
     if (place) return place;
     const map = this.mapOf(file);
-    yield;
+    if (map) yield;
     const mapping = map && (yield* map.mappings.find(line, column));
     const source = mapping && map.sources[mapping.source];
     const name = mapping && map.names[mapping.name ?? -1];

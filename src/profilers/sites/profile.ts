@@ -1,5 +1,5 @@
 // Turns a sampling heap profile into the places whose allocations are still alive.
-import type { HeapProfiler, Runtime } from 'node:inspector';
+import type { Runtime } from 'node:inspector';
 import { printable } from '../../model/format';
 import type { Frame, Site } from '../../model/suspects';
 import type { Job } from '../holders/gauges';
@@ -10,13 +10,15 @@ import type { Locator } from './locator';
 export const OWN_FRAME = 'heap-guardian investigation';
 
 /** The rest hold next to nothing, and each costs source-map lookups. */
-const MAX_STACKS = 100;
+const MAX_STACKS = 200;
 const MAX_FRAMES_READ = 40;
 const MAX_FRAMES_SHOWN = 12;
 const OWN_PACKAGE = 'otel-heap-guardian';
 
 export interface Stack {
   bytes: number;
+  /** The part that was allocated in the first half of the profile. */
+  olderBytes: number;
   /** Innermost first, without V8's own. */
   frames: Runtime.CallFrame[];
 }
@@ -24,15 +26,33 @@ export interface Stack {
 export interface Survivors {
   site: Site;
   bytes: number;
+  olderBytes: number;
+}
+
+interface ProfileNode {
+  id: number;
+  callFrame: Runtime.CallFrame;
+  selfSize: number;
+  children: ProfileNode[];
+}
+
+/** Node's typings lack the ids and the samples. */
+export interface Profile {
+  head: ProfileNode;
+  samples: { nodeId: number; size: number; ordinal: number }[];
 }
 
 interface Visit {
-  node: HeapProfiler.SamplingHeapProfileNode;
+  node: ProfileNode;
   caller?: Visit;
 }
 
 /** The heaviest stacks that are not the investigation's own. */
-export function stacksOf({ head }: HeapProfiler.SamplingHeapProfile): Stack[] {
+export function stacksOf({ head, samples }: Profile): Stack[] {
+  const middle = samples.reduce((newest, { ordinal }) => Math.max(newest, ordinal), 0) / 2;
+  const older = new Map<number, number>();
+  for (const { nodeId, size, ordinal } of samples)
+    if (ordinal <= middle) older.set(nodeId, (older.get(nodeId) ?? 0) + size);
   const allocating: Visit[] = [];
   const pending: Visit[] = [{ node: head }];
   for (let visit = pending.pop(); visit; visit = pending.pop()) {
@@ -45,7 +65,7 @@ export function stacksOf({ head }: HeapProfiler.SamplingHeapProfile): Stack[] {
     const frames = [];
     for (let visit: Visit | undefined = leaf; visit && frames.length < MAX_FRAMES_READ; visit = visit.caller)
       if (visit.node.callFrame.url) frames.push(visit.node.callFrame);
-    return { bytes: leaf.node.selfSize, frames };
+    return { bytes: leaf.node.selfSize, olderBytes: older.get(leaf.node.id) ?? 0, frames };
   });
 }
 
@@ -62,9 +82,17 @@ function siteOf(stack: Frame[]): Site | undefined {
 /** Groups stacks by their nearest application frame, or without one by the package that allocates. */
 export function* survivorsOf(stacks: Stack[], locator: Locator): Job<Map<string, Survivors>> {
   const groups = new Map<string, Survivors>();
-  for (const { bytes, frames } of stacks) {
+  const resolved = new Map<Runtime.CallFrame, Frame>();
+  for (const { bytes, olderBytes, frames } of stacks) {
     const stack: Frame[] = [];
-    for (const { url, lineNumber, columnNumber, functionName } of frames) {
+    for (const callFrame of frames) {
+      // Each frame is resolved once, since most stacks share most of theirs.
+      const known = resolved.get(callFrame);
+      if (known) {
+        stack.push(known);
+        continue;
+      }
+      const { url, lineNumber, columnNumber, functionName } = callFrame;
       const path = pathOf(url);
       const { file, line, package: owner } = yield* locator.locate(path, lineNumber, columnNumber);
       stack.push({
@@ -73,14 +101,16 @@ export function* survivorsOf(stacks: Stack[], locator: Locator): Job<Map<string,
         function: printable(functionName) || '(anonymous)',
         package: isOwnFile(path) ? OWN_PACKAGE : owner,
       });
+      resolved.set(callFrame, stack.at(-1)!);
     }
     const site = siteOf(stack);
     if (!site) continue;
     const key = site.stack.some((frame) => frame.package === null)
       ? `${site.file}:${site.line}`
       : String(site.package);
-    const group = groups.get(key) ?? { site, bytes: 0 };
+    const group = groups.get(key) ?? { site, bytes: 0, olderBytes: 0 };
     group.bytes += bytes;
+    group.olderBytes += olderBytes;
     groups.set(key, group);
     yield;
   }

@@ -1,11 +1,10 @@
-import type { HeapProfiler } from 'node:inspector';
 import type { SiteFinding } from '../../model/suspects';
-import type { GcBudget } from '../../runtime/gc-budget';
+import type { GcBudget, GcPermit } from '../../runtime/gc-budget';
 import type { Job } from '../holders/gauges';
 import { post } from '../holders/session';
-import { pathOf } from './files';
+import { packageFolderOf, pathOf } from './files';
 import type { Locator } from './locator';
-import { stacksOf, survivorsOf, type Stack, type Survivors } from './profile';
+import { stacksOf, survivorsOf, type Profile, type Stack, type Survivors } from './profile';
 import type { BackgroundSampler } from './sampler-lease';
 
 /** Enough samples of the leak in each interval to tell sites apart after a few. */
@@ -26,6 +25,9 @@ const MIN_SAMPLES = 8;
 /** A leak's survivors go on growing at no less than this share of their first rate. A bounded cache's do not. */
 const MIN_KEPT_RATE = 0.4;
 
+/** A stack matters if the heaviest has no more than this many times its bytes. */
+const HEAVY_STACK_FACTOR = 4;
+
 const MAX_SITES = 8;
 const MAX_HINTS = 12;
 
@@ -38,7 +40,8 @@ export interface SamplerAccess {
   yieldToLeases(sampler: BackgroundSampler): () => void;
 }
 
-interface Conditions {
+export interface Conditions {
+  permit: GcPermit;
   confirmed: boolean;
   heapBytesPerSecond: number;
   heapUsedBytes: number;
@@ -66,6 +69,8 @@ export class Sites {
   /** The scripts that allocate most, as files and by the inspector's ids. */
   files: string[] = [];
   scripts = new Map<string, string>();
+  /** Those of the application in which much of what survives is allocated. */
+  applicationScripts = new Map<string, string>();
   limitation: string | undefined;
   private run: Run | undefined;
   private readings = 0;
@@ -82,16 +87,17 @@ export class Sites {
   }
 
   /** Returns whether it has read a profile. */
-  *advance({ confirmed, heapBytesPerSecond, heapUsedBytes }: Conditions): Job<boolean> {
+  *advance({ permit, confirmed, heapBytesPerSecond, heapUsedBytes }: Conditions): Job<boolean> {
     const { run } = this;
     if (!run && (this.finishing || this.readings >= MAX_READINGS || this.access.isSamplerLeased()))
       return false;
-    const permit = this.access.gcBudget.permitBlocking(heapUsedBytes);
+
     this.limitation = permit === 'off' || permit === 'too-long' ? REFUSALS[permit] : undefined;
     if (this.limitation) this.stop();
-    else if (!run && permit === 'granted') this.start(heapBytesPerSecond, heapUsedBytes);
+    else if (!run) this.start(heapBytesPerSecond, heapUsedBytes);
     // A mere suspicion is not worth a pause.
-    if (!run || --run.intervalsToWait > 0 || permit !== 'granted' || !confirmed) return false;
+    if (!run || run !== this.run || --run.intervalsToWait > 0 || permit !== 'granted' || !confirmed)
+      return false;
 
     const last = this.finishing || ++this.readings >= MAX_READINGS;
     const stacks = this.read(last && !run.borrowed ? 'stopSampling' : 'getSamplingProfile', heapUsedBytes);
@@ -152,7 +158,7 @@ export class Sites {
     const startMs = performance.now();
     let profile;
     try {
-      ({ profile } = post<HeapProfiler.GetSamplingProfileReturnType>(`HeapProfiler.${method}`));
+      ({ profile } = post<{ profile: Profile }>(`HeapProfiler.${method}`));
     } catch {
       return undefined;
     }
@@ -166,6 +172,11 @@ export class Sites {
   private noteScripts(stacks: Stack[]): void {
     const frames = stacks.flatMap((stack) => stack.frames);
     this.scripts = new Map(frames.map(({ scriptId, url }) => [scriptId, pathOf(url)]));
+    const heavy = stacks
+      .filter(({ bytes }) => bytes * HEAVY_STACK_FACTOR >= stacks[0]!.bytes)
+      .flatMap((stack) => stack.frames);
+    const own = heavy.filter(({ url }) => !url.startsWith('node:') && !packageFolderOf(pathOf(url)));
+    this.applicationScripts = new Map(own.map(({ scriptId, url }) => [scriptId, pathOf(url)]));
     const allocating = stacks.flatMap((stack) =>
       stack.frames.filter(({ url }) => !url.startsWith('node:')).slice(0, 3),
     );
@@ -177,8 +188,17 @@ export class Sites {
     run.first ??= { atMs, survivors };
     // Another's sampler has been running for who knows how long, so one reading of it gives no rate.
     if (borrowed && !first) return;
-    const findings = [...survivors].map(([key, { site, bytes }]) => {
-      if (!first) return { site, bytesPerSecond: (1000 * bytes) / (atMs - startedAtMs), confirmed: false };
+    const findings = [...survivors].map(([key, { site, bytes, olderBytes }]) => {
+      if (!first) {
+        // What a request or a small cache holds is all recent. A leak's survivors are of every age.
+        const confirmed =
+          olderBytes >= MIN_SAMPLES * samplingBytes && olderBytes >= MIN_KEPT_RATE * (bytes - olderBytes);
+        return {
+          site,
+          bytesPerSecond: (1000 * Math.min(bytes, 2 * olderBytes)) / (atMs - startedAtMs),
+          confirmed,
+        };
+      }
       const before = first.survivors.get(key)?.bytes ?? 0;
       const bytesPerSecond = (1000 * (bytes - before)) / (atMs - first.atMs);
       const firstRate = borrowed ? 0 : (1000 * before) / (first.atMs - startedAtMs);

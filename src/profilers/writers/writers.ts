@@ -1,23 +1,20 @@
 import { trace } from '@opentelemetry/api';
 import { printable } from '../../model/format';
-import type { Writer } from '../../model/suspects';
+
 import type { Dossier } from '../holders/dossiers';
 import type { Job } from '../holders/gauges';
-import { pathOf } from '../sites/files';
+import { callsTo, nearestFrame, type Call } from '../sites/call-sites';
 import type { Locator } from '../sites/locator';
 import { intercept, type Restore } from './intercept';
 
 const WRITES_RECORDED = 5;
 const MAX_HOLDERS = 3;
 const MAX_WAIT_INTERVALS = 20;
-const STACK_FRAMES = 16;
+
 const MAX_OPERATION_CHARACTERS = 100;
 
-/** `record`, the callback and the intercepting function. */
-const OWN_FRAMES = 3;
-
 interface Write {
-  frames: { file: string; line: number; column: number; name: string }[];
+  calls: Call[];
   operation?: string;
 }
 
@@ -36,26 +33,6 @@ function activeOperation(): string | undefined {
     : undefined;
 }
 
-function record(): Write {
-  // eslint-disable-next-line @typescript-eslint/unbound-method
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  let sites: NodeJS.CallSite[];
-  try {
-    Error.prepareStackTrace = (_, callSites) => callSites;
-    Error.stackTraceLimit = OWN_FRAMES + STACK_FRAMES;
-    sites = new Error().stack as unknown as NodeJS.CallSite[];
-  } finally {
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  }
-  const frames = sites.slice(OWN_FRAMES).map((site) => ({
-    file: pathOf(site.getFileName() ?? 'node:'),
-    line: (site.getLineNumber() ?? 1) - 1,
-    column: (site.getColumnNumber() ?? 1) - 1,
-    name: site.getFunctionName() ?? '(anonymous)',
-  }));
-  return { frames, operation: activeOperation() };
-}
-
 /** Records a few writes to each of the first holders that are confirmed, and then puts the holder back as it was. */
 export class Writers {
   private readonly watches = new Map<number, Watch>();
@@ -68,9 +45,9 @@ export class Writers {
     for (const dossier of dossiers) {
       const watch = this.watches.get(dossier.candidate.key);
       if (!watch && this.watches.size < MAX_HOLDERS) this.watch(dossier);
-      for (const write of watch?.writes.splice(0) ?? []) {
-        const writer = yield* this.resolve(write);
-        if (writer) dossier.writers.push(writer);
+      for (const { calls, operation } of watch?.writes.splice(0) ?? []) {
+        const frame = yield* nearestFrame(calls, this.locator);
+        if (frame) dossier.writers.push({ ...frame, operation });
       }
     }
   }
@@ -87,32 +64,14 @@ export class Writers {
     let left = WRITES_RECORDED;
     watch.restore =
       target &&
-      intercept(target, type, () => {
+      intercept(target, type, (interceptor) => {
         if (left <= 0) return;
         try {
           if (--left === 0) watch.restore?.();
-          watch.writes.push(record());
+          watch.writes.push({ calls: callsTo(interceptor), operation: activeOperation() });
         } catch {
-          // With frozen intrinsics no stack can be taken, and the application's write must go through.
+          // Whatever fails here, the application's write must go through.
         }
       });
-  }
-
-  /** The nearest line of the application, or else of a package. */
-  private *resolve({ frames, operation }: Write): Job<Writer | undefined> {
-    let writer: Writer | undefined;
-    for (const { file, line, column, name } of frames) {
-      const place = yield* this.locator.locate(file, line, column);
-      if (place.package === 'node' || (writer && place.package !== null)) continue;
-      writer = {
-        file: place.file,
-        line: place.line,
-        package: place.package,
-        function: printable(name),
-        operation,
-      };
-      if (place.package === null) break;
-    }
-    return writer;
   }
 }

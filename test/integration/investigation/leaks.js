@@ -216,6 +216,24 @@ const LEAKS = {
       for (;;) { await sleep(10); for (let i = 0; i < 10; i++) handle(); }`),
     holder: { path: 'handled', file: 'app.mjs', type: 'Map' },
   },
+  'closures that each capture the one before': {
+    files: cjs(
+      worker(
+        'let latest;',
+        'const before = latest; const unused = () => before; latest = { data: payload(5000), describe() { return 1; } };',
+        1,
+      ),
+    ),
+    holder: { path: 'latest.describe', file: 'app.js', type: 'chain of closures' },
+  },
+  'connections that are never closed': {
+    files: cjs(`const net = require('node:net');
+ const server = net.createServer(() => {}).listen(0, '127.0.0.1');
+ function lookUp() { net.connect(server.address().port, '127.0.0.1'); }
+ let left = 400;
+ setInterval(() => left-- > 0 && lookUp(), 50);`),
+    holder: { path: 'open sockets', file: 'app.js', type: 'outbound connections' },
+  },
   'reactions of a promise that never settles': {
     files: cjs(
       worker(

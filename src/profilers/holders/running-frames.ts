@@ -1,0 +1,88 @@
+// A module that only awaits, as a queue worker may, leaves no function where a walk could find it.
+// Its variables can be read only while it runs, and only by a debugger, so this is the last resort.
+import type { Debugger, InspectorNotification } from 'node:inspector';
+import { promiseHooks } from 'node:v8';
+import { builtin } from '../../runtime/builtins';
+import { callsTo } from '../sites/call-sites';
+
+import type { Mirror, Position } from './mirror';
+import { post, session } from './session';
+import { field, isReadable } from './values';
+
+/** Each look at the stack costs some 20 µs. */
+const MAX_PROMISES_SEEN = 200;
+const MAX_FRAMES = 8;
+
+export interface RunningScope {
+  file: string;
+  position: Position;
+  variables: [name: string, value: WeakRef<object>][];
+}
+
+function scopesOf(
+  frames: Debugger.CallFrame[],
+  files: ReadonlyMap<string, string>,
+  mirror: Mirror,
+): RunningScope[] {
+  const wanted = frames.filter(({ location }) => files.has(location.scriptId)).slice(0, MAX_FRAMES);
+  return wanted.flatMap(({ location: { scriptId, lineNumber, columnNumber = 0 }, scopeChain }) => {
+    const scopes = scopeChain.filter(({ type }) => type !== 'global' && type !== 'with');
+    return (mirror.fetch(scopes.map(({ object }) => object.objectId)) as object[]).map((scope) => ({
+      file: files.get(scriptId)!,
+      position: { scriptId, lineNumber, columnNumber },
+      variables: Object.keys(scope).flatMap((name): RunningScope['variables'] => {
+        const value = field(scope, name);
+        return isReadable(value) ? [[name, new WeakRef(value)]] : [];
+      }),
+    }));
+  });
+}
+
+/** The debugger is on only within this call, so no `debugger` statement of the application ever meets it. */
+function readStack(files: ReadonlyMap<string, string>, mirror: Mirror): RunningScope[] {
+  let scopes: RunningScope[] = [];
+  let failure: unknown;
+  const paused = ({ params }: InspectorNotification<Debugger.PausedEventDataType>) => {
+    try {
+      scopes = scopesOf(params.callFrames, files, mirror);
+    } catch (error) {
+      failure = error;
+    }
+    session().post('Debugger.resume');
+  };
+  session().on('Debugger.paused', paused);
+  try {
+    post('Debugger.enable', { maxScriptsCacheSize: 0 });
+    post('Runtime.evaluate', { expression: 'debugger' });
+  } finally {
+    post('Debugger.disable');
+    session().off('Debugger.paused', paused);
+  }
+  if (failure) throw new Error('The variables on the stack could not be read', { cause: failure });
+  return scopes;
+}
+
+/** A person at a debugger must not see the process stop for no reason of theirs. */
+export function debuggerMayBeAttached(): boolean {
+  return builtin('node:inspector').url() !== undefined;
+}
+
+/**
+ * Waits for one of the scripts (files by their ids) to make a promise. Then it calls `found`, once and on top
+ * of that script's stack, with a function that reads its variables. `found` must not throw. Returns the way to give up.
+ */
+export function whenRunning(
+  files: ReadonlyMap<string, string>,
+  mirror: Mirror,
+  found: (read: () => RunningScope[]) => void,
+): () => void {
+  const paths = new Set(files.values());
+  let seen = 0;
+  const onPromise = () => {
+    const running = callsTo(onPromise).some(({ file }) => paths.has(file));
+    if (running || ++seen >= MAX_PROMISES_SEEN) stop();
+    if (running) found(() => readStack(files, mirror));
+  };
+  const stop = promiseHooks.onInit(onPromise) as () => void;
+  return stop;
+}
