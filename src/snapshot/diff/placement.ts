@@ -29,8 +29,8 @@ class Labeller {
     private readonly paths: PathTree,
     private readonly places: Places,
   ) {
-    this.steps = new Steps(heap, paths);
     this.scopes = new Scopes(heap);
+    this.steps = new Steps(heap, paths, this.scopes);
     this.byName = new Int32Array(heap.strings.count * 2);
   }
 
@@ -40,7 +40,7 @@ class Labeller {
     if (kind === Step.field || kind === Step.property) {
       return (this.byName[name * 2 + Number(kind === Step.field)] ||= this.read(node, kind) + 1) - 1;
     }
-    if (kind === Step.start) return this.read(node, kind);
+    if (kind === Step.start || kind === Step.exported) return this.read(node, kind);
     const isVariable = kind === Step.variable;
     const known = isVariable ? this.byDeclaration : this.byKind;
     let key = kind === Step.unnamed ? -1 - heap.classOf[node]! : kind;
@@ -51,8 +51,11 @@ class Labeller {
   }
 
   private read(node: number, kind: number): number {
-    const file = kind === Step.variable ? `\n${this.scopes.fileOf(this.paths.parent[node]!) ?? ''}` : '';
-    return this.places.labels.numberOf(this.steps.textOf(node, kind) + file);
+    const { scopes } = this;
+    let text = this.steps.textOf(node, kind);
+    if (kind === Step.variable) text += `\n${scopes.fileOf(this.paths.parent[node]!) ?? ''}`;
+    if (kind === Step.exported) text += `\n${scopes.fileOfFunction(scopes.exportAt(node)!.body) ?? ''}`;
+    return this.places.labels.numberOf(text);
   }
 }
 
@@ -78,9 +81,9 @@ export function placeNodes(heap: Heap, places: Places, twins?: { of: Int32Array 
     const above = placeOf[source]!;
     const kind = labeller.steps.kindOf(node);
     // A file's top level is a better start than whichever chain of modules happens to lead to it.
-    const isStart = kind === Step.start || (kind === Step.variable && labeller.scopes.isModule(source));
+    const isStart = kind === Step.start || kind === Step.exported || (kind === Step.variable && labeller.scopes.isModule(source));
     if (!isStart && places.label[above] === machinery) placeOf[node] = above;
-    else if (heap.role[node] === Role.machinery)
+    else if (!isStart && heap.role[node] === Role.machinery)
       placeOf[node] = places.step(above, machinery, heap.classOf[node]!);
     else if (kind === Step.folded) placeOf[node] = above;
     else {

@@ -37,8 +37,8 @@ export class PathWriter {
     private readonly paths: PathTree,
     private readonly strings: boolean,
   ) {
-    this.steps = new Steps(heap, paths);
     this.scopes = new Scopes(heap);
+    this.steps = new Steps(heap, paths, this.scopes);
   }
 
   describe(target: number): { path: string; file?: string } {
@@ -83,8 +83,13 @@ export class PathWriter {
   }
 
   private fileOf(nodes: number[]): string | undefined {
-    const variable = nodes.findLastIndex((node) => this.steps.kindOf(node) === Step.variable);
+    const variable = nodes.findLastIndex((node) => {
+      const kind = this.steps.kindOf(node);
+      return kind === Step.variable || kind === Step.exported;
+    });
     if (variable < 1) return undefined;
+    const exported = this.scopes.exportAt(nodes[variable]!);
+    if (exported) return this.scopes.fileOfFunction(exported.body);
     // The function that led into the scope saves looking for one.
     const { role, nodeKind } = this.heap;
     const scope = nodes[variable - 1]!;

@@ -1,14 +1,25 @@
+import { fileURLToPath } from 'node:url';
 import { printable } from '../../model/format';
 import { type Heap, Role } from '../graph/classes';
 import { internalField, NodeKind, NONE, rawName } from '../graph/graph';
+import { type Export, findExports, isCell } from './exports';
 
 /** Longer than any real path. Some scripts are named by their whole source. */
 const MAX_FILE_LENGTH = 400;
+
+function asPath(file: string): string {
+  try {
+    return fileURLToPath(file);
+  } catch {
+    return file;
+  }
+}
 
 /** What the snapshot tells of the scopes that closures share. Each index is built on first use. */
 export class Scopes {
   private closures?: Int32Array;
   private modules?: Set<number>;
+  private exports?: Map<number, Export>;
 
   constructor(private readonly heap: Heap) {}
 
@@ -16,6 +27,11 @@ export class Scopes {
   scriptOf(scope: number): number {
     const closure = (this.closures ??= this.findClosures())[scope]!;
     return closure === 0 ? NONE : this.scriptOfFunction(closure);
+  }
+
+  /** The ES module's export that this node holds, if it is the cell of one. */
+  exportAt(node: number): Export | undefined {
+    return isCell(this.heap, node) ? (this.exports ??= findExports(this.heap)).get(node) : undefined;
   }
 
   fileOf(scope: number): string | undefined {
@@ -43,7 +59,7 @@ export class Scopes {
     if (name === NONE || heap.nodeKind[name] !== NodeKind.string) return undefined;
     // A query or a data URL's body may hold secrets.
     const file = rawName(heap, name).replace(/^(data:).*|^(\w+:\/\/)(?:[^/]*@)?([^?#]*).*/s, '$1$2$3');
-    return printable(file.slice(0, MAX_FILE_LENGTH)) || undefined;
+    return printable(asPath(file).slice(0, MAX_FILE_LENGTH)) || undefined;
   }
 
   /** Whether this is a file's top level: an outermost scope that was entered only once. */

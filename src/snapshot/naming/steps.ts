@@ -4,6 +4,7 @@ import { type Heap, Role } from '../graph/classes';
 import { EdgeKind, isString, NodeKind, rawName, ROOT } from '../graph/graph';
 import type { PathTree } from '../graph/shortest-paths';
 import { nameOf, quoted, shown } from './names';
+import type { Scopes } from './scopes';
 
 export const Step = {
   /** Into V8's internals, which are part of what holds them. */
@@ -26,6 +27,8 @@ export const Step = {
   unwrap: 11,
   /** To a value, by a link that JavaScript has no name for. */
   unnamed: 12,
+  /** A variable that an ES module exports. */
+  exported: 13,
 } as const;
 
 /** A plain object with more properties than this is a map, and even a plain word in it is data. */
@@ -58,6 +61,7 @@ export class Steps {
   constructor(
     private readonly heap: Heap,
     private readonly paths: PathTree,
+    private readonly scopes: Scopes,
   ) {
     this.plainClass = heap.classNames.indexOf('Object');
     this.mapClass = heap.classNames.indexOf('Map');
@@ -78,7 +82,8 @@ export class Steps {
       if (edgeKind === EdgeKind.element && heap.nodeKind[source] !== NodeKind.native) return Step.element;
       if (isString(heap.nodeKind[source]!)) return Step.folded;
     }
-    if (role !== Role.value) return Step.folded;
+    if (role !== Role.value) return this.scopes.exportAt(node) ? Step.exported : Step.folded;
+    if (heap.role[source] !== Role.value && this.scopes.exportAt(source)) return Step.unwrap;
     return heap.role[source] === Role.internal && source !== ROOT
       ? this.kindOutOf(source, node)
       : Step.unnamed;
@@ -97,6 +102,8 @@ export class Steps {
         return this.rootText(node);
       case Step.variable:
         return ` → ${shown(name())}`;
+      case Step.exported:
+        return ` → ${shown(rawName(heap, this.scopes.exportAt(node)!.name))}`;
       case Step.field:
         return propertyText(name(), false);
       case Step.property:

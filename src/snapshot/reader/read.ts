@@ -6,7 +6,7 @@ import { GraphBuilder } from './builder';
 import { checkCountsFit, parseHeader } from './header';
 import { CLOSE_OBJECT, COLON, COMMA, Input, isSpace, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './input';
 import { readNumbers } from './numbers';
-import { failToRead, openSource, type OpenSource, type SnapshotSource } from './source';
+import { failToRead, isFile, openSource, type OpenSource, type SnapshotSource } from './source';
 import { readStrings } from './strings';
 
 /** A real header is about 1 kB. */
@@ -138,8 +138,8 @@ function explain(error: unknown, source: SnapshotSource): unknown {
     error instanceof RangeError
       ? new SnapshotError('too-large', `too large for the memory here: ${error.message}`)
       : error;
-  if (known instanceof SnapshotError && typeof source === 'string')
-    known.message = `${printable(source)}: ${known.message}`;
+  if (known instanceof SnapshotError && isFile(source))
+    known.message = `${printable(String(source))}: ${known.message}`;
   return known;
 }
 

@@ -5,7 +5,9 @@ import { describeError } from '../../model/format';
 import { damaged, SnapshotError, truncated } from '../error';
 
 /** A file's path, a snapshot's bytes, or a stream of them such as `v8.getHeapSnapshot()`. Gzipped or not. */
-export type SnapshotSource = string | Uint8Array | AsyncIterable<Uint8Array | string>;
+export type SnapshotSource = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
+
+export const isFile = (source: SnapshotSource) => typeof source === 'string' || source instanceof URL;
 
 type Chunks = AsyncGenerator<Uint8Array, void>;
 
@@ -98,7 +100,7 @@ const UTF16_BY_MAGIC: Record<string, string> = {
 };
 
 async function openRaw(source: SnapshotSource): Promise<OpenSource> {
-  if (typeof source !== 'string') {
+  if (!isFile(source)) {
     const whole = ArrayBuffer.isView(source);
     const chunks = streamChunks(whole ? [source] : source);
     const textBytes = whole ? source.length : undefined;

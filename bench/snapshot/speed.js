@@ -1,0 +1,32 @@
+// The whole of `analyze` against each peer's loading of the same real snapshot, as far as retained sizes.
+const fs = require('node:fs');
+const path = require('node:path');
+const { analyze, median, megabytes, millions, printTable, script } = require('./measure');
+
+/** Makes a file of about 250 MB. */
+const SESSIONS = 260_000;
+const PEERS = { '@memlab/heap-analysis': 'memlab', '@vscode/v8-heap-parser': 'vscode' };
+
+function speed({ folder, runs, file: given }) {
+  const file = given ?? path.join(folder, 'service.heapsnapshot');
+  if (!given) script('service-heap.js', [file, String(SESSIONS)]);
+  const ours = median(runs, () => analyze(file));
+  const row = (name, { seconds, peakBytes }) => [
+    name,
+    `${seconds.toFixed(2)} s`,
+    `${(seconds / ours.seconds).toFixed(1)}×`,
+    megabytes(peakBytes),
+    `${(peakBytes / ours.peakBytes).toFixed(1)}×`,
+  ];
+  const { nodeCount, edgeCount } = JSON.parse(ours.stdout);
+  printTable(
+    `Speed: ${megabytes(fs.statSync(file).size)}, ${millions(nodeCount)} nodes, ${millions(edgeCount)} edges (median of ${runs})`,
+    ['Tool', 'Time', 'Time ÷ ours', 'Peak memory', 'Memory ÷ ours'],
+    [
+      row('`heap-guardian analyze`', ours),
+      ...Object.entries(PEERS).map(([name, peer]) => row(`\`${name}\``, median(runs, () => script('peer.js', [peer, file])))),
+    ],
+  );
+}
+
+module.exports = { speed };
