@@ -3,7 +3,8 @@ const { randomBytes, randomUUID } = require('node:crypto');
 const http = require('node:http');
 
 const STEPS_PER_INTERVAL = 5;
-const CONNECTIONS = 4;
+// With fewer, a busy machine's scheduling delay caps the rate.
+const CONNECTIONS = 16;
 // A workload that falls this far behind loses traffic, as it would behind a load balancer.
 const MAX_WAITING_REQUESTS = 500;
 const MAX_WAITING_STDIN_BYTES = 8e6;
@@ -22,11 +23,13 @@ const SHAPES = {
 };
 
 function makeBody(bytes) {
-  const items = Array.from({ length: Math.ceil(bytes / ITEM_BYTES) }, (_, index) => ({
-    sku: randomBytes(6).toString('hex'),
+  const length = Math.ceil(bytes / ITEM_BYTES);
+  const random = randomBytes(100 * length);
+  const items = Array.from({ length }, (_, index) => ({
+    sku: random.toString('hex', 100 * index, 100 * index + 6),
     quantity: 1 + (index % 5),
     cents: 199 + index * 50,
-    note: randomBytes(94).toString('hex'),
+    note: random.toString('hex', 100 * index + 6, 100 * (index + 1)),
   }));
   return JSON.stringify({ id: randomUUID(), items });
 }
