@@ -5,9 +5,9 @@ import type { DiffRunner } from './diff-child';
 import { memoryFigures, skip, type Outcome } from './outcome';
 import { checkMemory, type MemoryRoom } from './room';
 
-/** The analyser's peak is Node itself with a thread, and typed arrays in proportion to the files. */
+/** The analyser's peak is Node itself with a thread, and typed arrays for one file at a time. */
 const FIXED_MEMORY_BYTES = 100e6;
-const MEMORY_PER_FILE_BYTE = 1.5;
+const MEMORY_PER_FILE_BYTE = 2;
 
 /** The child is ended at this many times its predicted memory, or sooner when there is less to spare. */
 const MEMORY_TOLERANCE = 2;
@@ -91,7 +91,7 @@ export class DiffQueue {
     const [from, to] = [this.host.pathOf(pair.from.name), this.host.pathOf(pair.to.name)];
     if (!from || !to)
       return skip('unavailable', 'One of the files has been deleted. Raise snapshot.maxFiles.');
-    const neededBytes = FIXED_MEMORY_BYTES + MEMORY_PER_FILE_BYTE * (pair.from.sizeBytes + pair.to.sizeBytes);
+    const neededBytes = FIXED_MEMORY_BYTES + MEMORY_PER_FILE_BYTE * largestBytes;
     const room = this.host.room();
     const noRoom = checkMemory(neededBytes, room);
     if (noRoom) return { ...noRoom, message: `${noRoom.message} ${elsewhere}` };

@@ -1,8 +1,7 @@
 import { writeFileSync } from 'node:fs';
-import type { Session } from 'node:inspector';
 import { formatBytes } from '../model/format';
+import { post } from '../profilers/holders/session';
 import { leaseSampler } from '../profilers/sites/sampler-lease';
-import { builtin } from '../runtime/builtins';
 import { instance } from '../runtime/instance';
 import { readMemory } from '../runtime/reading';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
@@ -32,40 +31,32 @@ export interface ProfileOrder {
 /** V8 has one heap sampler for each thread, however many guardians there are. */
 const running = new Set<ProfileOrder['kind']>();
 
-/** An in-process session answers before `post` returns. */
-function call(session: Session, method: string, parameters: object = {}): { profile?: object } {
-  const reply: { error?: Error | null; result?: object | undefined } = {};
-  session.post(method, parameters, (error, result) => Object.assign(reply, { error, result }));
-  if (reply.error) throw reply.error;
-  return reply.result ?? {};
-}
-
 /** Starts, and returns the way to stop. */
 const RECORDERS = {
-  allocation(session: Session) {
+  allocation() {
     const giveBack = leaseSampler();
     try {
-      call(session, 'HeapProfiler.startSampling', { samplingInterval: SAMPLING_INTERVAL_BYTES });
+      post('HeapProfiler.startSampling', { samplingInterval: SAMPLING_INTERVAL_BYTES });
     } catch (error) {
       giveBack();
       throw error;
     }
     return () => {
       try {
-        return call(session, 'HeapProfiler.stopSampling').profile;
+        return post<{ profile: object }>('HeapProfiler.stopSampling').profile;
       } finally {
         giveBack();
       }
     };
   },
-  cpu(session: Session) {
-    call(session, 'Profiler.enable');
-    call(session, 'Profiler.start');
+  cpu() {
+    post('Profiler.enable');
+    post('Profiler.start');
     return () => {
       try {
-        return call(session, 'Profiler.stop').profile;
+        return post<{ profile: object }>('Profiler.stop').profile;
       } finally {
-        call(session, 'Profiler.disable');
+        post('Profiler.disable');
       }
     };
   },
@@ -92,8 +83,6 @@ function check(order: ProfileOrder, store: Store, options: SnapshotOptions): Ski
 
 /** Records timed profiles in the formats of Chrome DevTools. */
 export class ProfileGuard {
-  /** It stays connected between profiles: a disconnect resets the object ids by which snapshots are compared. */
-  private session: Session | undefined;
   private readonly recordings = new Set<() => void>();
 
   async record(order: ProfileOrder, store: Store, options: SnapshotOptions): Promise<Outcome> {
@@ -126,12 +115,10 @@ export class ProfileGuard {
   /** Abandons what is being recorded. */
   stop(): void {
     for (const abandon of this.recordings) abandon();
-    this.session?.disconnect();
-    this.session = undefined;
   }
 
   private async run({ kind, durationMs }: ProfileOrder): Promise<object | undefined> {
-    const finish = RECORDERS[kind](this.connect());
+    const finish = RECORDERS[kind]();
     const stopping = new AbortController();
     const end = () => {
       running.delete(kind);
@@ -146,12 +133,5 @@ export class ProfileGuard {
     this.recordings.add(abandon);
     await wait(durationMs, stopping.signal);
     return stopping.signal.aborted ? undefined : end();
-  }
-
-  private connect(): Session {
-    if (this.session) return this.session;
-    const session = new (builtin('node:inspector').Session)();
-    session.connect();
-    return (this.session = session);
   }
 }

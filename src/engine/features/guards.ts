@@ -1,6 +1,7 @@
 import { Automation, isAutomated } from '../../guards/automation';
 import { childRunner } from '../../guards/diff-child';
 import { DiffQueue } from '../../guards/diff-queue';
+import { listenToThreads, tellMainThread } from '../../guards/disturbances';
 import { collectAndWait, GcGuard } from '../../guards/gc';
 import { arm, collectLeftovers, refreshNotice } from '../../guards/near-limit';
 import { skip, type Outcome } from '../../guards/outcome';
@@ -58,6 +59,7 @@ class GuardFeature implements Guards {
   private readonly automation: Automation;
   private readonly arming = new Backoff();
   private opened: { directory: string | undefined; store: Store } | undefined;
+  private stopListening: (() => void) | undefined;
   private lastSnapshot: StoredFile | undefined;
   private pending: { timer: NodeJS.Timeout; situation: Situation; wholeInterval: boolean } | undefined;
 
@@ -65,7 +67,7 @@ class GuardFeature implements Guards {
     this.collector = new GcGuard((error) => context.fail('guards', error));
     this.snapshots = new SnapshotGuard({
       promisedBytes: () => this.diffs.promisedBytes,
-      disturbed: () => context.emit('rss-disturbed', undefined),
+      disturbed: () => this.disturbed(),
     });
     this.diffs = new DiffQueue({
       options: () => context.config.snapshot.diff,
@@ -96,6 +98,7 @@ class GuardFeature implements Guards {
   }
 
   start(): void {
+    this.stopListening = listenToThreads(() => this.context.emit('rss-disturbed', undefined));
     if (!this.context.config.snapshot.nearHeapLimit) return;
     this.adoptLeftovers();
     this.keepLastResort(0);
@@ -104,6 +107,7 @@ class GuardFeature implements Guards {
   stop(): void {
     clearTimeout(this.pending?.timer);
     this.pending = undefined;
+    this.stopListening?.();
     this.diffs.stop();
     this.profiles.stop();
   }
@@ -136,7 +140,7 @@ class GuardFeature implements Guards {
       return this.profiles.record({ ...order, pauseTooLong }, this.store, context.config.snapshot);
     };
     const outcome = this.checkRunning() ?? (await record().catch(failure));
-    if (outcome.status !== 'skipped') context.emit('rss-disturbed', undefined);
+    if (outcome.status !== 'skipped') this.disturbed();
     return this.announce('profile', 'manual', outcome);
   }
 
@@ -162,6 +166,11 @@ class GuardFeature implements Guards {
     if (!this.opened || this.opened.directory !== directory)
       this.opened = { directory, store: new Store(new Folder(directory)) };
     return this.opened.store;
+  }
+
+  private disturbed(): void {
+    this.context.emit('rss-disturbed', undefined);
+    this.context.attempt('guards', tellMainThread);
   }
 
   private checkRunning(): Outcome | undefined {

@@ -113,16 +113,15 @@ test('garbage does not stand in the way of a snapshot', async () => {
 
 test('a snapshot that is cut short, as by a full disk, fails and leaves no file', async () => {
   const directory = newFolder();
-  const [result] = await run(
-    { snapshot: { directory } },
-    `require('node:v8').writeHeapSnapshot = (file) => require('node:fs').writeFileSync(file, '{"snapshot":{},"nodes":[1,');
-     say(await guardian.snapshot());`,
-  );
-  expect(result).toMatchObject({ status: 'failed', message: expect.stringContaining('cut short') });
+  const [result] = await run({ snapshot: { directory } }, `say(await guardian.snapshot());`, {
+    node: '/bin/sh',
+    nodeArgs: ['-c', 'ulimit -f 1000; exec "$0" "$1"', process.execPath],
+  });
+  expect(result).toMatchObject({ status: 'failed', message: expect.stringMatching(/cut short|EFBIG/) });
   expect(filesIn(directory)).toEqual([]);
 });
 
-test('of the threads that share a folder and ask together, one takes a snapshot', async () => {
+test('of the threads that share a folder and ask together, one takes a snapshot, and the main thread hears of it', async () => {
   const directory = newFolder();
   const options = { snapshot: { directory, cooldownMs: 600_000 } };
   const said = await run(
@@ -130,7 +129,10 @@ test('of the threads that share a folder and ask together, one takes a snapshot'
     `const { Worker, isMainThread, workerData } = require('node:worker_threads');
      if (isMainThread) {
        const arrived = new Int32Array(new SharedArrayBuffer(4));
-       return [1, 2, 3].map(() => new Worker(__filename, { workerData: arrived }));
+       for (const thread of [1, 2, 3]) new Worker(__filename, { workerData: arrived });
+       let heard = false;
+       guardian.engine.services.on('rss-disturbed', () => (heard = true));
+       return until(() => heard);
      }
      Atomics.add(workerData, 0, 1);
      while (Atomics.load(workerData, 0) < 3) Atomics.wait(workerData, 0, Atomics.load(workerData, 0), 1);
