@@ -1,4 +1,5 @@
 import { isAbsolute, relative } from 'node:path';
+import type { AlertEvent } from '../../model/alerts';
 import { formatBytes, formatDuration, formatPercent } from '../../model/format';
 import type { Report } from '../../model/report';
 import type { Suspect } from '../../model/suspects';
@@ -54,6 +55,13 @@ export function suspectLines(suspect: Suspect, index: number): string[] {
   return [`${index + 1}. ${suspect.summary}`, ...details.map(([label, value]) => `   ${label}: ${value}`)];
 }
 
+function eventLine({ timestamp, id, kind, state, severity, summary }: AlertEvent): string {
+  const head = `${dateTime(timestamp)}  ${id} ${state}`;
+  if (state !== 'resolved') return `${head} (${severity})`;
+  // A leak that has stopped is described nowhere else.
+  return kind === 'leak' ? `${head}. ${summary.replace(/^Resolved\. /, '')}` : head;
+}
+
 function block(title: string, lines: string[]): string[] {
   return lines.length > 0 ? ['', title, ...lines.map((line) => `  ${line}`)] : [];
 }
@@ -66,11 +74,7 @@ function latest(lines: string[], count: number): string[] {
 export function postMortem(run: Run, runs: Run[]): string[] {
   const { report, history } = run;
   const { alerts, suspects } = report.analysis;
-  const events = (history?.events ?? []).map(
-    ({ timestamp, id, state, severity, summary }) =>
-      // The summary of an alert that has resolved is shown nowhere else.
-      `${dateTime(timestamp)}  ${id} ${state === 'resolved' ? `resolved. ${summary.replace(/^Resolved\. /, '')}` : `${state} (${severity})`}`,
-  );
+  const events = (history?.events ?? []).map(eventLine);
   const list = runs.map((each, i) => {
     const state = [each.report.status, ...each.report.analysis.alerts.map(({ id }) => id)].join(' ');
     return `${each === run ? '>' : ' '} ${i + 1}. ${nameOf(each)}, until ${dateTime(each.report.timestamp)}: ${state}`;
