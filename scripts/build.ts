@@ -1,6 +1,6 @@
 // Bundles each entry point into dist/. The package then has no dependency but the OpenTelemetry API,
 // so it cannot conflict with the application's SDK, and the host loads one file instead of a hundred.
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build, type Metafile, type Plugin } from 'esbuild';
 import { backgroundTimers } from './background-timers';
@@ -43,9 +43,7 @@ async function main(): Promise<void> {
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   const { metafile } = await build({
     absWorkingDir: root,
-    entryPoints: Object.fromEntries(
-      Object.entries(ENTRIES).filter(([, file]) => existsSync(join(root, file))),
-    ),
+    entryPoints: ENTRIES,
     outdir: 'dist',
     bundle: true,
     platform: 'node',
