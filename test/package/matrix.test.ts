@@ -148,7 +148,8 @@ test.concurrent.each(PAIRS)(
   async ({ sdk, node }) => {
     const collector = await startCollector();
     const code = `const kept = [];
-      process.stdin.once('data', () => setInterval(() => kept.push(new Array(50_000).fill(0.5)), 10));`;
+      const leak = () => kept.push(Array.from({ length: 4000 }, (_, i) => ({ i, pair: [i, i] })));
+      process.stdin.once('data', () => setInterval(leak, 10));`;
     const nodeArgs = ['--max-old-space-size=256'];
     const files = { 'app.js': code };
     const app = startApp({
