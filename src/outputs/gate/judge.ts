@@ -1,5 +1,6 @@
 import type { AlertEvent } from '../../model/alerts';
 import { formatDuration } from '../../model/format';
+import { isMemory } from '../../model/trends';
 import type { Run } from '../post-mortem/runs';
 import { memoryLine, nameOf, suspectLines } from '../post-mortem/text';
 
@@ -15,6 +16,8 @@ export interface Judgement {
 const IDLE_SHARE = 0.5;
 /** A run that ends while a floor rises must be this many times the shortest run: the alert may have been moments away. */
 const RISING_FACTOR = 2;
+/** Compiled code lifts a healthy floor too, so a rise casts doubt only if it would add this much in the shortest run. */
+const DOUBTFUL_BYTES = 4_000_000;
 /** A process that lived this many times as long as needed, and still lacks intervals, was not just brief. */
 const BLOCKED_FACTOR = 1.5;
 const SUSPECTS_SHOWN = 3;
@@ -79,7 +82,11 @@ function judgeOne(run: Run): Judgement {
       ],
     );
   }
-  const rising = memory.floors.filter(({ state }) => state === 'rising').map(({ resource }) => resource);
+  const doubtfulRate = DOUBTFUL_BYTES / ((intervalsToJudge * intervalMs) / 1000);
+  const rising = memory.floors
+    .filter(({ state }) => state === 'rising')
+    .filter(({ resource, ratePerSecond }) => !isMemory(resource) || ratePerSecond >= doubtfulRate)
+    .map(({ resource }) => resource);
   if (rising.length > 0 && intervals < intervalsToJudge * RISING_FACTOR)
     return result('undecided', `not judged: still rising at the end (${rising.join(', ')})`, suspects);
   const doubt =

@@ -5,9 +5,9 @@ import { crashLines, eventOf, leakingAt, record, reportAt } from './support';
 const runOf = (lines) => runsOf(lines.map((line) => JSON.parse(line)))[0];
 const endedWith = (report) => runOf(record((recorder) => recorder.end(report, 0)));
 
-function rising(intervals) {
+function rising(intervals, ratePerSecond = 1e6) {
   const report = reportAt(intervals);
-  report.memory.floors[0].state = 'rising';
+  Object.assign(report.memory.floors[0], { state: 'rising', ratePerSecond });
   return endedWith(report);
 }
 
@@ -48,6 +48,7 @@ test.each([
   ['one leak among many', [...Array(20).fill(healthy), brief, leaking], 'leak', 'Held by: sessions'],
   ['a healthy run with a brief helper', [brief, healthy], 'no-leak', 'Not judged: 1 of 2'],
   ['a barely long enough run that ends rising', [healthy, rising(55)], 'undecided', 'too short to judge'],
+  ['a barely long enough run that only drifts', [rising(55, 1000)], 'no-leak', 'No leak found'],
   ['a long run that ends rising', [rising(200)], 'no-leak', 'Still rising at the end: heap'],
   [
     'a cache that fills up under load',
