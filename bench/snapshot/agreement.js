@@ -1,9 +1,9 @@
 // The retained sizes of planted structures, by this analyser and by memlab, on real snapshots.
-const { execFileSync } = require('node:child_process');
 const path = require('node:path');
 const { analyze, printTable, script } = require('./measure');
 const { inChromium, plant, PLANTED } = require('./planted');
 
+const NODE_VERSIONS = ['20.20.2', '22.24.0', '24.23.0', '26.15.1'];
 const MAX_DIFFERENCE = 0.01;
 
 /** For each planted class, how far our retained size is from memlab's, as a ratio. */
@@ -16,12 +16,13 @@ function differences(file) {
   });
 }
 
-async function agreement({ folder, nodes }) {
+async function agreement({ folder }) {
+  const { nodeBinary } = require('tsx/cjs/api').require('../../test/package/install.ts', __filename);
   const file = path.join(folder, 'planted.heapsnapshot');
   const byRuntime = new Map();
-  for (const node of nodes) {
-    script('planted.js', [file], node);
-    byRuntime.set(`Node ${execFileSync(node, ['--version'], { encoding: 'utf8' }).trim()}`, differences(file));
+  for (const version of NODE_VERSIONS) {
+    script('planted.js', [file], await nodeBinary(version));
+    byRuntime.set(`Node ${version}`, differences(file));
   }
   const version = await inChromium(async (page, snapshot) => {
     await page.evaluate(`(${plant})()`);

@@ -1,4 +1,5 @@
-// Writes snapshots in V8's format directly, since V8 needs ten times a heap's size to write one.
+// Writes snapshots in V8's format directly, since V8 needs ten times a heap's size to write one:
+// node generate.js FILE NODES
 const fs = require('node:fs');
 
 const META = {
@@ -31,7 +32,7 @@ function writeArray(fd, key, fill) {
 
 /**
  * An array of sessions, each with a user, a cart and a token. Users and peers are linked across the
- * whole array, so that the graph is no tree and its walk no sweep. Returns what the array retains.
+ * whole array, so that the graph is no tree and its walk no sweep.
  */
 function generate(file, leastNodes) {
   const sessions = Math.ceil(leastNodes / NODES_PER_SESSION);
@@ -81,7 +82,11 @@ function generate(file, leastNodes) {
   });
   fs.writeSync(fd, '}');
   fs.closeSync(fd);
-  return sessions * (8 + SESSION_BYTES + USER_BYTES + CART_BYTES + TOKEN_BYTES);
 }
 
-module.exports = { generate };
+/** What the array of sessions retains. */
+const sessionsSize = (leastNodes) => Math.ceil(leastNodes / NODES_PER_SESSION) * (8 + SESSION_BYTES + USER_BYTES + CART_BYTES + TOKEN_BYTES);
+
+if (require.main === module) generate(process.argv[2], Number(process.argv[3]));
+
+module.exports = { sessionsSize };

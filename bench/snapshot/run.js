@@ -12,10 +12,11 @@ const USAGE = `Usage: npm run bench:snapshot -- [--speed] [--scale] [--agreement
 
   --speed      Time analyze beside memlab and the VS Code parser (the default)
   --scale      Time analyze up to a file of over 1 GB, and on a list a million deep
-  --agreement  Compare retained sizes with memlab's, in Node.js and in Chromium
+  --agreement  Compare retained sizes with memlab's, on Node.js 20 to 26 and Chromium
   --file FILE  For --speed: a snapshot of your own
-  --node PATH  For --agreement: a Node.js binary to snapshot. Repeatable.
-  --runs N     Runs of each timing (default 3)`;
+  --runs N     Runs of each timing (default 3)
+
+The snapshots that it writes, about 3 GB, are kept in .cache/bench-snapshot.`;
 
 async function main() {
   const flag = { type: 'boolean' };
@@ -26,7 +27,6 @@ async function main() {
       agreement: flag,
       help: flag,
       file: { type: 'string' },
-      node: { type: 'string', multiple: true, default: [process.execPath] },
       runs: { type: 'string', default: '3' },
     },
   });
@@ -39,7 +39,7 @@ async function main() {
   console.log(`Node ${process.version}, ${os.availableParallelism()} × ${os.cpus()[0].model.trim()}\n`);
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'bench-snapshot-'));
   try {
-    for (const part of parts) await part({ folder, runs: Number(values.runs), file: values.file, nodes: values.node });
+    for (const part of parts) await part({ folder, runs: Number(values.runs), file: values.file });
   } finally {
     fs.rmSync(folder, { recursive: true });
   }

@@ -1,17 +1,16 @@
 // Time and memory as the file doubles, and on a list a million deep. Each answer is checked too.
 const assert = require('node:assert');
 const fs = require('node:fs');
-const path = require('node:path');
-const { generate } = require('./generate');
-const { analyze, median, megabytes, millions, printTable, script } = require('./measure');
+const { sessionsSize } = require('./generate');
+const { input } = require('./inputs');
+const { analyze, median, megabytes, millions, printTable } = require('./measure');
 
 /** The last is past 2^24, V8's largest `Set`, and makes a file of over 1 GB. */
 const NODE_COUNTS = [2.25e6, 4.5e6, 9e6, 18e6];
 const LIST_LENGTH = 1e6;
 
-function scale({ folder, runs }) {
-  const file = path.join(folder, 'scale.heapsnapshot');
-  function row(heap, check) {
+function scale({ runs }) {
+  function row(heap, file, check) {
     const { seconds, peakBytes, stdout } = median(runs, () => analyze(file));
     const analysis = JSON.parse(stdout);
     check(analysis);
@@ -27,14 +26,13 @@ function scale({ folder, runs }) {
     ];
   }
   const rows = NODE_COUNTS.map((nodes) => {
-    const retainedSize = generate(file, nodes);
-    return row('Sessions, generated', ({ dominators }) => {
+    const retainedSize = sessionsSize(nodes);
+    return row('Sessions, generated', input('generate.js', nodes), ({ dominators }) => {
       assert.equal(dominators.find((retainer) => retainer.path === 'globalThis.sessions').retainedSize, retainedSize);
     });
   });
-  script('list-heap.js', [file, String(LIST_LENGTH)]);
   rows.push(
-    row('A list a million deep, from V8', ({ classes, dominators }) => {
+    row('A list a million deep, from V8', input('list-heap.js', LIST_LENGTH), ({ classes, dominators }) => {
       const links = classes.find(({ name }) => name === 'Link');
       assert.equal(links.count, LIST_LENGTH);
       assert.ok(dominators.find((retainer) => retainer.path === 'globalThis.head').retainedSize >= links.selfSize);

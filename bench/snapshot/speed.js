@@ -1,15 +1,13 @@
 // The whole of `analyze` against each peer's loading of the same real snapshot, as far as retained sizes.
 const fs = require('node:fs');
-const path = require('node:path');
+const { input } = require('./inputs');
 const { analyze, median, megabytes, millions, printTable, script } = require('./measure');
 
 /** Makes a file of about 250 MB. */
 const SESSIONS = 260_000;
 const PEERS = { '@memlab/heap-analysis': 'memlab', '@vscode/v8-heap-parser': 'vscode' };
 
-function speed({ folder, runs, file: given }) {
-  const file = given ?? path.join(folder, 'service.heapsnapshot');
-  if (!given) script('service-heap.js', [file, String(SESSIONS)]);
+function speed({ runs, file = input('service-heap.js', SESSIONS) }) {
   const ours = median(runs, () => analyze(file));
   const row = (name, { seconds, peakBytes }) => [
     name,

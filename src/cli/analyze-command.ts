@@ -1,5 +1,5 @@
 import { formatBytes, formatCount, formatPercent } from '../model/format';
-import type { DominatorNode, SnapshotAnalysis } from '../snapshot';
+import type { DominatorNode, Retainer, SnapshotAnalysis } from '../snapshot';
 import { MAX_DEPTH } from '../snapshot/options';
 import { type Command, EXIT, parseFlags, UsageError } from './command';
 import { located, optionalInteger, printResult, SHARED_FLAGS, sourceOf, withAnalyser } from './snapshot-task';
@@ -11,17 +11,37 @@ interface TreeLine {
   text: string;
 }
 
+/** An object whose one part holds this share of it adds nothing to that part's row. */
+const WRAPPER_SHARE = 0.95;
+/** Rows are sorted by size, so such a part comes soon after. */
+const WRAPPER_SEARCH_ROWS = 20;
+
+const leadsTo = (above: string, path: string) =>
+  above !== '' && path.startsWith(above) && /^[.[ ]/.test(path.slice(above.length));
+
+/** Of `app`, `app.cache` and `app.cache.entries`, all of one size, only the last. */
+const withoutWrappers = (rows: Retainer[]) =>
+  rows.filter(
+    ({ path, retainedSize }, at) =>
+      !rows
+        .slice(at + 1, at + 1 + WRAPPER_SEARCH_ROWS)
+        .some((part) => leadsTo(path, part.path) && part.retainedSize >= retainedSize * WRAPPER_SHARE),
+  );
+
 /** The tree is at most `MAX_DEPTH` deep. */
-function treeLines(node: DominatorNode, indent = '', pathAbove = ''): TreeLine[] {
-  const isBelow =
-    pathAbove !== '' && node.path.startsWith(pathAbove) && /^[.[ ]/.test(node.path.slice(pathAbove.length));
-  const path = isBelow ? `…${node.path.slice(pathAbove.length)}` : node.path;
-  const { count, retainedSize } = node.omitted;
-  const rest = { retainedSize, text: `${indent}  and ${formatCount(count)} more` };
+function treeLines(node: DominatorNode, pathAbove = '', branch = '', indent = ''): TreeLine[] {
+  const { children, omitted } = node;
+  const label = leadsTo(pathAbove, node.path) ? node.path.slice(pathAbove.length).trimStart() : node.path;
+  const hasRest = omitted.count > 0 && children.length > 0;
+  const rest = { retainedSize: omitted.retainedSize, text: `${indent}└─ ${formatCount(omitted.count)} smaller` };
   return [
-    { retainedSize: node.retainedSize, id: node.id, text: `${indent}${node.name}  ${path}` },
-    ...node.children.flatMap((child) => treeLines(child, `${indent}  `, node.path)),
-    ...(count > 0 && node.children.length > 0 ? [rest] : []),
+    { retainedSize: node.retainedSize, id: node.id, text: `${branch}${node.name}  ${label}` },
+    ...children.flatMap((child, at) =>
+      hasRest || at < children.length - 1
+        ? treeLines(child, node.path, `${indent}├─ `, `${indent}│  `)
+        : treeLines(child, node.path, `${indent}└─ `, `${indent}   `),
+    ),
+    ...(hasRest ? [rest] : []),
   ];
 }
 
@@ -47,7 +67,7 @@ function sections(analysis: SnapshotAnalysis): string[] {
         { title: 'Object', cell: (row) => row.name, isText: true },
         { title: 'Path', cell: located, isText: true },
       ],
-      analysis.dominators,
+      withoutWrappers(analysis.dominators),
     ),
     table(
       `Constructors (${formatCount(classes.length)} of ${formatCount(classCount)})`,
@@ -83,7 +103,7 @@ tree of a V8 heap snapshot. FILE may be gzipped, or - for standard input.
 
 Options:
   --json     Print JSON, with sizes in bytes
-  --top N    Rows in each list (default 20)
+  --top N    Most rows in each list (default 20)
   --depth N  Levels of the dominator tree (default 4, at most ${MAX_DEPTH})
   --id ID    List only the retainers and the tree under this object
   --strings  Show the text of strings and of keys. They may be secrets.

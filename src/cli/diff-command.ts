@@ -27,13 +27,19 @@ const HOLDER_COLUMNS: Column<Holder>[] = [
   { title: 'Path', cell: located, isText: true },
 ];
 
+/** A few small objects come and go between any two snapshots. JSON has those rows too. */
+const MIN_ROW_BYTES = 1000;
+
+const classTable = (title: string, rows: ClassChange[]) =>
+  table(title, CLASS_COLUMNS, rows.filter((row) => Math.abs(row.selfSizeDelta) >= MIN_ROW_BYTES));
+
 const sections = (diff: SnapshotDiff) => [
   diff.summary,
   ...diff.warnings.map((warning) => `Warning: ${warning}`),
-  table('Holders that grew', HOLDER_COLUMNS, diff.holders),
-  table('Constructors that grew', CLASS_COLUMNS, diff.topGrowing),
+  table('Holders that grew by 1 kB or more', HOLDER_COLUMNS, diff.holders.filter((row) => row.sizeDelta >= MIN_ROW_BYTES)),
+  classTable('Constructors that grew by 1 kB or more', diff.topGrowing),
   table('Constructors that are new', CLASS_COLUMNS, diff.topAdded),
-  table('Constructors that shrank', CLASS_COLUMNS, diff.topRemoved),
+  classTable('Constructors that shrank by 1 kB or more', diff.topRemoved),
 ];
 
 export const diffCommand: Command = {
@@ -47,7 +53,7 @@ a holder, run: heap-guardian analyze AFTER --id ID
 
 Options:
   --json          Print JSON, with sizes in bytes
-  --top N         Rows in each list (default 20)
+  --top N         Most rows in each list (default 20)
   --fail-on-leak  Exit with 1 when there is a likely leak
 
 Exit codes: 0 done, 1 a likely leak (only with --fail-on-leak), 2 bad usage,

@@ -1,4 +1,5 @@
 // What `analyze` and `diff` share: their input, their progress line and their output.
+import { sep } from 'node:path';
 import { formatPercent } from '../model/format';
 import type * as Analyser from '../snapshot';
 import { InputError, positiveInteger } from './command';
@@ -42,5 +43,12 @@ export function printResult<Result>(
   process.stdout.write(`${json ? JSON.stringify(result, null, 2) : sections(result).join('\n\n')}\n`);
 }
 
+/** A package's file from its name on, and the project's from the working directory. JSON has them whole. */
+function shortFile(file: string): string {
+  const inPackage = /.*[\\/]node_modules[\\/](.+)/.exec(file)?.[1];
+  const here = process.cwd() + sep;
+  return inPackage ?? (file.startsWith(here) ? file.slice(here.length) : file);
+}
+
 export const located = ({ path, file }: { path: string; file?: string }) =>
-  file ? `${path}  (${file})` : path;
+  file ? `${path}  (${shortFile(file)})` : path;

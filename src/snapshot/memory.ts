@@ -6,8 +6,8 @@ import { MessageChannel } from 'node:worker_threads';
  */
 export function release(...arrays: ArrayBufferView[]): void {
   const { port1 } = new MessageChannel();
-  port1.postMessage(null, [...new Set(arrays.map((array) => array.buffer as ArrayBuffer))]);
   port1.close();
+  port1.postMessage(null, [...new Set(arrays.map((array) => array.buffer as ArrayBuffer))]);
 }
 
 type Column = Uint8Array | Uint32Array | Float64Array;

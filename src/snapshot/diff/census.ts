@@ -2,24 +2,20 @@ import { type ClassTotals, totalByClass } from '../analyses/constructors';
 import type { Heap } from '../graph/classes';
 import { NONE } from '../graph/graph';
 import type { SnapshotTotals } from '../types';
+import type { Identities } from './identity';
 import type { Placement } from './placement';
 
 /** What a diff keeps of a snapshot, so that only one graph is in memory at a time. */
-export interface Census extends Placement {
+export interface Census extends Placement, Identities {
   totals: SnapshotTotals;
   classes: ClassTotals;
-  selfSize: Heap['selfSize'];
 }
 
-export function takeCensus(heap: Heap, placement: Placement): Census {
+export function takeCensus(heap: Heap, identities: Identities, placement: Placement): Census {
   const { nodeCount, edgeCount } = heap;
   const classes = totalByClass(heap);
   const totalSize = classes.selfSize.reduce((sum, size) => sum + size, 0);
-  return {
-    ...placement,
-    totals: { nodeCount, edgeCount, totalSize },
-    classes,
-    selfSize: heap.selfSize.slice(),
+  return { ...identities, ...placement, totals: { nodeCount, edgeCount, totalSize }, classes
   };
 }
 

@@ -28,7 +28,7 @@ function markSurvivors({ twinOf }: Pairing, after: Census): Uint8Array {
   return survived;
 }
 
-function firstIdByPlace({ placeOf, stands }: Census, nodeId: Uint32Array, placeCount: number): Uint32Array {
+function firstIdByPlace({ placeOf, stands, nodeId }: Census, placeCount: number): Uint32Array {
   const ids = new Uint32Array(placeCount);
   for (let node = 0; node < placeOf.length; node++) if (stands[node]) ids[placeOf[node]!] ||= nodeId[node]!;
   return ids;
@@ -58,14 +58,12 @@ export async function diffSnapshots(
   }
 
   // The later comes first, because its paths are the ones to report.
-  const after = await study('after', later, (heap) => ({
-    ...takeCensus(heap, placeNodes(heap, places)),
-    ...identify(heap),
-  }));
+  const after = await study('after', later, (heap) => takeCensus(heap, identify(heap), placeNodes(heap, places)));
   const { before, pairing } = await study('before', earlier, (heap) => {
-    const pairing = pairById(identify(heap), after);
+    const identities = identify(heap);
+    const pairing = pairById(identities, after);
     const twins = pairing.sameProcess ? { ...after, of: pairing.twinOf } : undefined;
-    return { pairing, before: takeCensus(heap, placeNodes(heap, places, twins)) };
+    return { pairing, before: takeCensus(heap, identities, placeNodes(heap, places, twins)) };
   });
 
   const { sameProcess } = pairing;
@@ -75,7 +73,7 @@ export async function diffSnapshots(
     before: tally(before, places.count),
     after: tally(after, places.count),
     added: sameProcess ? tally(after, places.count, markSurvivors(pairing, after)) : undefined,
-    ids: firstIdByPlace(after, after.nodeId, places.count),
+    ids: firstIdByPlace(after, places.count),
   };
   // The verdict must not depend on how many rows are asked for.
   const holders = findHolders(growth, Math.max(top, DEFAULT_TOP));

@@ -46,14 +46,17 @@ function findMultiplied({ places, before, after }: Growth, growthUnder: Float64A
 }
 
 /** For each place, the place of its holder. */
-function assignBlame(places: Places, multiplied: Uint8Array): Int32Array {
+function assignBlame({ places, before, after }: Growth, multiplied: Uint8Array): Int32Array {
   const machinery = places.labels.numberOf(MACHINERY_LABEL);
   const blame = new Int32Array(places.count).fill(UNBLAMED);
   const isEntry = new Uint8Array(places.count);
   for (let place = TOP + 1; place < places.count; place++) {
     const above = places.above[place]!;
-    isEntry[place] = isEntry[above]! | multiplied[place]!;
-    if (isEntry[above]) blame[place] = blame[above]!;
+    // What is reached through an entry, but did not multiply with the entries, is shared by them.
+    const isShared = before.count[place]! > 0 && after.count[place] === before.count[place];
+    const isPartOfEntry = isEntry[above] === 1 && !isShared;
+    isEntry[place] = Number(isPartOfEntry) | multiplied[place]!;
+    if (isPartOfEntry) blame[place] = blame[above]!;
     else if (multiplied[place]) blame[place] = above === TOP ? place : above;
     // Old functions gain code as they warm up, which is no leak.
     else if (places.label[place] !== machinery) blame[place] = place;
@@ -71,22 +74,34 @@ function pathTo(places: Places, end: number): { path: string; file?: string } {
   return file ? { path, file } : { path };
 }
 
-function describe(growth: Growth, holder: number, members: number[], growthUnder: Float64Array): Holder {
-  const { places, classNames, before, after, added } = growth;
-  const sum = (column: Float64Array) => members.reduce((total, place) => total + column[place]!, 0);
+/** A holder's entries say more than whatever large thing each has inside, so they come first. */
+function gainedBy(growth: Growth, holder: number, members: number[], growthUnder: Float64Array) {
+  const { places, classNames, before, after } = growth;
+  const [main] = members
+    .filter((place) => places.above[place] === holder)
+    .sort((a, b) => growthUnder[b]! - growthUnder[a]!);
+  const mainClass = main === undefined ? -1 : places.classOf[main]!;
+  const isLinked = members.some((place) => places.classOf[place] === mainClass && places.firstLink[place] === main);
   const byClass = new Map<number, Holder['gained'][number]>();
   for (const place of members) {
     const itsClass = places.classOf[place]!;
+    // An entry's parts are not more entries, unless they are the further links of a list.
+    if (itsClass === mainClass && !isLinked && place !== main) continue;
     const row = byClass.get(itsClass) ?? { name: shown(classNames[itsClass]!), countDelta: 0, sizeDelta: 0 };
     row.countDelta += after.count[place]! - before.count[place]!;
     row.sizeDelta += after.size[place]! - before.size[place]!;
     byClass.set(itsClass, row);
   }
-  // A holder's entries say more than whatever large thing each has inside, so they come first.
-  const [mainEntry] = members
-    .filter((place) => places.above[place] === holder)
-    .sort((a, b) => growthUnder[b]! - growthUnder[a]!);
-  const main = mainEntry === undefined ? undefined : byClass.get(places.classOf[mainEntry]!);
+  const entries = byClass.get(mainClass);
+  return [...byClass.values()]
+    .filter((row) => row.countDelta > 0)
+    .sort((a, b) => Number(b === entries) - Number(a === entries) || b.sizeDelta - a.sizeDelta)
+    .slice(0, GAINED_CLASSES);
+}
+
+function describe(growth: Growth, holder: number, members: number[], growthUnder: Float64Array): Holder {
+  const { places, classNames, before, after, added } = growth;
+  const sum = (column: Float64Array) => members.reduce((total, place) => total + column[place]!, 0);
   return {
     ...pathTo(places, holder),
     name: shown(classNames[places.classOf[holder]!]!),
@@ -94,10 +109,7 @@ function describe(growth: Growth, holder: number, members: number[], growthUnder
     countDelta: sum(after.count) - sum(before.count),
     sizeDelta: sum(after.size) - sum(before.size),
     ...(added && { newCount: sum(added.count), newSize: sum(added.size) }),
-    gained: [...byClass.values()]
-      .filter((row) => row.countDelta > 0)
-      .sort((a, b) => Number(b === main) - Number(a === main) || b.sizeDelta - a.sizeDelta)
-      .slice(0, GAINED_CLASSES),
+    gained: gainedBy(growth, holder, members, growthUnder),
   };
 }
 
@@ -108,7 +120,7 @@ export function findHolders(growth: Growth, limit: number): Holder[] {
     places,
     after.size.map((size, place) => size - before.size[place]!),
   );
-  const blame = assignBlame(places, findMultiplied(growth, growthUnder));
+  const blame = assignBlame(growth, findMultiplied(growth, growthUnder));
   const sizeDelta = new Float64Array(places.count);
   blame.forEach((holder, place) => {
     if (holder !== UNBLAMED) sizeDelta[holder]! += after.size[place]! - before.size[place]!;

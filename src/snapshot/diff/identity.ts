@@ -17,6 +17,7 @@ export interface Identities {
   nodeId: Uint32Array;
   /** A hash of what cannot change in an object's life. 0 where nothing is certain. */
   mark: Int32Array;
+  selfSize: Heap['selfSize'];
 }
 
 export interface Pairing {
@@ -37,7 +38,7 @@ export function identify(heap: Heap): Identities {
       mark[node] = strings.hash(nodeName[node]!, HASHED_BYTES) | (1 << 31);
     }
   }
-  return { nodeId: heap.nodeId.slice(), mark };
+  return { nodeId: heap.nodeId.slice(), mark, selfSize: heap.selfSize.slice() };
 }
 
 /** For each of `ids`, its index in `among`, or `NONE`. A `Map` would stop at 2^24 entries. */
@@ -70,8 +71,13 @@ export function pairById(before: Identities, after: Identities): Pairing {
   let mismatched = 0;
   for (let node = 0; node < twinOf.length; node++) {
     const twin = twinOf[node]!;
-    if (twin === NONE || before.mark[node] === 0 || after.mark[twin] === 0) continue;
+    if (twin === NONE) continue;
     const mark = before.mark[node]!;
+    if (mark === 0 || after.mark[twin] === 0) {
+      // One of V8's internals has only its size to show that it is the same.
+      if (mark !== after.mark[twin] || before.selfSize[node] !== after.selfSize[twin]) twinOf[node] = NONE;
+      continue;
+    }
     if (mark !== after.mark[twin]) twinOf[node] = NONE;
     if (voted[mark & (VOTES - 1)]) continue;
     voted[mark & (VOTES - 1)] = 1;

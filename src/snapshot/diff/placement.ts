@@ -14,7 +14,12 @@ export interface Placement {
   placeOf: Int32Array;
   /** 1 for a node that stands at its place, 0 for the internals of one that does. */
   stands: Uint8Array;
+  /** The nearest value or scope before each on its path. `NONE` for code, and for a node not reached. */
+  ownerOf: Int32Array;
 }
+
+/** The placement of the other snapshot, and for each node of this one its node there. */
+type Twins = Placement & { of: Int32Array };
 
 /** Numbers the text of each step, reading each name only once. */
 class Labeller {
@@ -55,23 +60,55 @@ class Labeller {
     let text = this.steps.textOf(node, kind);
     if (kind === Step.variable) text += `\n${scopes.fileOf(this.paths.parent[node]!) ?? ''}`;
     if (kind === Step.exported) text += `\n${scopes.fileOfFunction(scopes.exportAt(node)!.body) ?? ''}`;
+    if (kind === Step.start) text += `\n${this.steps.landmarks.at(node)?.file ?? ''}`;
     return this.places.labels.numberOf(text);
   }
+}
+
+function findOwners({ nodeCount, role }: Heap, { order, count, parent }: PathTree): Int32Array {
+  const ownerOf = new Int32Array(nodeCount).fill(NONE);
+  for (let index = 1; index < count; index++) {
+    const node = order[index]!;
+    const source = parent[node]!;
+    if (role[node] === Role.machinery || role[source] === Role.machinery) continue;
+    ownerOf[node] = role[source] === Role.internal ? ownerOf[source]! : source;
+  }
+  return ownerOf;
+}
+
+/**
+ * V8 can give a dead object's id to one born at its address. Were such a twin believed, all that the
+ * dead one held would be counted elsewhere, and a cache that only replaced its array would seem to
+ * have grown from nothing. So an owner's twin counts only if it still owns one of the same objects.
+ */
+function findDoubtful(ownerOf: Int32Array, twins: Twins): Uint8Array {
+  const confirmed = new Uint8Array(ownerOf.length);
+  const doubtful = new Uint8Array(ownerOf.length);
+  for (let node = 0; node < ownerOf.length; node++) {
+    const owner = ownerOf[node]!;
+    if (owner === NONE) continue;
+    const twin = twins.of[node]!;
+    if (twin !== NONE && twins.ownerOf[twin] === twins.of[owner]) confirmed[owner] = 1;
+    doubtful[owner] = 1 - confirmed[owner]!;
+  }
+  return doubtful;
 }
 
 /**
  * Gives each node the place that its shortest path leads to. A node whose twin is already placed
  * takes the twin's place, so that a path that merely changed between the snapshots is not growth.
  */
-export function placeNodes(heap: Heap, places: Places, twins?: { of: Int32Array } & Placement): Placement {
+export function placeNodes(heap: Heap, places: Places, twins?: Twins): Placement {
   const paths = findShortestPaths(heap);
   const labeller = new Labeller(heap, paths, places);
   const machinery = places.labels.numberOf(MACHINERY_LABEL);
   const placeOf = new Int32Array(heap.nodeCount).fill(NONE).fill(TOP, 0, 1);
   const stands = new Uint8Array(heap.nodeCount);
+  const ownerOf = findOwners(heap, paths);
+  const doubtful = twins && findDoubtful(ownerOf, twins);
   for (let index = 1; index < paths.count; index++) {
     const node = paths.order[index]!;
-    const twin = twins ? twins.of[node]! : NONE;
+    const twin = twins && !doubtful![node] ? twins.of[node]! : NONE;
     if (twins && twin !== NONE && twins.placeOf[twin] !== NONE) {
       placeOf[node] = twins.placeOf[twin]!;
       stands[node] = twins.stands[twin]!;
@@ -92,5 +129,5 @@ export function placeNodes(heap: Heap, places: Places, twins?: { of: Int32Array 
     }
   }
   release(paths.via, paths.parent, paths.order);
-  return { placeOf, stands };
+  return { placeOf, stands, ownerOf };
 }

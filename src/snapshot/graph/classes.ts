@@ -1,5 +1,5 @@
 import { release } from '../memory';
-import { type HeapGraph, NodeKind } from './graph';
+import { type HeapGraph, NodeKind, REALM_NAME } from './graph';
 import { Interner } from './interner';
 
 /** What a node is to a JavaScript programmer. */
@@ -46,14 +46,15 @@ const EMBEDDER_INTERNAL = /^(Node \/ |InternalNode$|Pending activities$)|::/;
 /** V8 adds a URL to a window's name, and attributes to an element's. Those are data, not its class. */
 function sortByName(name: string, isNative: boolean): Sort {
   if (/^system \/ Context\b/.test(name)) return ['system / Context', Role.scope];
+  if (name.startsWith(REALM_NAME)) return [REALM_NAME, Role.internal];
   if (name.startsWith('system / ') || (isNative && EMBEDDER_INTERNAL.test(name)))
     return [name, Role.internal];
   const element = /^(Detached )?<[^\s>]+/.exec(name);
   if (element) return [`${element[0]}>`, Role.value];
-  return [
-    name.replace(/( \((global|prototype|internal cache)[^)]*\))? \/ .*/s, '') || '(anonymous)',
-    Role.value,
-  ];
+  const plain = name
+    .replace(/( \((prototype|internal cache)[^)]*\))? \/ .*/s, '')
+    .replace(/ (\(global\*?\)|\[JSGlobal\w+\])$/, '');
+  return [plain || '(anonymous)', Role.value];
 }
 
 /** Snapshots that share `classes` number their constructors alike. */

@@ -70,15 +70,17 @@ export interface HeapGraph {
 /** V8 writes an object's own fields, such as `map`, among its last edges. */
 const FIELD_SEARCH_EDGES = 24;
 
+/** Whether the edge is the V8 field of that name. */
+export const isField = ({ edgeKind, edgeName, strings }: HeapGraph, edge: number, name: string) =>
+  edgeKind[edge] === EdgeKind.internal && strings.equals(edgeName[edge]!, name);
+
 /** The target of the V8 field of that name, or `NONE`. */
 export function internalField(graph: HeapGraph, node: number, name: string): number {
   if (node === NONE) return NONE;
   const end = graph.firstEdge[node + 1]!;
   const start = Math.max(graph.firstEdge[node]!, end - FIELD_SEARCH_EDGES);
   for (let edge = end - 1; edge >= start; edge--) {
-    if (graph.edgeKind[edge] === EdgeKind.internal && graph.strings.equals(graph.edgeName[edge]!, name)) {
-      return graph.edgeTarget[edge]!;
-    }
+    if (isField(graph, edge, name)) return graph.edgeTarget[edge]!;
   }
   return NONE;
 }
@@ -88,6 +90,21 @@ export const rawName = (graph: HeapGraph, node: number) => graph.strings.get(gra
 
 export const isString = (kind: number) =>
   kind === NodeKind.string || kind === NodeKind['concatenated string'] || kind === NodeKind['sliced string'];
+
+/** V8's record of one global object and its built-ins. A page's URL may follow. */
+export const REALM_NAME = 'system / NativeContext';
+
+export function isRealm({ nodeKind, nodeName, strings }: HeapGraph, node: number): boolean {
+  const kind = nodeKind[node];
+  if (kind !== NodeKind.hidden && kind !== NodeKind.native) return false;
+  return strings.matches(strings.starts[nodeName[node]!]!, REALM_NAME);
+}
+
+export const isNamed = ({ nodeName, strings }: HeapGraph, node: number, name: string) =>
+  strings.equals(nodeName[node]!, name);
+
+/** The root that holds a live page's realm, since Chromium's snapshots do not mark their global objects. */
+export const REALM_ROOT = '(Global handles)';
 
 export function releaseGraph(graph: HeapGraph): void {
   const columns = Object.values(graph).filter((value): value is Uint8Array => ArrayBuffer.isView(value));

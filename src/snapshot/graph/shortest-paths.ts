@@ -1,5 +1,5 @@
 import { type Heap, Role } from './classes';
-import { EdgeKind, FIRST_WEAK_KIND, ROOT } from './graph';
+import { EdgeKind, FIRST_WEAK_KIND, isField, isNamed, isRealm, REALM_ROOT, ROOT } from './graph';
 
 /** Each reached node's shortest strong path, as a tree. */
 export interface PathTree {
@@ -13,6 +13,9 @@ export interface PathTree {
 
 /** What these hold, they hold only for the moment of the snapshot. */
 const PASSING_ROOTS = ['(Stack roots)', '(Handle scope)'];
+
+/** A realm's ways to the global variables. Its other fields are built-ins, which are better met by name. */
+const REALM_VARIABLES = ['global_object', 'script_context_table'];
 
 /** Which nodes a round of the search goes through. It leaves the others for the next. */
 const Round = { fromGlobals: 0, fromLastingRoots: 1, fromAnything: 2 } as const;
@@ -37,6 +40,7 @@ class Search implements PathTree {
 
   run(): this {
     this.expand(this.order[this.next++]!);
+    this.reachRealms();
     for (const round of Object.values(Round)) {
       for (const node of this.putOff.splice(0)) this.visit(node, round);
       while (this.next < this.count) {
@@ -47,6 +51,19 @@ class Search implements PathTree {
     return this;
   }
 
+  private reachRealms(): void {
+    const { heap, order } = this;
+    for (let index = 1; index < this.count; index++) {
+      const node = order[index]!;
+      if (heap.role[node] !== Role.root) continue;
+      if (isNamed(heap, node, '(GC roots)')) {
+        this.follow(node, (edge) => isNamed(heap, heap.edgeTarget[edge]!, REALM_ROOT));
+      } else if (isNamed(heap, node, REALM_ROOT)) {
+        this.follow(node, (edge) => isRealm(heap, heap.edgeTarget[edge]!));
+      }
+    }
+  }
+
   private isDone(): boolean {
     const { wanted, via } = this;
     while (wanted?.length && (wanted.at(-1) === ROOT || via[wanted.at(-1)!] !== 0)) wanted.pop();
@@ -54,7 +71,11 @@ class Search implements PathTree {
   }
 
   private visit(node: number, round: number): void {
-    if (round !== Round.fromAnything && this.mustWait(node, round)) this.putOff.push(node);
+    const { heap } = this;
+    if (round === Round.fromGlobals && isRealm(heap, node)) {
+      this.follow(node, (edge) => REALM_VARIABLES.some((name) => isField(heap, edge, name)));
+      this.putOff.push(node);
+    } else if (round !== Round.fromAnything && this.mustWait(node, round)) this.putOff.push(node);
     else this.expand(node);
   }
 
@@ -62,12 +83,24 @@ class Search implements PathTree {
     const { heap } = this;
     const role = heap.role[node];
     if (role === Role.machinery) return true;
-    if (round === Round.fromGlobals && this.parent[node] === ROOT) {
-      return heap.edgeKind[this.via[node]! - 1] !== EdgeKind.global;
+    if (round !== Round.fromGlobals) {
+      return role === Role.root && PASSING_ROOTS.some((name) => isNamed(heap, node, name));
     }
-    return (
-      role === Role.root && PASSING_ROOTS.some((name) => heap.strings.equals(heap.nodeName[node]!, name))
-    );
+    if (this.parent[node] === ROOT) return heap.edgeKind[this.via[node]! - 1] !== EdgeKind.global;
+    return role === Role.root;
+  }
+
+  /** As `expand`, along some edges only. */
+  private follow(node: number, isWanted: (edge: number) => boolean): void {
+    const { firstEdge, edgeKind, edgeTarget } = this.heap;
+    for (let edge = firstEdge[node]!; edge < firstEdge[node + 1]!; edge++) {
+      const target = edgeTarget[edge]!;
+      if (this.via[target] !== 0 || edgeKind[edge]! >= FIRST_WEAK_KIND || target === ROOT) continue;
+      if (!isWanted(edge)) continue;
+      this.via[target] = edge + 1;
+      this.parent[target] = node;
+      this.order[this.count++] = target;
+    }
   }
 
   private expand(node: number): void {

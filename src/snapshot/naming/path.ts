@@ -85,10 +85,13 @@ export class PathWriter {
   private fileOf(nodes: number[]): string | undefined {
     const variable = nodes.findLastIndex((node) => {
       const kind = this.steps.kindOf(node);
-      return kind === Step.variable || kind === Step.exported;
+      return kind === Step.variable || kind === Step.exported || kind === Step.start;
     });
-    if (variable < 1) return undefined;
-    const exported = this.scopes.exportAt(nodes[variable]!);
+    if (variable < 0) return undefined;
+    const last = nodes[variable]!;
+    if (this.steps.kindOf(last) === Step.start) return this.steps.landmarks.at(last)?.file;
+    if (variable === 0) return undefined;
+    const exported = this.scopes.exportAt(last);
     if (exported) return this.scopes.fileOfFunction(exported.body);
     // The function that led into the scope saves looking for one.
     const { role, nodeKind } = this.heap;

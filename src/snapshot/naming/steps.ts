@@ -1,8 +1,9 @@
 // Turns one edge of a path into what a programmer would write for it, or into nothing.
 import { DATA_KEY, isDataKey } from '../../profilers/redact';
 import { type Heap, Role } from '../graph/classes';
-import { EdgeKind, isString, NodeKind, rawName, ROOT } from '../graph/graph';
+import { EdgeKind, isField, isNamed, isRealm, isString, NodeKind, rawName, REALM_ROOT, ROOT } from '../graph/graph';
 import type { PathTree } from '../graph/shortest-paths';
+import { Landmarks } from './landmarks';
 import { nameOf, quoted, shown } from './names';
 import type { Scopes } from './scopes';
 
@@ -54,6 +55,7 @@ function propertyText(name: string, isHidden: boolean): string {
 }
 
 export class Steps {
+  readonly landmarks: Landmarks;
   private readonly plainClass: number;
   private readonly mapClass: number;
   private readonly setClass: number;
@@ -63,6 +65,7 @@ export class Steps {
     private readonly paths: PathTree,
     private readonly scopes: Scopes,
   ) {
+    this.landmarks = new Landmarks(heap);
     this.plainClass = heap.classNames.indexOf('Object');
     this.mapClass = heap.classNames.indexOf('Map');
     this.setClass = heap.classNames.indexOf('Set');
@@ -74,13 +77,14 @@ export class Steps {
     const source = paths.parent[node]!;
     const edgeKind = heap.edgeKind[paths.via[node]! - 1];
     const role = heap.role[node];
-    if (role === Role.root || edgeKind === EdgeKind.global) return Step.start;
+    if (role === Role.root || this.isMainRealm(node) || this.landmarks.at(node)) return Step.start;
     if (edgeKind === EdgeKind.context) return Step.variable;
     if (edgeKind === EdgeKind.weakMapKey) return Step.weakMapValue;
     if (heap.role[source] === Role.value) {
       if (edgeKind === EdgeKind.property) return this.propertyKind(source);
       if (edgeKind === EdgeKind.element && heap.nodeKind[source] !== NodeKind.native) return Step.element;
       if (isString(heap.nodeKind[source]!)) return Step.folded;
+      if (role === Role.value && this.isEnteredBy(node, 'buffer')) return Step.field;
     }
     if (role !== Role.value) return this.scopes.exportAt(node) ? Step.exported : Step.folded;
     if (heap.role[source] !== Role.value && this.scopes.exportAt(source)) return Step.unwrap;
@@ -140,22 +144,28 @@ export class Steps {
     return isWide ? Step.entry : Step.property;
   }
 
+  /** A global object, or its realm, that a root holds. That of a leaked frame or `vm` context is not. */
+  private isMainRealm(node: number): boolean {
+    const { heap, paths } = this;
+    if (heap.edgeKind[paths.via[node]! - 1] === EdgeKind.global) return true;
+    const source = paths.parent[node]!;
+    return heap.role[source] === Role.root && isRealm(heap, node) && isNamed(heap, source, REALM_ROOT);
+  }
+
   private isGlobal(node: number): boolean {
     const { heap, paths } = this;
     return heap.edgeKind[paths.via[node]! - 1] === EdgeKind.global || this.isEnteredBy(node, 'global_object');
   }
 
   private isEnteredBy(node: number, field: string): boolean {
-    const { heap } = this;
-    const edge = this.paths.via[node]! - 1;
-    return heap.edgeKind[edge] === EdgeKind.internal && heap.strings.equals(heap.edgeName[edge]!, field);
+    return isField(this.heap, this.paths.via[node]! - 1, field);
   }
 
   /** A step from one of V8's internals to a value. */
   private kindOutOf(store: number, node: number): number {
     const { heap, paths } = this;
     const entry = heap.edgeKind[paths.via[store]! - 1];
-    if (entry === EdgeKind.context || (entry === EdgeKind.global && this.isGlobal(node))) return Step.unwrap;
+    if (entry === EdgeKind.context || (this.isMainRealm(store) && this.isGlobal(node))) return Step.unwrap;
     if (!this.isEnteredBy(store, 'table')) return Step.unnamed;
     // A subclass has another name, so the table's size has the last word.
     const owner = heap.classOf[paths.parent[store]!];
@@ -191,7 +201,7 @@ export class Steps {
   }
 
   private rootText(node: number): string {
-    if (this.heap.role[node] !== Role.root) return 'globalThis';
+    if (this.heap.role[node] !== Role.root) return this.landmarks.at(node)?.name ?? 'globalThis';
     const name = rawName(this.heap, node);
     if (Object.hasOwn(ROOT_NAMES, name)) return ROOT_NAMES[name]!;
     return name.startsWith('(') ? shown(name) : `(${shown(name.replace(/^Node \/ /, 'Node.js '))})`;

@@ -93,3 +93,27 @@ test('an id that the snapshot lacks is an error', async () => {
   await expect(analyzeSnapshot(bytesOf(underGlobal([])), { id: 99 })).rejects.toMatchObject({ code: 'unknown-id' });
   await expect(analyzeSnapshot(bytesOf(underGlobal([])), { id: 2 ** 32 + 1 })).rejects.toMatchObject({ code: 'unknown-id' });
 });
+
+test("a path starts at a live page's global object, and shows what holds a dead frame's", async () => {
+  const nodes: Node[] = [
+    { edges: [['element', 1, 1]] },
+    { type: 'synthetic', name: '(GC roots)', edges: [['element', 1, 2]] },
+    { type: 'synthetic', name: '(Global handles)', edges: [['internal', '1', 3]] },
+    { type: 'native', name: 'system / NativeContext / https://a.test', edges: [['internal', 'error_function', 5], ['internal', 'global_object', 4]] },
+    { name: 'Window [JSGlobalObject] / https://a.test', edges: [['property', 'Error', 5], ['property', 'onClose', 6]] },
+    { type: 'closure', name: 'Error' },
+    { type: 'closure', name: 'onClose', edges: [['internal', 'context', 7]] },
+    { type: 'native', name: 'system / NativeContext / https://b.test', edges: [['internal', 'global_object', 8]] },
+    { name: 'Window [JSGlobalObject] / https://b.test' },
+  ];
+  expect(await pathTo(nodes, 5)).toBe('globalThis.Error');
+  expect(await pathTo(nodes, 8)).toBe('globalThis.onClose → (Window)');
+  expect(JSON.stringify(await analyzeSnapshot(bytesOf(nodes)))).not.toContain('.test');
+});
+
+test('a path starts at a cached module, and shows what holds one that was deleted from the cache', async () => {
+  const module = (children: number): Node => ({ name: 'Module', edges: [['property', 'filename', 0], ['property', 'exports', 0], ['property', 'children', children]] });
+  const nodes = underGlobal([['property', 'cache', 2]], { edges: [['property', '/app/a.js', 3]] }, module(4), { name: 'Array', edges: [['element', 0, 5]] }, module(0));
+  const { tree } = await analyzeSnapshot(bytesOf(nodes), { id: idOf(5) });
+  expect(tree).toMatchObject({ path: 'module.children[0]', file: '/app/a.js' });
+});

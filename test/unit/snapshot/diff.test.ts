@@ -72,3 +72,22 @@ test('snapshots in the wrong order get a warning', async () => {
   const diff = await diffSnapshots(heapOf({ jobs: items('Job', 0, 500) }), heapOf({ jobs: items('Job', 0, 100) }));
   expect(diff.warnings).toEqual([expect.stringContaining('Give the earlier one first')]);
 });
+
+test.each<[string, Node, Node]>([
+  ['its backing store', { name: 'Array', id: 101 }, { type: 'array', size: 16, id: 203 }],
+  ['its array', { name: 'Array', id: 201 }, { type: 'array', size: 16, id: 103 }],
+])('a cache is no leak because the id of %s, now dead, went to another object', async (_, otherArray, otherStore) => {
+  const heap = (arrayId: number, rows: Node[], other: Edge[]) =>
+    bytesOf(
+      underGlobal(
+        [['property', 'cache', 2], ...other],
+        { name: 'Array', id: arrayId, edges: [['internal', 'elements', 3]] },
+        { type: 'array', size: 4000, id: arrayId + 2, edges: rows.map((_, at): Edge => ['hidden', at, 6 + at]) },
+        other.length > 0 ? { ...otherArray, edges: [['internal', 'elements', 5]] } : {},
+        other.length > 0 ? otherStore : {},
+        ...rows,
+      ),
+    );
+  const diff = await diffSnapshots(heap(201, items('Row', 0, 500), []), heap(301, items('Row', 500, 1000), [['property', 'other', 4]]));
+  expect(diff).toMatchObject({ sameProcess: true, likelyLeak: null });
+});
