@@ -34,7 +34,10 @@ async function agreement({ folder }) {
   printTable(
     'Retained size: the difference from memlab',
     ['Structure', ...byRuntime.keys()],
-    PLANTED.map((name, at) => [name.replace('Planted', ''), ...columns.map((column) => `${(column[at] * 100).toFixed(2)}%`)]),
+    PLANTED.map((name, at) => [
+      name.replace('Planted', ''),
+      ...columns.map((column) => `${(column[at] * 100).toFixed(2)}%`),
+    ]),
   );
   if (!columns.flat().every((difference) => Math.abs(difference) <= MAX_DIFFERENCE)) {
     console.error('A retained size differs from memlab’s by more than 1%.');

@@ -4,13 +4,39 @@ const fs = require('node:fs');
 
 const META = {
   node_fields: ['type', 'name', 'id', 'self_size', 'edge_count', 'detachedness'],
-  node_types: [['hidden', 'array', 'string', 'object', 'synthetic'], 'string', 'number', 'number', 'number', 'number'],
+  node_types: [
+    ['hidden', 'array', 'string', 'object', 'synthetic'],
+    'string',
+    'number',
+    'number',
+    'number',
+    'number',
+  ],
   edge_fields: ['type', 'name_or_index', 'to_node'],
-  edge_types: [['context', 'element', 'property', 'internal', 'hidden', 'shortcut', 'weak'], 'string_or_number', 'node'],
+  edge_types: [
+    ['context', 'element', 'property', 'internal', 'hidden', 'shortcut', 'weak'],
+    'string_or_number',
+    'node',
+  ],
 };
 const [HIDDEN, , STRING, OBJECT, SYNTHETIC] = META.node_types[0].keys();
 const [, ELEMENT, PROPERTY, INTERNAL, , SHORTCUT] = META.edge_types[0].keys();
-const STRINGS = ['', 'global', 'Array', 'system / Map', 'Session', 'User', 'Object', 'sessions', 'map', 'user', 'cart', 'token', 'peer', 'owner'];
+const STRINGS = [
+  '',
+  'global',
+  'Array',
+  'system / Map',
+  'Session',
+  'User',
+  'Object',
+  'sessions',
+  'map',
+  'user',
+  'cart',
+  'token',
+  'peer',
+  'owner',
+];
 const NAME = Object.fromEntries(STRINGS.map((text, index) => [text, index]));
 const [GLOBAL, ARRAY, SHAPE, FIRST_SESSION] = [1, 2, 3, 4];
 const NODES_PER_SESSION = 4;
@@ -37,7 +63,10 @@ function writeArray(fd, key, fill) {
 function generate(file, leastNodes) {
   const sessions = Math.ceil(leastNodes / NODES_PER_SESSION);
   const sessionAt = (index) => FIRST_SESSION + (index % sessions) * NODES_PER_SESSION;
-  const counts = { node_count: FIRST_SESSION + sessions * NODES_PER_SESSION, edge_count: 3 + sessions * EDGES_PER_SESSION };
+  const counts = {
+    node_count: FIRST_SESSION + sessions * NODES_PER_SESSION,
+    edge_count: 3 + sessions * EDGES_PER_SESSION,
+  };
   const fd = fs.openSync(file, 'w');
   fs.writeSync(fd, `{"snapshot":${JSON.stringify({ meta: META, ...counts })}`);
   writeArray(fd, 'nodes', (write) => {
@@ -85,7 +114,8 @@ function generate(file, leastNodes) {
 }
 
 /** What the array of sessions retains. */
-const sessionsSize = (leastNodes) => Math.ceil(leastNodes / NODES_PER_SESSION) * (8 + SESSION_BYTES + USER_BYTES + CART_BYTES + TOKEN_BYTES);
+const sessionsSize = (leastNodes) =>
+  Math.ceil(leastNodes / NODES_PER_SESSION) * (8 + SESSION_BYTES + USER_BYTES + CART_BYTES + TOKEN_BYTES);
 
 if (require.main === module) generate(process.argv[2], Number(process.argv[3]));
 

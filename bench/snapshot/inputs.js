@@ -8,8 +8,13 @@ const FOLDER = path.resolve(__dirname, '../../.cache/bench-snapshot');
 
 /** The snapshot that `node WRITER FILE SIZE` writes. It is written anew when the writer or Node.js changes. */
 function input(writer, size) {
-  const hash = createHash('sha256').update(fs.readFileSync(path.join(__dirname, writer))).update(process.version);
-  const file = path.join(FOLDER, `${path.parse(writer).name}-${size}-${hash.digest('hex').slice(0, 8)}.heapsnapshot`);
+  const hash = createHash('sha256')
+    .update(fs.readFileSync(path.join(__dirname, writer)))
+    .update(process.version);
+  const file = path.join(
+    FOLDER,
+    `${path.parse(writer).name}-${size}-${hash.digest('hex').slice(0, 8)}.heapsnapshot`,
+  );
   if (!fs.existsSync(file)) {
     fs.mkdirSync(FOLDER, { recursive: true });
     script(writer, [`${file}.partial`, String(size)]);
@@ -17,7 +22,7 @@ function input(writer, size) {
   }
   // So that no tool is timed on the disk.
   const descriptor = fs.openSync(file);
-  for (const buffer = Buffer.alloc(1 << 20); fs.readSync(descriptor, buffer) > 0; );
+  for (const buffer = Buffer.alloc(1 << 20); fs.readSync(descriptor, buffer) > 0;);
   fs.closeSync(descriptor);
   return file;
 }

@@ -20,7 +20,9 @@ function plant() {
   class PlantedRing {
     constructor() {
       const links = times(3000, record);
-      links.forEach((link, at) => Object.assign(link, { previous: links.at(at - 1), next: links[(at + 1) % links.length] }));
+      links.forEach((link, at) =>
+        Object.assign(link, { previous: links.at(at - 1), next: links[(at + 1) % links.length] }),
+      );
       this.entry = links[0];
     }
   }
@@ -45,7 +47,17 @@ function plant() {
     keys = times(2000, () => ({}));
     table = new WeakMap(this.keys.map((key, index) => [key, record(index)]));
   }
-  const classes = [PlantedMap, PlantedDictionary, PlantedList, PlantedRing, PlantedClosures, PlantedBuffers, PlantedSharer, PlantedWeakRefs, PlantedWeakMap];
+  const classes = [
+    PlantedMap,
+    PlantedDictionary,
+    PlantedList,
+    PlantedRing,
+    PlantedClosures,
+    PlantedBuffers,
+    PlantedSharer,
+    PlantedWeakRefs,
+    PlantedWeakMap,
+  ];
   globalThis.planted = { shared };
   for (const Class of classes) globalThis.planted[Class.name] = new Class();
 }

@@ -32,10 +32,15 @@ async function main() {
   });
   if (values.help) return console.log(USAGE);
   if (!/^[1-9]\d*$/.test(values.runs)) throw new Error(`--runs takes a whole number, not "${values.runs}"`);
-  const chosen = Object.entries({ speed, scale, agreement }).flatMap(([name, part]) => (values[name] ? [part] : []));
+  const chosen = Object.entries({ speed, scale, agreement }).flatMap(([name, part]) =>
+    values[name] ? [part] : [],
+  );
   const parts = chosen.length > 0 ? chosen : [speed];
   if (parts.some((part) => part !== scale)) installPeers();
-  execFileSync('npm', ['run', '--silent', 'build:js'], { cwd: path.resolve(__dirname, '../..'), stdio: ['ignore', 2, 2] });
+  execFileSync('npm', ['run', '--silent', 'build:js'], {
+    cwd: path.resolve(__dirname, '../..'),
+    stdio: ['ignore', 2, 2],
+  });
   console.log(`Node ${process.version}, ${os.availableParallelism()} × ${os.cpus()[0].model.trim()}\n`);
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'bench-snapshot-'));
   try {

@@ -28,17 +28,26 @@ function scale({ runs }) {
   const rows = NODE_COUNTS.map((nodes) => {
     const retainedSize = sessionsSize(nodes);
     return row('Sessions, generated', input('generate.js', nodes), ({ dominators }) => {
-      assert.equal(dominators.find((retainer) => retainer.path === 'globalThis.sessions').retainedSize, retainedSize);
+      assert.equal(
+        dominators.find((retainer) => retainer.path === 'globalThis.sessions').retainedSize,
+        retainedSize,
+      );
     });
   });
   rows.push(
     row('A list a million deep, from V8', input('list-heap.js', LIST_LENGTH), ({ classes, dominators }) => {
       const links = classes.find(({ name }) => name === 'Link');
       assert.equal(links.count, LIST_LENGTH);
-      assert.ok(dominators.find((retainer) => retainer.path === 'globalThis.head').retainedSize >= links.selfSize);
+      assert.ok(
+        dominators.find((retainer) => retainer.path === 'globalThis.head').retainedSize >= links.selfSize,
+      );
     }),
   );
-  printTable(`Scale (median of ${runs})`, ['Heap', 'File', 'Nodes', 'Edges', 'Time', 'Per node', 'Peak memory'], rows);
+  printTable(
+    `Scale (median of ${runs})`,
+    ['Heap', 'File', 'Nodes', 'Edges', 'Time', 'Per node', 'Peak memory'],
+    rows,
+  );
 }
 
 module.exports = { scale };

@@ -22,7 +22,12 @@ function speed({ runs, file = input('service-heap.js', SESSIONS) }) {
     ['Tool', 'Time', 'Time ÷ ours', 'Peak memory', 'Memory ÷ ours'],
     [
       row('`heap-guardian analyze`', ours),
-      ...Object.entries(PEERS).map(([name, peer]) => row(`\`${name}\``, median(runs, () => script('peer.js', [peer, file])))),
+      ...Object.entries(PEERS).map(([name, peer]) =>
+        row(
+          `\`${name}\``,
+          median(runs, () => script('peer.js', [peer, file])),
+        ),
+      ),
     ],
   );
 }

@@ -33,7 +33,10 @@ function treeLines(node: DominatorNode, pathAbove = '', branch = '', indent = ''
   const { children, omitted } = node;
   const label = leadsTo(pathAbove, node.path) ? node.path.slice(pathAbove.length).trimStart() : node.path;
   const hasRest = omitted.count > 0 && children.length > 0;
-  const rest = { retainedSize: omitted.retainedSize, text: `${indent}└─ ${formatCount(omitted.count)} smaller` };
+  const rest = {
+    retainedSize: omitted.retainedSize,
+    text: `${indent}└─ ${formatCount(omitted.count)} smaller`,
+  };
   return [
     { retainedSize: node.retainedSize, id: node.id, text: `${branch}${node.name}  ${label}` },
     ...children.flatMap((child, at) =>

@@ -31,12 +31,20 @@ const HOLDER_COLUMNS: Column<Holder>[] = [
 const MIN_ROW_BYTES = 1000;
 
 const classTable = (title: string, rows: ClassChange[]) =>
-  table(title, CLASS_COLUMNS, rows.filter((row) => Math.abs(row.selfSizeDelta) >= MIN_ROW_BYTES));
+  table(
+    title,
+    CLASS_COLUMNS,
+    rows.filter((row) => Math.abs(row.selfSizeDelta) >= MIN_ROW_BYTES),
+  );
 
 const sections = (diff: SnapshotDiff) => [
   diff.summary,
   ...diff.warnings.map((warning) => `Warning: ${warning}`),
-  table('Holders that grew by 1 kB or more', HOLDER_COLUMNS, diff.holders.filter((row) => row.sizeDelta >= MIN_ROW_BYTES)),
+  table(
+    'Holders that grew by 1 kB or more',
+    HOLDER_COLUMNS,
+    diff.holders.filter((row) => row.sizeDelta >= MIN_ROW_BYTES),
+  ),
   classTable('Constructors that grew by 1 kB or more', diff.topGrowing),
   table('Constructors that are new', CLASS_COLUMNS, diff.topAdded),
   classTable('Constructors that shrank by 1 kB or more', diff.topRemoved),

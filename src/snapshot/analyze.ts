@@ -42,7 +42,8 @@ export async function analyzeSnapshot(
   const graph = await readGraph(source, (ratio) => onProgress?.({ phase: 'reading', ratio }));
   onProgress?.({ phase: 'dominators' });
   const tree = buildDominatorTree(graph);
-  const heap = classify(graph);
+  const [classOf, ...pathColumns] = tree.spare;
+  const heap = classify(graph, undefined, classOf);
   const classes = summariseClasses(heap, tree);
   const root = id === undefined ? 0 : rankOfId(heap, tree, id);
   const retainers = findRetainers(heap, tree, root, top);
@@ -55,6 +56,7 @@ export async function analyzeSnapshot(
   const paths = findShortestPaths(
     heap,
     reachable.map((rank) => tree.node[rank]!),
+    pathColumns,
   );
   const writer = new PathWriter(heap, paths, strings);
   const describe = (rank: number): Retainer => {

@@ -12,10 +12,13 @@ export function release(...arrays: ArrayBufferView[]): void {
 
 type Column = Uint8Array | Uint32Array | Float64Array;
 
-/** A longer copy of `column`, which is released. */
+/** Once any buffer has been detached, V8 checks for it at each access. That pays only for a large one. */
+const MIN_RELEASED_BYTES = 32 << 20;
+
+/** A longer copy of `column`, which must not be used again. */
 export function grown<T extends Column>(column: T, length: number): T {
   const copy = new (column.constructor as new (length: number) => T)(length);
   copy.set(column);
-  release(column);
+  if (column.byteLength >= MIN_RELEASED_BYTES) release(column);
   return copy;
 }

@@ -15,8 +15,10 @@ export function isValue(heap: Heap, { node, parent }: DominatorTree, rank: numbe
 /** The child that holds more than half of what `rank` retains, or `NONE`. */
 function heavyChild({ span, retainedSize }: DominatorTree, rank: number): number {
   const half = retainedSize[rank]! / 2;
-  for (let child = rank + 1, end = rank + span[rank]!; child < end; child += span[child]!) {
+  let passed = 0;
+  for (let child = rank + 1, end = rank + span[rank]!; child < end && passed < half; child += span[child]!) {
     if (retainedSize[child]! > half) return child;
+    passed += retainedSize[child]!;
   }
   return NONE;
 }
@@ -33,6 +35,13 @@ function shapeOf(heap: Heap, node: number): number {
   return shape === NONE ? -1 - heap.classOf[node]! : shape;
 }
 
+/** The first of the siblings from `start` up to `end` that retains more than `size`, or `end`. */
+function nextLarger({ span, retainedSize }: DominatorTree, start: number, end: number, size: number): number {
+  let rank = start;
+  while (rank < end && retainedSize[rank]! <= size) rank += span[rank]!;
+  return rank;
+}
+
 /**
  * The ranks of the strongly held values under `root` that retain most. Every link of a list retains
  * nearly the whole of it and would crowd out all else, so a list is represented by its head.
@@ -41,9 +50,12 @@ export function findRetainers(heap: Heap, tree: DominatorTree, root: number, lim
   const { node, span, retainedSize, reachableCount } = tree;
   const largest = new Largest(limit, retainedSize);
   const lastRank = root < reachableCount ? reachableCount : node.length;
-  for (const starts = [root]; starts.length > 0;) {
-    let rank = starts.pop()!;
-    if (retainedSize[rank]! <= largest.threshold) continue;
+  // Pairs that bound runs of siblings yet to be looked at. By their turn, most are too small.
+  for (const runs = [root, root + span[root]!]; runs.length > 0;) {
+    const end = runs.pop()!;
+    let rank = nextLarger(tree, runs.pop()!, end, largest.threshold);
+    if (rank === end) continue;
+    runs.push(rank + span[rank]!, end);
     const shapesSeen = startsList(tree, rank) ? new Set<number>() : undefined;
     while (rank !== NONE && rank < lastRank && retainedSize[rank]! > largest.threshold) {
       if (isValue(heap, tree, rank)) {
@@ -52,8 +64,11 @@ export function findRetainers(heap: Heap, tree: DominatorTree, root: number, lim
         shapesSeen?.add(shape);
       }
       const heavy = heavyChild(tree, rank);
-      for (let child = rank + 1, end = rank + span[rank]!; child < end; child += span[child]!) {
-        if (child !== heavy && retainedSize[child]! > largest.threshold) starts.push(child);
+      const last = rank + span[rank]!;
+      if (heavy === NONE) runs.push(rank + 1, last);
+      else {
+        if (heavy > rank + 1) runs.push(rank + 1, heavy);
+        if (heavy + span[heavy]! < last) runs.push(heavy + span[heavy]!, last);
       }
       rank = heavy;
     }

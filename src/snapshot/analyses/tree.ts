@@ -14,6 +14,20 @@ export interface Branch {
   omitted: { count: number; retainedSize: number };
 }
 
+/** Counts the values directly under `rank`, and offers those that retain at least `leastSize`. */
+function scanChildren(heap: Heap, tree: DominatorTree, rank: number, leastSize: number, largest: Largest) {
+  const { span, retainedSize } = tree;
+  const totals = new Float64Array(2);
+  for (let child = rank + 1, end = rank + span[rank]!; child < end; child++) {
+    if (!isValue(heap, tree, child)) continue;
+    totals[0]!++;
+    totals[1]! += retainedSize[child]!;
+    if (retainedSize[child]! >= leastSize) largest.offer(child);
+    child += span[child]! - 1;
+  }
+  return { count: totals[0]!, retainedSize: totals[1]! };
+}
+
 /** The top of the dominator tree under `root`, level by level, with V8's internals folded into their owners. */
 export function outlineTree(
   heap: Heap,
@@ -22,7 +36,7 @@ export function outlineTree(
   depth: number,
   width: number,
 ): Branch[] {
-  const { span, retainedSize } = tree;
+  const { retainedSize } = tree;
   const branch = (rank: number, above: number, level: number): Branch => ({
     rank,
     above,
@@ -33,13 +47,7 @@ export function outlineTree(
   const branches = [branch(root, -1, 0)];
   for (const [index, { rank, depth: level, omitted }] of branches.entries()) {
     const largest = new Largest(width, retainedSize);
-    for (let child = rank + 1, end = rank + span[rank]!; child < end; child++) {
-      if (!isValue(heap, tree, child)) continue;
-      omitted.count++;
-      omitted.retainedSize += retainedSize[child]!;
-      if (level < depth && retainedSize[child]! >= leastSize) largest.offer(child);
-      child += span[child]! - 1;
-    }
+    Object.assign(omitted, scanChildren(heap, tree, rank, level < depth ? leastSize : Infinity, largest));
     for (const child of largest.sorted()) {
       omitted.count--;
       omitted.retainedSize -= retainedSize[child]!;

@@ -15,8 +15,7 @@ export function takeCensus(heap: Heap, identities: Identities, placement: Placem
   const { nodeCount, edgeCount } = heap;
   const classes = totalByClass(heap);
   const totalSize = classes.selfSize.reduce((sum, size) => sum + size, 0);
-  return { ...identities, ...placement, totals: { nodeCount, edgeCount, totalSize }, classes
-  };
+  return { ...identities, ...placement, totals: { nodeCount, edgeCount, totalSize }, classes };
 }
 
 /** By place: how many values stand there, and their size with their internals. */

@@ -58,7 +58,9 @@ export async function diffSnapshots(
   }
 
   // The later comes first, because its paths are the ones to report.
-  const after = await study('after', later, (heap) => takeCensus(heap, identify(heap), placeNodes(heap, places)));
+  const after = await study('after', later, (heap) =>
+    takeCensus(heap, identify(heap), placeNodes(heap, places)),
+  );
   const { before, pairing } = await study('before', earlier, (heap) => {
     const identities = identify(heap);
     const pairing = pairById(identities, after);

@@ -81,7 +81,9 @@ function gainedBy(growth: Growth, holder: number, members: number[], growthUnder
     .filter((place) => places.above[place] === holder)
     .sort((a, b) => growthUnder[b]! - growthUnder[a]!);
   const mainClass = main === undefined ? -1 : places.classOf[main]!;
-  const isLinked = members.some((place) => places.classOf[place] === mainClass && places.firstLink[place] === main);
+  const isLinked = members.some(
+    (place) => places.classOf[place] === mainClass && places.firstLink[place] === main,
+  );
   const byClass = new Map<number, Holder['gained'][number]>();
   for (const place of members) {
     const itsClass = places.classOf[place]!;

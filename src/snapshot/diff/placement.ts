@@ -118,7 +118,10 @@ export function placeNodes(heap: Heap, places: Places, twins?: Twins): Placement
     const above = placeOf[source]!;
     const kind = labeller.steps.kindOf(node);
     // A file's top level is a better start than whichever chain of modules happens to lead to it.
-    const isStart = kind === Step.start || kind === Step.exported || (kind === Step.variable && labeller.scopes.isModule(source));
+    const isStart =
+      kind === Step.start ||
+      kind === Step.exported ||
+      (kind === Step.variable && labeller.scopes.isModule(source));
     if (!isStart && places.label[above] === machinery) placeOf[node] = above;
     else if (!isStart && heap.role[node] === Role.machinery)
       placeOf[node] = places.step(above, machinery, heap.classOf[node]!);

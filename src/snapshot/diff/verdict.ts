@@ -31,6 +31,9 @@ export function summarise(leak: Holder | null, heap: HeapChange): string {
   if (!leak) return `No likely leak: ${change}, and no holder grew enough to stand out${caveat}.`;
   const [main] = leak.gained;
   const what = `${leak.path} (${plainName(leak.name)}${leak.file ? ` in ${leak.file}` : ''})`;
-  const gained = main && main.countDelta > 1 ? ` and holds ${formatCount(main.countDelta)} more ${plainName(main.name)} values` : '';
+  const gained =
+    main && main.countDelta > 1
+      ? ` and holds ${formatCount(main.countDelta)} more ${plainName(main.name)} values`
+      : '';
   return `Likely leak: ${what} grew by ${formatBytes(leak.sizeDelta)}${gained}, while ${change}${caveat}.`;
 }

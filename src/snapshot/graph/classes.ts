@@ -1,4 +1,3 @@
-import { release } from '../memory';
 import { type HeapGraph, NodeKind, REALM_NAME } from './graph';
 import { Interner } from './interner';
 
@@ -58,9 +57,12 @@ function sortByName(name: string, isNative: boolean): Sort {
 }
 
 /** Snapshots that share `classes` number their constructors alike. */
-export function classify(graph: HeapGraph, classes = new Interner()): Heap {
+export function classify(
+  graph: HeapGraph,
+  classes = new Interner(),
+  classOf: Int32Array = new Int32Array(graph.nodeCount),
+): Heap {
   const { nodeCount, nodeKind, nodeName, detached, strings } = graph;
-  const classOf = new Int32Array(nodeCount);
   const role = new Uint8Array(nodeCount);
   // A class and a role in one number that is never 0, so that one look-up serves a node.
   const pack = ([name, itsRole]: Sort) => ((classes.numberOf(name) + 1) << 3) | itsRole;
@@ -85,6 +87,5 @@ export function classify(graph: HeapGraph, classes = new Interner()): Heap {
     classOf[node] = (packed >> 3) - 1;
     role[node] = packed & 7;
   }
-  release(byName);
   return { ...graph, classOf, classNames: classes.texts, role };
 }

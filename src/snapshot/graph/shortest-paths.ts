@@ -17,6 +17,9 @@ const PASSING_ROOTS = ['(Stack roots)', '(Handle scope)'];
 /** A realm's ways to the global variables. Its other fields are built-ins, which are better met by name. */
 const REALM_VARIABLES = ['global_object', 'script_context_table'];
 
+/** Between batches, the search asks whether it is done. */
+const BATCH_NODES = 4096;
+
 /** Which nodes a round of the search goes through. It leaves the others for the next. */
 const Round = { fromGlobals: 0, fromLastingRoots: 1, fromAnything: 2 } as const;
 
@@ -27,15 +30,19 @@ class Search implements PathTree {
   count = 1;
   /** The nodes in `order` before this have been expanded or put off. */
   private next = 0;
+  /** No later node in `order` is held by the root itself. */
+  private readonly rootEdgeCount: number;
   private putOff: number[] = [];
 
   constructor(
     private readonly heap: Heap,
     private readonly wanted?: number[],
+    [via, parent, order]: Int32Array[] = [],
   ) {
-    this.via = new Int32Array(heap.nodeCount);
-    this.parent = new Int32Array(heap.nodeCount);
-    this.order = new Int32Array(heap.nodeCount);
+    this.rootEdgeCount = heap.firstEdge[ROOT + 1]!;
+    this.via = via?.fill(0) ?? new Int32Array(heap.nodeCount);
+    this.parent = parent?.fill(ROOT, 0, 1) ?? new Int32Array(heap.nodeCount);
+    this.order = order?.fill(ROOT, 0, 1) ?? new Int32Array(heap.nodeCount);
   }
 
   run(): this {
@@ -45,10 +52,24 @@ class Search implements PathTree {
       for (const node of this.putOff.splice(0)) this.visit(node, round);
       while (this.next < this.count) {
         if (this.isDone()) return this;
-        for (const levelEnd = this.count; this.next < levelEnd;) this.visit(this.order[this.next++]!, round);
+        this.advance(Math.min(this.count, this.next + BATCH_NODES), round);
       }
     }
     return this;
+  }
+
+  /** Visits the nodes in `order` up to `end`. */
+  private advance(end: number, round: number): void {
+    const { order, rootEdgeCount } = this;
+    const { role } = this.heap;
+    const { value, scope } = Role;
+    for (let index = this.next; index < end; index++) {
+      const node = order[index]!;
+      const itsRole = role[node];
+      if ((itsRole === value || itsRole === scope) && index > rootEdgeCount) this.expand(node);
+      else this.visit(node, round);
+    }
+    this.next = end;
   }
 
   private reachRealms(): void {
@@ -121,8 +142,8 @@ class Search implements PathTree {
 /**
  * Searches breadth first. As in DevTools, a path from a global object beats one from any other root.
  * The stack and compiled code come last, since a programmer can change neither.
- * With `wanted`, it stops once those nodes are reached.
+ * With `wanted`, it stops once those nodes are reached. It overwrites the three `spare` columns.
  */
-export function findShortestPaths(heap: Heap, wanted?: number[]): PathTree {
-  return new Search(heap, wanted && [...wanted]).run();
+export function findShortestPaths(heap: Heap, wanted?: number[], spare?: Int32Array[]): PathTree {
+  return new Search(heap, wanted && [...wanted], spare).run();
 }

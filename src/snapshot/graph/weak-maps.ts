@@ -1,4 +1,3 @@
-import { release } from '../memory';
 import { EdgeKind, type HeapGraph } from './graph';
 import { isDigit, type StringTable } from './string-table';
 
@@ -22,7 +21,7 @@ function tableIdIn(strings: StringTable, index: number): number {
  * As in DevTools, the key's edge retains the value and the table's does not.
  */
 export function markWeakMapEdges(graph: HeapGraph): void {
-  const { strings, nodeCount, nodeId, firstEdge, edgeKind, edgeName } = graph;
+  const { strings } = graph;
   const tableIds = new Uint32Array(strings.count);
   let lowest = strings.count;
   for (let index = strings.count - 1; index >= 0; index--) {
@@ -31,12 +30,16 @@ export function markWeakMapEdges(graph: HeapGraph): void {
     tableIds[index] = id;
     lowest = index;
   }
+  if (lowest < strings.count) markEdges(graph, tableIds, lowest);
+}
+
+function markEdges(graph: HeapGraph, tableIds: Uint32Array, lowest: number): void {
+  const { edgeCount, nodeId, firstEdge, edgeKind, edgeName } = graph;
   const { internal, weakMapKey, weakMapTable } = EdgeKind;
-  for (let edge = 0, node = 0; edge < graph.edgeCount; edge++) {
+  for (let edge = 0, node = 0; edge < edgeCount; edge++) {
     const name = edgeName[edge]!;
     if (name < lowest || edgeKind[edge] !== internal || tableIds[name] === 0) continue;
-    while (node < nodeCount && firstEdge[node + 1]! <= edge) node++;
+    while (firstEdge[node + 1]! <= edge) node++;
     edgeKind[edge] = tableIds[name] === nodeId[node] ? weakMapTable : weakMapKey;
   }
-  release(tableIds);
 }

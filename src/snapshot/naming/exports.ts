@@ -21,7 +21,8 @@ function addExports(heap: Heap, module: number, byCell: Map<number, Export>): vo
   const [table, ...lists] = fields.filter((field) => heap.nodeKind[field] === NodeKind.array);
   if (table === undefined) return;
   const used = new Set(lists.flatMap((list) => [...targetsOf(heap, list)]));
-  const body = fields.map((field) => internalField(heap, field, 'function')).find((node) => node !== NONE) ?? NONE;
+  const body =
+    fields.map((field) => internalField(heap, field, 'function')).find((node) => node !== NONE) ?? NONE;
   targetsOf(heap, table).forEach((cell, at, slots) => {
     const name = slots[at - 1];
     if (name === undefined || heap.nodeKind[name] !== NodeKind.string || !isCell(heap, cell)) return;
@@ -35,7 +36,8 @@ export function findExports(heap: Heap): Map<number, Export> {
   const byCell = new Map<number, Export>();
   for (let node = 0; node < heap.nodeCount; node++) {
     if (heap.nodeKind[node] !== NodeKind.hidden) continue;
-    if (heap.strings.equals(heap.nodeName[node]!, 'system / SourceTextModule')) addExports(heap, node, byCell);
+    if (heap.strings.equals(heap.nodeName[node]!, 'system / SourceTextModule'))
+      addExports(heap, node, byCell);
   }
   return byCell;
 }

@@ -1,7 +1,17 @@
 // Turns one edge of a path into what a programmer would write for it, or into nothing.
 import { DATA_KEY, isDataKey } from '../../profilers/redact';
 import { type Heap, Role } from '../graph/classes';
-import { EdgeKind, isField, isNamed, isRealm, isString, NodeKind, rawName, REALM_ROOT, ROOT } from '../graph/graph';
+import {
+  EdgeKind,
+  isField,
+  isNamed,
+  isRealm,
+  isString,
+  NodeKind,
+  rawName,
+  REALM_ROOT,
+  ROOT,
+} from '../graph/graph';
 import type { PathTree } from '../graph/shortest-paths';
 import { Landmarks } from './landmarks';
 import { nameOf, quoted, shown } from './names';

@@ -5,6 +5,7 @@ import type { StringTable } from '../graph/string-table';
 import { markWeakMapEdges } from '../graph/weak-maps';
 import { grown } from '../memory';
 import { type Header, mostRecordsIn } from './header';
+import { exact } from './numbers';
 
 const DETACHED = 2;
 const MAX_UINT32 = 2 ** 32 - 1;
@@ -23,6 +24,7 @@ export class GraphBuilder {
 
   constructor(
     private readonly header: Header,
+    private readonly large: number[],
     expectedBytes: number,
   ) {
     const nodes = Math.min(header.nodes.count, mostRecordsIn(expectedBytes, header.nodes.width));
@@ -43,7 +45,7 @@ export class GraphBuilder {
   }
 
   /** A `NumberSink` for the `nodes` array. */
-  nodes(values: Float64Array, count: number): number {
+  nodes(values: Int32Array, count: number): number {
     const { width, offsets, kinds } = this.header.nodes;
     const { type: typeAt, name: nameAt, id: idAt, self_size: sizeAt, edge_count: edgesAt } = offsets;
     const { detachednessOffset } = this.header;
@@ -57,19 +59,18 @@ export class GraphBuilder {
       const type = values[at + typeAt]!;
       const name = values[at + nameAt]!;
       const id = values[at + idAt]!;
-      if (type >= kinds.length) throw damaged(`node ${node} has the unknown type ${type}`);
-      if (id > MAX_UINT32) throw damaged(`node ${node} has the impossible id ${id}`);
+      const size = values[at + sizeAt]!;
+      const edges = values[at + edgesAt]!;
+      if (type >>> 0 >= kinds.length)
+        throw damaged(`node ${node} has the unknown type ${exact(type, this.large)}`);
       if (name > highestString) highestString = name;
-      nodeKind[node] = kinds[type | 0]!;
+      nodeKind[node] = kinds[type]!;
       nodeName[node] = name;
       nodeId[node] = id;
-      const size = values[at + sizeAt]!;
-      if (size > MAX_UINT32 && selfSize instanceof Uint32Array) {
-        selfSize = this.columns.selfSize = new Float64Array(selfSize);
-      }
       selfSize[node] = size;
+      if ((name | id | size | edges) < 0) selfSize = this.storeLarge(node, name, id, size, edges);
       if (detachednessOffset >= 0 && values[at + detachednessOffset] === DETACHED) detached[node] = 1;
-      firstEdge[node + 1] = claimedEdges += values[at + edgesAt]!;
+      firstEdge[node + 1] = claimedEdges += edges;
     }
     this.claimedEdges = claimedEdges;
     this.highestString = highestString;
@@ -78,7 +79,7 @@ export class GraphBuilder {
   }
 
   /** A `NumberSink` for the `edges` array. */
-  edges(values: Float64Array, count: number): number {
+  edges(values: Int32Array, count: number): number {
     const { width, offsets, kinds } = this.header.edges;
     const { type: typeAt, name_or_index: nameAt, to_node: targetAt } = offsets;
     const { width: nodeWidth, count: nodeCount } = this.header.nodes;
@@ -92,15 +93,17 @@ export class GraphBuilder {
       const type = values[at + typeAt]!;
       const name = values[at + nameAt]!;
       const offset = values[at + targetAt]!;
-      const target = (offset * perNode + 0.5) >>> 0;
-      if (type >= kinds.length) throw damaged(`edge ${edge} has the unknown type ${type}`);
-      if (target >= nodeCount || target * nodeWidth !== offset)
-        throw damaged(`edge ${edge} points to no node`);
-      const kind = kinds[type | 0]!;
+      const target = (offset * perNode + 0.5) | 0;
+      if (type >>> 0 >= kinds.length)
+        throw damaged(`edge ${edge} has the unknown type ${exact(type, this.large)}`);
+      const kind = kinds[type]!;
       if (name > highestString && kind >= FIRST_NAMED_KIND) highestString = name;
       edgeKind[edge] = kind;
       edgeName[edge] = name;
       edgeTarget[edge] = target;
+      if ((name | offset) < 0 || target >= nodeCount || Math.imul(target, nodeWidth) !== offset) {
+        this.storeUnusual(edge, exact(name, this.large), exact(offset, this.large) / nodeWidth);
+      }
     }
     this.highestString = highestString;
     this.columns.edgeCount = end;
@@ -123,6 +126,33 @@ export class GraphBuilder {
     }
     markWeakMapEdges(graph);
     return graph;
+  }
+
+  /** Corrects a node that has a number past 31 bits. Returns the column of sizes, which may be a wider one. */
+  private storeLarge(node: number, name: number, id: number, size: number, edges: number) {
+    const { columns, large } = this;
+    if (name < 0) throw damaged(`node ${node} refers to string ${exact(name, large)}`);
+    if (edges < 0) throw damaged(`node ${node} claims ${formatCount(exact(edges, large))} edges`);
+    if (exact(id, large) > MAX_UINT32)
+      throw damaged(`node ${node} has the impossible id ${exact(id, large)}`);
+    if (exact(size, large) > MAX_UINT32 && columns.selfSize instanceof Uint32Array) {
+      columns.selfSize = new Float64Array(columns.selfSize);
+    }
+    columns.nodeId[node] = exact(id, large);
+    columns.selfSize[node] = exact(size, large);
+    return columns.selfSize;
+  }
+
+  /** Corrects an edge that has a number past 31 bits, or refuses it. */
+  private storeUnusual(edge: number, name: number, target: number): void {
+    const { columns, header } = this;
+    if (!Number.isInteger(target) || target >= header.nodes.count)
+      throw damaged(`edge ${edge} points to no node`);
+    if (name >= 2 ** 31 && columns.edgeKind[edge]! >= FIRST_NAMED_KIND) {
+      throw damaged(`edge ${edge} refers to string ${name}`);
+    }
+    columns.edgeName[edge] = name;
+    columns.edgeTarget[edge] = target;
   }
 
   private reserveNodes(needed: number): void {

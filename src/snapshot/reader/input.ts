@@ -14,6 +14,8 @@ export const CLOSE_ARRAY = 0x5d;
 export const OPEN_OBJECT = 0x7b;
 export const CLOSE_OBJECT = 0x7d;
 
+const STRUCTURE = [QUOTE, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT];
+
 export const isSpace = (byte: number) => byte === 0x20 || byte === 0x0a || byte === 0x0d || byte === 0x09;
 
 /** A window that slides over the text. `bytes[position..end)` is yet to be consumed. */
@@ -91,7 +93,10 @@ export class Input {
     const kept: Buffer[] = [];
     for (let length = 0; ; await this.needMore()) {
       const start = this.position;
-      this.position = scanValue(this.bytes, start, this.end, scan);
+      // Megabytes of an unused section, such as `locations`, are numbers alone. A native search is faster.
+      const rest = this.bytes.subarray(start, this.end);
+      const isFlat = scan.depth > 0 && !scan.inString && STRUCTURE.every((byte) => !rest.includes(byte));
+      this.position = isFlat ? this.end : scanValue(this.bytes, start, this.end, scan);
       length += this.position - start;
       if (length <= keepBytes) kept.push(Buffer.from(this.bytes.subarray(start, this.position)));
       if (scan.done) return length <= keepBytes ? Buffer.concat(kept).toString() : undefined;

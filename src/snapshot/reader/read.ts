@@ -31,7 +31,8 @@ class Sections {
   private builder?: GraphBuilder;
   private strings?: StringTable;
   /** Numbers met before the header that explains them, as in a file whose keys were sorted. */
-  private readonly early = new Map<Records, Float64Array[]>();
+  private readonly early = new Map<Records, Int32Array[]>();
+  private readonly large: number[] = [];
   private readonly seen = new Set<string>();
 
   constructor(
@@ -89,7 +90,8 @@ class Sections {
     else if ((await input.peek()) !== OPEN_ARRAY) throw this.misplaced();
     else if (key === 'strings')
       this.strings = await readStrings(input, (source.textBytes ?? 0) - input.offset);
-    else if (this.builder) checkWhole(key, await readNumbers(input, this.builder[key].bind(this.builder)));
+    else if (this.builder)
+      checkWhole(key, await readNumbers(input, this.large, this.builder[key].bind(this.builder)));
     else await this.keepForLater(key);
   }
 
@@ -101,11 +103,11 @@ class Sections {
     if (last !== CLOSE_OBJECT)
       throw truncated(`it ends without a closing brace, after ${formatBytes(expectedBytes)}`);
     if (textBytes !== undefined) checkCountsFit(header, textBytes);
-    const builder = (this.builder = new GraphBuilder(header, expectedBytes));
+    const builder = (this.builder = new GraphBuilder(header, this.large, expectedBytes));
     for (const [key, batches] of this.early) {
-      let left = new Float64Array(0);
+      let left = new Int32Array(0);
       for (const batch of batches) {
-        const values = new Float64Array(left.length + batch.length);
+        const values = new Int32Array(left.length + batch.length);
         values.set(left);
         values.set(batch, left.length);
         left = values.subarray(builder[key](values, values.length));
@@ -116,10 +118,14 @@ class Sections {
   }
 
   private async keepForLater(key: Records): Promise<void> {
-    const batches: Float64Array[] = [];
+    const batches: Int32Array[] = [];
     this.early.set(key, batches);
     try {
-      await readNumbers(this.input, (values, count) => (batches.push(values.slice(0, count)), count));
+      await readNumbers(
+        this.input,
+        this.large,
+        (values, count) => (batches.push(values.slice(0, count)), count),
+      );
     } catch (error) {
       if (!(error instanceof SnapshotError) || error.code !== 'damaged') throw error;
       const hint =

@@ -30,9 +30,20 @@ describe('analyze', () => {
     expect(run(['analyze', '-'], gzipSync(readFileSync(before), { level: 1 })).stdout).toBe(stdout);
   });
 
+  test('the answer is the same without WebAssembly', () => {
+    const program = `delete globalThis.WebAssembly; process.argv.splice(1, 0, 'cli'); require(${JSON.stringify(CLI)})`;
+    const output = execFileSync(process.execPath, ['-e', program, 'analyze', before, '--json'], {
+      encoding: 'utf8',
+    });
+    expect(JSON.parse(output)).toEqual(thisNode.json('analyze', before));
+  });
+
   test('progress is shown on a terminal, and cleared', () => {
     const asTerminal = `process.stderr.isTTY = true; process.argv.splice(1, 0, 'cli'); require(${JSON.stringify(CLI)})`;
-    const { stderr } = spawnSync(process.execPath, ['-e', asTerminal, 'analyze', before], { encoding: 'utf8', env: {} });
+    const { stderr } = spawnSync(process.execPath, ['-e', asTerminal, 'analyze', before], {
+      encoding: 'utf8',
+      env: {},
+    });
     expect(stderr).toMatch(/Reading… 100%[^]*Computing retained sizes/);
     expect(stderr.endsWith('\r\x1b[K')).toBe(true);
   });
@@ -40,7 +51,10 @@ describe('analyze', () => {
 
 describe('diff', () => {
   test('--fail-on-leak fails a leaking service and passes a busy healthy one', () => {
-    expect(run(['diff', before, after, '--fail-on-leak'])).toMatchObject({ status: 1, stdout: expect.stringMatching(/^Likely leak: sessions/) });
+    expect(run(['diff', before, after, '--fail-on-leak'])).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/^Likely leak: sessions/),
+    });
     const healthy = snapshotsOf(join(__dirname, 'fixtures/healthy.js'));
     const { status, stdout } = run(['diff', healthy.before, healthy.after, '--fail-on-leak']);
     expect(stdout).toMatch(/^No likely leak/);
@@ -52,8 +66,14 @@ describe('diff', () => {
 test('a file that is cut short exits with 3 and one line', () => {
   const cut = join(folder, 'cut.heapsnapshot');
   writeFileSync(cut, readFileSync(before).subarray(0, 1e6));
-  for (const args of [['analyze', cut], ['diff', cut, after], ['diff', before, cut]]) {
-    const stderr = expect.stringMatching(/^heap-guardian: .*cut\.heapsnapshot: the snapshot is cut short.*\n$/);
+  for (const args of [
+    ['analyze', cut],
+    ['diff', cut, after],
+    ['diff', before, cut],
+  ]) {
+    const stderr = expect.stringMatching(
+      /^heap-guardian: .*cut\.heapsnapshot: the snapshot is cut short.*\n$/,
+    );
     expect(run(args)).toMatchObject({ status: 3, stdout: '', stderr });
   }
 });
@@ -67,11 +87,18 @@ test.each([
   ['diff a', 'takes two snapshot files'],
   ['diff - -', 'only one snapshot'],
 ])('"%s" is bad usage', (line, cause) => {
-  expect(run(line.split(' '))).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(cause) });
+  expect(run(line.split(' '))).toMatchObject({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringContaining(cause),
+  });
 });
 
 test.each(['analyze', 'diff'])('%s --help gives its options and exit codes', (command) => {
-  expect(run([command, '--help'])).toMatchObject({ status: 0, stdout: expect.stringMatching(/--json[^]+Exit codes/) });
+  expect(run([command, '--help'])).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/--json[^]+Exit codes/),
+  });
 });
 
 test("an ES module can import the export, and give it V8's own stream", () => {
@@ -81,6 +108,9 @@ test("an ES module can import the export, and give it V8's own stream", () => {
     globalThis.kept = Buffer.alloc(50e6);
     const { dominators } = await analyzeSnapshot(v8.getHeapSnapshot());
     console.log(dominators.find(({ name }) => name === 'Buffer').path);`;
-  const output = execFileSync(process.execPath, ['--input-type=module', '-e', program], { cwd: folder, encoding: 'utf8' });
+  const output = execFileSync(process.execPath, ['--input-type=module', '-e', program], {
+    cwd: folder,
+    encoding: 'utf8',
+  });
   expect(output).toBe('globalThis.kept\n');
 });

@@ -22,7 +22,8 @@ export function useNode(findNode: () => string | Promise<string>) {
     return { before: join(cwd, 'before.heapsnapshot'), after: join(cwd, 'after.heapsnapshot') };
   }
 
-  const run = (args: string[], input?: Buffer) => spawnSync(node, [CLI, ...args], { encoding: 'utf8', input, cwd: root });
+  const run = (args: string[], input?: Buffer) =>
+    spawnSync(node, [CLI, ...args], { encoding: 'utf8', input, cwd: root });
 
   function json(...args: string[]) {
     const { status, stdout, stderr } = run([...args, '--json']);
@@ -52,9 +53,18 @@ export function testRealSnapshots({ leaks, snapshotsOf, json }: ReturnType<typeo
 
   test('paths name variables, properties and files, and no internals or data', () => {
     const analysis = json('analyze', leaks.after, '--top', '40');
-    const ends = analysis.dominators.filter(({ file }) => file === LEAKS).map(({ path }) => path.split(' → ').at(-1));
+    const ends = analysis.dominators
+      .filter(({ file }) => file === LEAKS)
+      .map(({ path }) => path.split(' → ').at(-1));
     expect(ends).toEqual(
-      expect.arrayContaining(['sessions', 'exported', 'service.#seen', 'results', 'list', 'documents.get(*)[*]']),
+      expect.arrayContaining([
+        'sessions',
+        'exported',
+        'service.#seen',
+        'results',
+        'list',
+        'documents.get(*)[*]',
+      ]),
     );
     expect(ends).not.toContain('list.next');
     expect(JSON.stringify(analysis.dominators)).not.toMatch(/system|\.table|\.context|elements/);
@@ -80,29 +90,47 @@ export function testRealSnapshots({ leaks, snapshotsOf, json }: ReturnType<typeo
 
   test('a diff names every holder that grew, and not the cache that only turned over', () => {
     const diff = json('diff', leaks.before, leaks.after);
-    expect(largeHolders(diff).map(({ path }) => path).sort()).toEqual(HOLDERS);
+    expect(
+      largeHolders(diff)
+        .map(({ path }) => path)
+        .sort(),
+    ).toEqual(HOLDERS);
     expect(diff).toMatchObject({ sameProcess: true, warnings: [] });
     expect(diff.summary).toContain(`Likely leak: sessions (Map in ${LEAKS}) grew by`);
     expect(diff.summary).toContain('3,000 more Session values');
     expect(diff.topGrowing).toContainEqual(expect.objectContaining({ name: 'Session', countDelta: 3000 }));
     expect(JSON.stringify(diff)).not.toContain('SECRET');
-    expect(json('analyze', leaks.after, '--id', String(diff.likelyLeak.id)).tree.path).toMatch(/ → sessions$/);
+    expect(json('analyze', leaks.after, '--id', String(diff.likelyLeak.id)).tree.path).toMatch(
+      / → sessions$/,
+    );
   });
 
   test('a diff notices two runs of one program, and still names the holders', () => {
     const other = snapshotsOf(LEAKS, '0').before;
     const diff = json('diff', other, leaks.after);
-    expect(diff).toMatchObject({ sameProcess: false, warnings: [expect.stringContaining('different processes')] });
-    expect(largeHolders(diff).map(({ path }) => path).sort()).toEqual(HOLDERS);
+    expect(diff).toMatchObject({
+      sameProcess: false,
+      warnings: [expect.stringContaining('different processes')],
+    });
+    expect(
+      largeHolders(diff)
+        .map(({ path }) => path)
+        .sort(),
+    ).toEqual(HOLDERS);
     expect(json('diff', other, leaks.before)).toMatchObject({ sameProcess: false, likelyLeak: null });
   });
 
-
   test('a diff tells apart the leaks of an Express app, though one leads to another', () => {
     const { before, after } = snapshotsOf(EXPRESS);
-    const holders = json('diff', before, after).holders.map(({ path, file, gained }) => ({ path, file, gained: gained[0]?.countDelta }));
+    const holders = json('diff', before, after).holders.map(({ path, file, gained }) => ({
+      path,
+      file,
+      gained: gained[0]?.countDelta,
+    }));
     expect(holders).toContainEqual({ path: 'process._events.SIGHUP', gained: 40 });
     expect(holders).toContainEqual({ path: 'module.exports.audit', file: EXPRESS, gained: 400 });
-    expect(holders).toContainEqual(expect.objectContaining({ path: expect.stringMatching(/sessionStore\.sessions$/) }));
+    expect(holders).toContainEqual(
+      expect.objectContaining({ path: expect.stringMatching(/sessionStore\.sessions$/) }),
+    );
   });
 }

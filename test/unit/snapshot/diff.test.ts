@@ -8,7 +8,10 @@ const items = (name: string, from: number, to: number, size = 1000): Node[] =>
 /** A global with an array for each entry of `arrays`. Ids are shifted as another process's would be. */
 function heapOf(arrays: Record<string, Node[]>, idShift = 0): Buffer {
   const names = Object.keys(arrays);
-  const nodes = underGlobal(names.map((name, at): Edge => ['property', name, 2 + at]), ...names.map(() => ({ name: 'Array' })));
+  const nodes = underGlobal(
+    names.map((name, at): Edge => ['property', name, 2 + at]),
+    ...names.map(() => ({ name: 'Array' })),
+  );
   Object.values(arrays).forEach((entries, at) => {
     nodes[2 + at].edges = entries.map((entry, index) => ['element', index, nodes.push(entry) - 1]);
   });
@@ -17,16 +20,30 @@ function heapOf(arrays: Record<string, Node[]>, idShift = 0): Buffer {
 
 test('version 1 of the diff has this shape', async () => {
   const before = heapOf({ jobs: items('Job', 0, 100), old: items('Gone', 100, 110), fresh: [] });
-  const after = heapOf({ jobs: [...items('Job', 0, 100), ...items('Job', 200, 500)], old: [], fresh: items('New', 500, 505) });
+  const after = heapOf({
+    jobs: [...items('Job', 0, 100), ...items('Job', 200, 500)],
+    old: [],
+    fresh: items('New', 500, 505),
+  });
   const holder = (path, id, name, countDelta) => {
     const sizeDelta = countDelta * 1000;
     const gained = [{ name, countDelta, sizeDelta }];
-    return { path, name: 'Array', id, countDelta, sizeDelta, newCount: countDelta, newSize: sizeDelta, gained };
+    return {
+      path,
+      name: 'Array',
+      id,
+      countDelta,
+      sizeDelta,
+      newCount: countDelta,
+      newSize: sizeDelta,
+      gained,
+    };
   };
   const added = { name: 'New', count: 5, selfSize: 5000, countDelta: 5, selfSizeDelta: 5000 };
   expect(await diffSnapshots(before, after)).toEqual({
     schemaVersion: 1,
-    summary: 'Likely leak: globalThis.jobs (Array) grew by 300 kB and holds 300 more Job values, while the heap changed by +295 kB to 405 kB.',
+    summary:
+      'Likely leak: globalThis.jobs (Array) grew by 300 kB and holds 300 more Job values, while the heap changed by +295 kB to 405 kB.',
     likelyLeak: holder('globalThis.jobs', 5, 'Job', 300),
     sameProcess: true,
     warnings: [],
@@ -36,14 +53,23 @@ test('version 1 of the diff has this shape', async () => {
     selfSizeDelta: 295_000,
     holders: [holder('globalThis.jobs', 5, 'Job', 300), holder('globalThis.fresh', 9, 'New', 5)],
     topAdded: [added],
-    topGrowing: [{ name: 'Job', count: 400, selfSize: 400_000, countDelta: 300, selfSizeDelta: 300_000 }, added],
+    topGrowing: [
+      { name: 'Job', count: 400, selfSize: 400_000, countDelta: 300, selfSizeDelta: 300_000 },
+      added,
+    ],
     topRemoved: [{ name: 'Gone', count: 0, selfSize: 0, countDelta: -10, selfSizeDelta: -10_000 }],
   });
 });
 
 test('a snapshot differs in nothing from itself', async () => {
   const heap = heapOf({ jobs: items('Job', 0, 500) });
-  expect(await diffSnapshots(heap, heap)).toMatchObject({ likelyLeak: null, sameProcess: true, holders: [], topGrowing: [], topRemoved: [] });
+  expect(await diffSnapshots(heap, heap)).toMatchObject({
+    likelyLeak: null,
+    sameProcess: true,
+    holders: [],
+    topGrowing: [],
+    topRemoved: [],
+  });
 });
 
 test('a full cache that replaced its entries does not hide a smaller leak', async () => {
@@ -54,40 +80,63 @@ test('a full cache that replaced its entries does not hide a smaller leak', asyn
   expect(likelyLeak.path).toBe('globalThis.log');
 });
 
-test.each([0, 2])('objects that only moved to another holder are no leak, with ids shifted by %d', async (shift) => {
-  const jobs = items('Job', 0, 500);
-  const diff = await diffSnapshots(heapOf({ pending: jobs, done: [] }), heapOf({ pending: [], done: jobs }, shift));
-  expect(diff).toMatchObject({ likelyLeak: null, sameProcess: shift === 0 });
-});
+test.each([0, 2])(
+  'objects that only moved to another holder are no leak, with ids shifted by %d',
+  async (shift) => {
+    const jobs = items('Job', 0, 500);
+    const diff = await diffSnapshots(
+      heapOf({ pending: jobs, done: [] }),
+      heapOf({ pending: [], done: jobs }, shift),
+    );
+    expect(diff).toMatchObject({ likelyLeak: null, sameProcess: shift === 0 });
+  },
+);
 
 test('ids that agree only among many objects of one class do not make one process', async () => {
   const before = heapOf({ jobs: items('Job', 0, 5000) });
   const diff = await diffSnapshots(before, heapOf({ jobs: items('Job', 0, 6000) }, 2));
-  expect(diff).toMatchObject({ sameProcess: false, likelyLeak: { path: 'globalThis.jobs', countDelta: 1000 } });
+  expect(diff).toMatchObject({
+    sameProcess: false,
+    likelyLeak: { path: 'globalThis.jobs', countDelta: 1000 },
+  });
   expect(diff.likelyLeak).not.toHaveProperty('newCount');
   expect(diff.summary).toContain('different processes');
 });
 
 test('snapshots in the wrong order get a warning', async () => {
-  const diff = await diffSnapshots(heapOf({ jobs: items('Job', 0, 500) }), heapOf({ jobs: items('Job', 0, 100) }));
+  const diff = await diffSnapshots(
+    heapOf({ jobs: items('Job', 0, 500) }),
+    heapOf({ jobs: items('Job', 0, 100) }),
+  );
   expect(diff.warnings).toEqual([expect.stringContaining('Give the earlier one first')]);
 });
 
 test.each<[string, Node, Node]>([
   ['its backing store', { name: 'Array', id: 101 }, { type: 'array', size: 16, id: 203 }],
   ['its array', { name: 'Array', id: 201 }, { type: 'array', size: 16, id: 103 }],
-])('a cache is no leak because the id of %s, now dead, went to another object', async (_, otherArray, otherStore) => {
-  const heap = (arrayId: number, rows: Node[], other: Edge[]) =>
-    bytesOf(
-      underGlobal(
-        [['property', 'cache', 2], ...other],
-        { name: 'Array', id: arrayId, edges: [['internal', 'elements', 3]] },
-        { type: 'array', size: 4000, id: arrayId + 2, edges: rows.map((_, at): Edge => ['hidden', at, 6 + at]) },
-        other.length > 0 ? { ...otherArray, edges: [['internal', 'elements', 5]] } : {},
-        other.length > 0 ? otherStore : {},
-        ...rows,
-      ),
+])(
+  'a cache is no leak because the id of %s, now dead, went to another object',
+  async (_, otherArray, otherStore) => {
+    const heap = (arrayId: number, rows: Node[], other: Edge[]) =>
+      bytesOf(
+        underGlobal(
+          [['property', 'cache', 2], ...other],
+          { name: 'Array', id: arrayId, edges: [['internal', 'elements', 3]] },
+          {
+            type: 'array',
+            size: 4000,
+            id: arrayId + 2,
+            edges: rows.map((_, at): Edge => ['hidden', at, 6 + at]),
+          },
+          other.length > 0 ? { ...otherArray, edges: [['internal', 'elements', 5]] } : {},
+          other.length > 0 ? otherStore : {},
+          ...rows,
+        ),
+      );
+    const diff = await diffSnapshots(
+      heap(201, items('Row', 0, 500), []),
+      heap(301, items('Row', 500, 1000), [['property', 'other', 4]]),
     );
-  const diff = await diffSnapshots(heap(201, items('Row', 0, 500), []), heap(301, items('Row', 500, 1000), [['property', 'other', 4]]));
-  expect(diff).toMatchObject({ sameProcess: true, likelyLeak: null });
-});
+    expect(diff).toMatchObject({ sameProcess: true, likelyLeak: null });
+  },
+);

@@ -10,7 +10,11 @@ const graphs = fc.integer({ min: 1, max: 60 }).chain((count) => {
     type: fc.constantFrom('property', 'property', 'property', 'internal', 'context', 'weak', 'shortcut'),
     hop: fc.oneof(fc.integer({ min: 1, max: 3 }), fc.integer({ min: 1, max: 3 }), fc.nat(count)),
   });
-  const node = fc.record({ size: fc.nat(1000), name: fc.constantFrom('A', 'B', 'C'), edges: fc.array(edge, { minLength: 1, maxLength: 4 }) });
+  const node = fc.record({
+    size: fc.nat(1000),
+    name: fc.constantFrom('A', 'B', 'C'),
+    edges: fc.array(edge, { minLength: 1, maxLength: 4 }),
+  });
   return fc.array(node, { minLength: count, maxLength: count }).map((nodes): Node[] =>
     nodes.map(({ edges, ...rest }, from) => ({
       ...rest,
@@ -45,11 +49,13 @@ test('dominators and retained sizes agree with brute force on random graphs', as
         retained: sizeOf(dominated[node]),
         span: dominated[node].length,
       }));
-      const found = others.map((node) => tree.node.indexOf(node)).map((rank) => ({
-        dominator: tree.node[tree.parent[rank]],
-        retained: tree.retainedSize[rank],
-        span: tree.span[rank],
-      }));
+      const found = others
+        .map((node) => tree.node.indexOf(node))
+        .map((rank) => ({
+          dominator: tree.node[tree.parent[rank]],
+          retained: tree.retainedSize[rank],
+          span: tree.span[rank],
+        }));
       expect(found).toEqual(expected);
       expect(tree.reachableCount).toBe(live.length);
       expect(tree.retainedSize[0]).toBe(sizeOf(nodes.keys()));
@@ -84,7 +90,14 @@ test('a list a million deep is shown by its head, and its far end by a short pat
   const length = 1e6;
   const nodes = underGlobal([['property', 'head', 2]]);
   for (let at = 2; at < length + 2; at++) {
-    nodes.push({ name: 'Link', size: 8, edges: [['property', 'next', at + 1], ['property', 'previous', Math.max(2, at - 1)]] });
+    nodes.push({
+      name: 'Link',
+      size: 8,
+      edges: [
+        ['property', 'next', at + 1],
+        ['property', 'previous', Math.max(2, at - 1)],
+      ],
+    });
   }
   nodes.push({ name: 'Tail', size: 1000 });
   const { dominators } = await analyzeSnapshot(bytesOf(nodes));
@@ -98,9 +111,20 @@ test('a list a million deep is shown by its head, and its far end by a short pat
 test("a WeakMap's value is retained by its key, not by its table", async () => {
   const pair = `1 / part of key (Key @${idOf(4)}) -> value (Value @${idOf(5)}) pair in WeakMap (table @${idOf(3)})`;
   const nodes = underGlobal(
-    [['property', 'map', 2], ['property', 'key', 4]],
+    [
+      ['property', 'map', 2],
+      ['property', 'key', 4],
+    ],
     { name: 'WeakMap', size: 1, edges: [['internal', 'table', 3]] },
-    { type: 'array', size: 10, edges: [['weak', '3', 4], ['weak', '4', 5], ['internal', pair, 5]] },
+    {
+      type: 'array',
+      size: 10,
+      edges: [
+        ['weak', '3', 4],
+        ['weak', '4', 5],
+        ['internal', pair, 5],
+      ],
+    },
     { name: 'Key', size: 100, edges: [['internal', pair, 5]] },
     { name: 'Value', size: 1000 },
   );
@@ -115,8 +139,18 @@ test("a WeakMap's value is retained by its key, not by its table", async () => {
 test('what is only weakly held keeps its own subtree, and is no retainer', async () => {
   const bytes = bytesOf(
     underGlobal(
-      [['weak', 'target', 2], ['property', 'live', 4]],
-      { name: 'Orphan', size: 100, edges: [['property', 'child', 3], ['property', 'live', 4]] },
+      [
+        ['weak', 'target', 2],
+        ['property', 'live', 4],
+      ],
+      {
+        name: 'Orphan',
+        size: 100,
+        edges: [
+          ['property', 'child', 3],
+          ['property', 'live', 4],
+        ],
+      },
       { name: 'Child', size: 50 },
       { name: 'Live', size: 7 },
     ),

@@ -9,11 +9,28 @@ import { readGraph } from '../../../src/snapshot/reader/read';
 import { snapshotOf, underGlobal } from './support';
 
 const nodes = underGlobal(
-  [['property', 'größe', 2], ['property', 'handler', 4]],
-  { name: 'Quo"te\\ ]}, 日本 😀', size: 1234, edges: [['element', 0, 3], ['weak', 'back', 1]] },
+  [
+    ['property', 'größe', 2],
+    ['property', 'handler', 4],
+  ],
+  {
+    name: 'Quo"te\\ ]}, 日本 😀',
+    size: 1234,
+    edges: [
+      ['element', 0, 3],
+      ['weak', 'back', 1],
+    ],
+  },
   { type: 'native', name: 'system / JSArrayBufferData', size: 5e9 },
   { type: 'closure', name: 'handler', size: 64, edges: [['internal', 'context', 5]] },
-  { name: 'system / Context', size: 40, edges: [['context', 'text', 6], ['internal', 'previous', 5]] },
+  {
+    name: 'system / Context',
+    size: 40,
+    edges: [
+      ['context', 'text', 6],
+      ['internal', 'previous', 5],
+    ],
+  },
   { type: 'string', name: 'a "long" text\\'.repeat(9), size: 200 },
 );
 const snapshot = snapshotOf(nodes);
@@ -45,10 +62,19 @@ test.each<[string, string | Buffer]>([
   ["the line feeds of Node 20's writer", text.replace(/(\d),(\d)/g, '$1\n,$2')],
   ['gzip', gzipSync(text)],
   ['UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le')],
-  ['sorted keys', JSON.stringify(Object.fromEntries(Object.entries(snapshot).sort(([a], [b]) => (a < b ? -1 : 1))))],
+  [
+    'sorted keys',
+    JSON.stringify(Object.fromEntries(Object.entries(snapshot).sort(([a], [b]) => (a < b ? -1 : 1)))),
+  ],
   ['an unknown section', JSON.stringify({ ...snapshot, future: { nodes: ['}', 1.5, null] } })],
-  ['six fields to a node', JSON.stringify(snapshotOf(nodes, ['type', 'name', 'id', 'self_size', 'edge_count', 'detachedness']))],
-  ['fields in another order', JSON.stringify(snapshotOf(nodes, ['id', 'edge_count', 'self_size', 'name', 'type']))],
+  [
+    'six fields to a node',
+    JSON.stringify(snapshotOf(nodes, ['type', 'name', 'id', 'self_size', 'edge_count', 'detachedness'])),
+  ],
+  [
+    'fields in another order',
+    JSON.stringify(snapshotOf(nodes, ['id', 'edge_count', 'self_size', 'name', 'type'])),
+  ],
 ])('%s changes nothing, in a file or in pieces', async (_, content) => {
   const expected = await analyse(Buffer.from(text));
   expect(await analyse(saved(content))).toEqual(expected);
@@ -83,7 +109,12 @@ test.each<[string, string | Buffer, string, RegExp]>([
   ['more edges than fit', withHeader({ edge_count: 2e9 }), 'damaged', /cannot fit in/],
   ['a negative count', withHeader({ node_count: -1 }), 'damaged', /no valid node_count/],
   ['too few nodes claimed', withHeader({ node_count: 2 }), 'damaged', /more nodes/],
-  ['an edge to nowhere', JSON.stringify({ ...snapshot, edges: snapshot.edges.with(2, 7000) }), 'damaged', /points to no node/],
+  [
+    'an edge to nowhere',
+    JSON.stringify({ ...snapshot, edges: snapshot.edges.with(2, 7000) }),
+    'damaged',
+    /points to no node/,
+  ],
   ['a missing string', JSON.stringify({ ...snapshot, strings: [''] }), 'damaged', /refers to string/],
   ['two snapshots', text + text, 'damaged', /more data follows/],
 ])('a file of %s is refused by name and cause', async (_, content, code, cause) => {
@@ -95,8 +126,14 @@ test.each<[string, string | Buffer, string, RegExp]>([
 });
 
 test('a missing file and a folder are unreadable', async () => {
-  await expect(analyse(join(folder, 'none'))).rejects.toMatchObject({ code: 'unreadable', message: expect.stringContaining('no such file') });
-  await expect(analyse(folder)).rejects.toMatchObject({ code: 'unreadable', message: expect.stringContaining('directory') });
+  await expect(analyse(join(folder, 'none'))).rejects.toMatchObject({
+    code: 'unreadable',
+    message: expect.stringContaining('no such file'),
+  });
+  await expect(analyse(folder)).rejects.toMatchObject({
+    code: 'unreadable',
+    message: expect.stringContaining('directory'),
+  });
 });
 
 test('absurd counts allocate little, even where the length of the text is unknown', async () => {
@@ -109,7 +146,8 @@ test('absurd counts allocate little, even where the length of the text is unknow
       yield piece;
     }
   }
-  for (const source of [watched(), bytes]) await expect(analyse(source)).rejects.toThrow(/header claims 2,000,000,000/);
+  for (const source of [watched(), bytes])
+    await expect(analyse(source)).rejects.toThrow(/header claims 2,000,000,000/);
   // Believing the header would take 54 GB.
   expect(allocated).toBeLessThan(1e9);
 });
@@ -134,11 +172,20 @@ async function settlesCleanly(bytes: Buffer): Promise<boolean> {
 }
 
 test('fuzzed bytes give an answer that adds up, or a SnapshotError', async () => {
-  const piece = fc.oneof(fc.constantFrom(...'",[]{}:\\-.09 ', '99999999999', 'null', ''), fc.string({ unit: 'binary', maxLength: 2 }));
-  const edits = fc.array(fc.tuple(fc.noBias(fc.nat(text.length)), fc.nat(3), piece), { minLength: 1, maxLength: 3 });
+  const piece = fc.oneof(
+    fc.constantFrom(...'",[]{}:\\-.09 ', '99999999999', 'null', ''),
+    fc.string({ unit: 'binary', maxLength: 2 }),
+  );
+  const edits = fc.array(fc.tuple(fc.noBias(fc.nat(text.length)), fc.nat(3), piece), {
+    minLength: 1,
+    maxLength: 3,
+  });
   await fc.assert(
     fc.asyncProperty(edits, async (list) => {
-      const edited = list.reduce((sofar, [at, cut, put]) => sofar.slice(0, at) + put + sofar.slice(at + cut), text);
+      const edited = list.reduce(
+        (sofar, [at, cut, put]) => sofar.slice(0, at) + put + sofar.slice(at + cut),
+        text,
+      );
       await settlesCleanly(Buffer.from(edited));
     }),
     { seed: 8, numRuns: 1500 },
@@ -146,12 +193,15 @@ test('fuzzed bytes give an answer that adds up, or a SnapshotError', async () =>
 });
 
 test('fuzzed numbers that still make a graph can be analysed and compared', async () => {
-  const edits = fc.array(fc.tuple(fc.constantFrom('nodes', 'edges'), fc.noBias(fc.nat()), fc.nat(9)), { maxLength: 4 });
+  const edits = fc.array(fc.tuple(fc.constantFrom('nodes', 'edges'), fc.noBias(fc.nat()), fc.nat(9)), {
+    maxLength: 4,
+  });
   let valid = 0;
   await fc.assert(
     fc.asyncProperty(edits, async (list) => {
       const edited = JSON.parse(text);
-      for (const [key, at, value] of list) edited[key][at % edited[key].length] = key === 'edges' && at % 3 === 2 ? value * 7 : value;
+      for (const [key, at, value] of list)
+        edited[key][at % edited[key].length] = key === 'edges' && at % 3 === 2 ? value * 7 : value;
       const bytes = Buffer.from(JSON.stringify(edited));
       if (!(await settlesCleanly(bytes))) return;
       valid++;
@@ -160,4 +210,25 @@ test('fuzzed numbers that still make a graph can be analysed and compared', asyn
     { seed: 9, numRuns: 200 },
   );
   expect(valid).toBeGreaterThan(50);
+});
+
+test('numbers of every length are read exactly, wherever the pieces break', async () => {
+  const size = fc
+    .tuple(fc.nat(14), fc.noBias(fc.maxSafeNat()))
+    .map(([digits, value]) => value % 10 ** (digits + 1));
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(size, { minLength: 1, maxLength: 99 }),
+      fc.integer({ min: 50, max: 3000 }),
+      async (sizes, piece) => {
+        const ids = sizes.map((value) => value % 2 ** 32);
+        const made = snapshotOf(
+          sizes.map((size, at) => ({ size, id: ids[at], edges: [['element', ids[at], at]] })),
+        );
+        const graph = await readGraph(inPieces(Buffer.from(JSON.stringify(made)), piece));
+        expect([[...graph.selfSize], [...graph.nodeId], [...graph.edgeName]]).toEqual([sizes, ids, ids]);
+      },
+    ),
+    { seed: 10, numRuns: 200 },
+  );
 });

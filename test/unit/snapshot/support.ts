@@ -7,7 +7,18 @@ export interface Node {
   edges?: Edge[];
 }
 
-const NODE_TYPES = ['hidden', 'array', 'string', 'object', 'code', 'closure', 'regexp', 'number', 'native', 'synthetic'];
+const NODE_TYPES = [
+  'hidden',
+  'array',
+  'string',
+  'object',
+  'code',
+  'closure',
+  'regexp',
+  'number',
+  'native',
+  'synthetic',
+];
 const EDGE_TYPES = ['context', 'element', 'property', 'internal', 'hidden', 'shortcut', 'weak'];
 const NODE_FIELDS = ['type', 'name', 'id', 'self_size', 'edge_count', 'trace_node_id', 'detachedness'];
 
@@ -28,7 +39,11 @@ export function snapshotOf(nodes: Node[], fields = NODE_FIELDS) {
     };
     for (const field of fields) numbers.nodes.push(record[field] ?? 0);
     for (const [kind, label, to] of edges) {
-      numbers.edges.push(EDGE_TYPES.indexOf(kind), typeof label === 'number' ? label : intern(label), to * fields.length);
+      numbers.edges.push(
+        EDGE_TYPES.indexOf(kind),
+        typeof label === 'number' ? label : intern(label),
+        to * fields.length,
+      );
     }
   });
   const meta = {
@@ -68,12 +83,20 @@ export function retainedByRemoval(text: string): (id: number) => number {
     for (let left = field(node, 'edge_count'); left > 0; left--, at += 3) {
       const type = edgeTypes[0][edges[at]];
       if (type === 'weak' || (type === 'shortcut' && node !== 0)) continue;
-      if (type === 'internal' && strings[edges[at + 1]].endsWith(`WeakMap (table @${field(node, 'id')})`)) continue;
+      if (type === 'internal' && strings[edges[at + 1]].endsWith(`WeakMap (table @${field(node, 'id')})`))
+        continue;
       targets.push(edges[at + 2] / fields.length);
     }
     return targets;
   });
   const sizeOf = (reached) => [...reached].reduce((sum, node) => sum + field(node, 'self_size'), 0);
   const total = sizeOf(reachable(successors));
-  return (id) => total - sizeOf(reachable(successors, successors.findIndex((_, node) => field(node, 'id') === id)));
+  return (id) =>
+    total -
+    sizeOf(
+      reachable(
+        successors,
+        successors.findIndex((_, node) => field(node, 'id') === id),
+      ),
+    );
 }
