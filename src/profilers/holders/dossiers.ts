@@ -7,7 +7,7 @@ import { kindOf } from './paths';
 import { follow, largest, trail } from './routes';
 import type { Candidate } from './tracker';
 import { field, isReadable, keysOf, nameOf, sampleEntries } from './values';
-import type { Landmarks } from './walk';
+import type { Landmarks } from './visit-closure';
 import { weigh, type Weighing } from './weigh';
 
 /** The first is spent on marking what the entries share. */

@@ -8,33 +8,21 @@ import { SocketOrigins } from '../sites/socket-origins';
 import { Locator } from '../sites/locator';
 import { Sites, type Conditions, type SamplerAccess } from '../sites/sites';
 import { Writers } from '../writers/writers';
-import { ApplicationCode } from './application-code';
 import { Dossiers } from './dossiers';
 import type { Job, Tools } from './gauges';
+import { Lanes } from './lanes';
 import { Mirror } from './mirror';
 import { Namer } from './naming';
 import { NodeInternals } from './node-internals';
 import { Pacer } from './pacer';
-import { Roots } from './roots';
 import { debuggerMayBeAttached, whenRunning, type RunningScope } from './running-frames';
 import { Scripts } from './scripts';
+import { Search } from './search';
 import { Tracker } from './tracker';
-import { Walk, type Landmarks } from './walk';
+import type { Landmarks } from './visit-closure';
 
 /** Timers, and the collector's work on what a slice allocates, cost something too, and so does V8's sampler. */
 const SLICE_SHARE = { alone: 0.9, sampling: 0.8 };
-
-/** What the walk keeps for each object that it has met, and for each that it has yet to visit. */
-const BYTES_PER = { visited: 40, pending: 220 };
-
-/** A walk ends here, which bounds its memory to a few megabytes. */
-const MAX_OBJECTS = 150_000;
-
-/** Timers and sockets come and go, so they are listed again after this many intervals. */
-const LIVE_ROOTS_EVERY = 8;
-
-/** Up to this cost, the frontier holds the application's own state. */
-const APPLICATION_COST = 6;
 
 /** Switching the debugger on reads every script, Node's own too. */
 const DEBUGGER_MS_PER_SCRIPT = 0.2;
@@ -72,19 +60,14 @@ export class Investigator {
   private readonly sites: Sites | undefined;
   private readonly writers: Writers | undefined;
   private kit: { tools: Tools; tracker: Tracker; dossiers: Dossiers } | undefined;
-  private search: { walk: Walk; roots: Roots } | undefined;
+  private search: Search | undefined;
   private landmarks: Landmarks = { aliases: new WeakMap(), scripts: new Map() };
-  private running: RunningScope[] = [];
+  private leads: { files: readonly string[]; running: RunningScope[] } | undefined;
   private giveUpAmbush: (() => void) | undefined;
-  private readonly lanes: Record<'walk' | 'follow' | 'sites', { job?: Job; spentMs: number }> = {
-    walk: { spentMs: 0 },
-    follow: { spentMs: 0 },
-    sites: { spentMs: 0 },
-  };
+  private readonly lanes = new Lanes();
   private origins: SocketOrigins | undefined;
   private orders: Orders | undefined;
   private intervals = 0;
-  private concluded = false;
 
   constructor(private readonly host: Host) {
     const { sliceMs, cpuRatio, sourceMapDirs, allocationSites, writers } = host.config.investigation;
@@ -98,7 +81,7 @@ export class Investigator {
       sliceMs,
       cpuRatio: () => cpuRatio * SLICE_SHARE[this.sites?.sampling ? 'sampling' : 'alone'],
       held: () => host.gcBudget.collecting,
-      step: () => this.step(),
+      step: () => this.lanes.step((this.search?.footprintBytes ?? 0) < (this.orders?.allowanceBytes ?? 1)),
       guard: (slice) => this.guard(slice),
       spend: (durationMs) => host.spend(durationMs),
     });
@@ -114,11 +97,11 @@ export class Investigator {
   }
 
   private get walkedApplication(): boolean {
-    return this.search ? this.search.walk.frontier.cheapest() > APPLICATION_COST : !this.walking;
+    return this.search?.pastApplication ?? !this.walking;
   }
 
   get walking(): boolean {
-    return this.lanes.walk.job !== undefined;
+    return this.lanes.has('walk');
   }
 
   /** Neither walking nor sampling. */
@@ -138,29 +121,24 @@ export class Investigator {
     this.orders = orders;
     this.intervals++;
     if (orders.socketsGrow) this.origins ??= new SocketOrigins();
-    lanes.follow.job ??= this.follow();
+    lanes.start('follow', () => this.follow());
     // Asked now, before the detector's own collection of this interval has used the budget up.
-    if (sites)
-      lanes.sites.job ??= this.sample(sites, {
-        ...orders,
-        permit: this.host.gcBudget.permitBlocking(orders.heapUsedBytes),
-      });
+    const permit = this.host.gcBudget.permitBlocking(orders.heapUsedBytes);
+    if (sites) lanes.start('sites', () => this.sample(sites, { ...orders, permit }));
     if (orders.unexplained && this.walkedApplication) this.ambush();
-    // A lane that had nothing to do has not saved up for later.
-    for (const lane of Object.values(lanes)) lane.spentMs = 0;
+    lanes.level();
     this.pacer.wake();
   }
 
   walkAgain(): void {
-    this.concluded = false;
-    this.lanes.walk.job ??= this.walk();
+    this.lanes.start('walk', () => this.walk());
     this.sites?.reopen();
   }
 
   /** Ends the search. From now on it only counts the holders that it has named. */
   conclude(): void {
-    this.concluded = true;
-    this.lanes.walk.job = this.search = undefined;
+    this.lanes.cancel('walk');
+    this.search = undefined;
     this.kit?.tracker.keepOnly(new Set(this.kit.dossiers.named().map(({ candidate }) => candidate.key)));
     this.sites?.finish();
     this.giveUpAmbush?.();
@@ -190,28 +168,6 @@ export class Investigator {
     }
   }
 
-  /** The lane that has had the least time goes next. A job that throws has ended, and the next interval starts another. */
-  private step(): boolean {
-    const { walk, follow, sites } = this.lanes;
-    let lane;
-    for (const one of [sites, follow, ...(this.mayWalk() ? [walk] : [])])
-      if (one.job && (!lane || one.spentMs < lane.spentMs)) lane = one;
-    if (!lane) return false;
-    const startMs = performance.now();
-    if (lane.job?.next().done) lane.job = undefined;
-    lane.spentMs += performance.now() - startMs;
-    return true;
-  }
-
-  private mayWalk(): boolean {
-    const walk = this.search?.walk;
-    return (
-      !walk ||
-      walk.visited * BYTES_PER.visited + walk.frontier.size * BYTES_PER.pending <
-        (this.orders?.allowanceBytes ?? 0)
-    );
-  }
-
   private equip(): NonNullable<Investigator['kit']> {
     const { intervalMs, forcedGc } = this.host.config;
     const tools = { mirror: this.mirror, internals: new NodeInternals(this.mirror) };
@@ -228,44 +184,30 @@ export class Investigator {
   private *walk(): Job {
     const { tools, tracker } = (this.kit ??= this.equip());
     yield;
-    for (const kind of ['timers', 'handles'] as const)
-      tracker.add({
-        route: { anchor: { name: kind, weight: 1, application: false }, steps: [] },
-        gauge: { kind },
-      });
-    const code = new ApplicationCode();
-    const walk = new Walk(this.mirror, code, (probe) => tracker.add(probe));
-    const roots = new Roots(walk, tools.internals, code);
-    for (const object of [this, this.pacer, this.host, this.sites, ...this.host.own]) walk.ignore(object);
-    yield* roots.addAll();
-    this.search = { walk, roots };
-    this.scripts.modules = roots.modules;
-    this.landmarks = walk.landmarks;
-    roots.hint(this.sites?.files ?? []);
-    let dependencies = false;
-    let listedAt = this.intervals;
-    while (walk.visited < MAX_OBJECTS) {
-      if (this.running.length > 0) roots.addRunning(this.running.splice(0));
-      else if (this.intervals - listedAt >= LIVE_ROOTS_EVERY) {
-        listedAt = this.intervals;
-        roots.addLive();
-      } else if (!dependencies && roots.isDue()) {
-        dependencies = true;
-        yield* roots.addDependencies();
-      } else if (!this.visitNext(walk)) break;
-      yield;
+    this.search = new Search(tools, tracker, {
+      own: [this, this.pacer, this.host, this.sites, ...this.host.own],
+      intervals: () => this.intervals,
+      takeLeads: () => {
+        const { leads } = this;
+        this.leads = undefined;
+        return leads;
+      },
+      begun: (modules, landmarks) => {
+        this.scripts.modules = modules;
+        this.landmarks = landmarks;
+        this.addLeads();
+      },
+      fail: (error) => this.host.fail(error),
+    });
+    try {
+      yield* this.search.run();
+    } finally {
+      this.search = undefined;
     }
-    this.search = undefined;
   }
 
-  /** One object that cannot be read must not end the walk. */
-  private visitNext(walk: Walk): boolean {
-    try {
-      return walk.step();
-    } catch (error) {
-      this.host.fail(error);
-      return true;
-    }
+  private addLeads(running: RunningScope[] = []): void {
+    this.leads = { files: this.sites?.files ?? [], running: [...(this.leads?.running ?? []), ...running] };
   }
 
   private *follow(): Job {
@@ -280,7 +222,7 @@ export class Investigator {
     if (!(yield* sites.advance(conditions))) return;
     for (const [scriptId, file] of sites.scripts) this.scripts.learn(scriptId, file);
     this.scripts.allocating = sites.files;
-if (!this.concluded) this.search?.roots.hint(sites.files);
+    this.addLeads();
   }
 
   /** If an allocating module of the application is one that the walk has found no way into, catches it running. */
@@ -295,8 +237,8 @@ if (!this.concluded) this.search?.roots.hint(sites.files);
     this.giveUpAmbush = whenRunning(files, mirror, (read) => {
       const startMs = performance.now();
       this.guard(() => {
-        this.running = read();
-        this.lanes.walk.job ??= this.walk();
+        this.addLeads(read());
+        this.lanes.start('walk', () => this.walk());
       });
       host.spend(performance.now() - startMs);
     });

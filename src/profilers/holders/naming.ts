@@ -9,7 +9,7 @@ import type { Anchor, Route } from './routes';
 import type { Scripts } from './scripts';
 import { isNodeScope } from './shapes';
 import { classOf, field, isReadable, keysOf, nameOf } from './values';
-import type { Landmarks } from './walk';
+import type { Landmarks } from './visit-closure';
 
 /** A longer path reads better from the class of the object that has the field. */
 const MAX_READABLE_STEPS = 4;
@@ -147,10 +147,7 @@ export class Namer {
     return { name: original?.name ?? name, index, place, declared: offset >= 0 };
   }
 
-  private *placeOfFunction(
-    ref: WeakRef<object>,
-    via: string | undefined,
-  ): Job<Place | undefined> {
+  private *placeOfFunction(ref: WeakRef<object>, via: string | undefined): Job<Place | undefined> {
     const position = this.positionOf(ref);
     const file = position && (yield* this.scripts.fileOf(position, ref, via));
     if (!position || !file || file.startsWith('node:')) return undefined;
@@ -170,7 +167,10 @@ export class Namer {
     const key = isReadable(prototype) && keysOf(prototype).keys.find((one) => one !== 'constructor');
     const method = key ? field(prototype, key) : undefined;
     let closure = this.mirror.closure(callable);
-    if (!closure.position && typeof method === 'function' && isReadable(method)) closure = this.mirror.closure(method);
-    return closure.scopes.some(({ topLevel, variables }) => topLevel && isNodeScope(variables)) ? undefined : closure.position;
+    if (!closure.position && typeof method === 'function' && isReadable(method))
+      closure = this.mirror.closure(method);
+    return closure.scopes.some(({ topLevel, variables }) => topLevel && isNodeScope(variables))
+      ? undefined
+      : closure.position;
   }
 }

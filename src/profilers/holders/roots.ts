@@ -1,12 +1,12 @@
 // Where the walk starts, and in which order: the application first, its dependencies last.
 import { isOwnFile, packageFolderOf, pathOf } from '../sites/files';
-import type { ApplicationCode } from './application-code';
+import type { Agenda } from './agenda';
 import type { Job } from './gauges';
 import { activeHandles, activeRequests, requireCache, type NodeInternals } from './node-internals';
 import type { Anchor } from './routes';
 import type { RunningScope } from './running-frames';
 import { classOf, field, isReadable, keysOf, lengthOf, nameOf, pick } from './values';
-import type { Walk } from './walk';
+import type { ClosureVisitor } from './visit-closure';
 
 const COST = {
   application: 0,
@@ -64,24 +64,24 @@ export class Roots {
   readonly modules: LoadedModule[] = [];
 
   constructor(
-    private readonly walk: Walk,
+    private readonly agenda: Agenda,
+    private readonly closures: ClosureVisitor,
     private readonly internals: NodeInternals,
-    private readonly code: ApplicationCode,
   ) {}
 
   *addAll(): Job {
-    const { walk, internals } = this;
+    const { agenda, internals } = this;
     const stateful = STATEFUL_BUILTINS.map((id) => internals.builtin(id));
-    for (const exports of internals.allBuiltins()) if (!stateful.includes(exports)) walk.ignore(exports);
+    for (const exports of internals.allBuiltins()) if (!stateful.includes(exports)) agenda.ignore(exports);
     for (const value of [globalThis, process, console, ...PROCESS_FACTS.map((key) => field(process, key))])
-      walk.ignore(value);
+      agenda.ignore(value);
     yield* this.listModules();
     for (const { file, anchor } of this.modules) {
-      if (anchor.application) this.code.add(file);
+      if (anchor.application) agenda.code.add(file);
       yield;
     }
     for (const { anchor } of this.modules) {
-      if (anchor.application) walk.addRoot(anchor.ref?.deref(), anchor, COST.application);
+      if (anchor.application) agenda.addRoot(anchor.ref?.deref(), anchor, COST.application);
       yield;
     }
     this.addLive();
@@ -93,25 +93,26 @@ export class Roots {
   /** The dependencies, which the walk adds when it has got as far as they are. */
   *addDependencies(): Job {
     for (const { anchor } of this.modules) {
-      if (!anchor.application) this.walk.addRoot(anchor.ref?.deref(), anchor, COST.dependency);
+      if (!anchor.application) this.agenda.addRoot(anchor.ref?.deref(), anchor, COST.dependency);
       yield;
     }
   }
 
   isDue(): boolean {
-    return this.walk.frontier.cheapest() >= COST.dependency;
+    return this.agenda.frontier.cheapest() >= COST.dependency;
   }
 
   /** Brings forward the modules in which surviving memory is allocated. */
-  hint(files: readonly string[]): void {
+  *hint(files: readonly string[]): Job {
     const folders = new Set(files.map(packageFolderOf));
     for (const { file, anchor } of this.modules) {
       if (anchor.application || !folders.has(packageFolderOf(file))) continue;
-      this.walk.addRoot(
+      this.agenda.addRoot(
         anchor.ref?.deref(),
         anchor,
         files.includes(file) ? COST.hinted : COST.directDependency,
       );
+      yield;
     }
   }
 
@@ -120,42 +121,43 @@ export class Roots {
     for (const { file, position, variables } of scopes) {
       const values = Object.fromEntries(variables.map(([name, ref]) => [name, ref.deref()]));
       const place = { anchor: { via: file }, weight: 1, application: true };
-      this.walk.addVariables(values, { readers: [], position, depth: 0 }, place, COST.running);
+      this.closures.addVariables(values, { readers: [], position, depth: 0 }, place, COST.running);
     }
   }
 
   /** What the event loop holds just now. */
   addLive(): void {
-    const { walk, internals } = this;
+    const { agenda, internals } = this;
     const handles = [...activeHandles(), ...activeRequests()];
     const servers = handles.filter((handle) => Object.hasOwn(handle, '_connections'));
-    for (const server of pick(servers, MAX_HANDLES)) walk.addRoot(server, root('server'), COST.live);
+    for (const server of pick(servers, MAX_HANDLES)) agenda.addRoot(server, root('server'), COST.live);
     const others = pick(handles, MAX_HANDLES);
     for (const handle of others) {
       const name = nameOf(classOf(handle) ?? handle) || 'handle';
-      walk.addRoot(handle, root(name, handles.length / others.length), COST.global);
+      agenda.addRoot(handle, root(name, handles.length / others.length), COST.global);
     }
     for (const list of pick(internals.timerLists(), MAX_TIMER_LISTS)) {
       const ends = (['_idleNext', '_idlePrev'] as const).flatMap((link) =>
         internals.timersOf(list, TIMERS_PER_END, link),
       );
-      for (const timer of new Set(ends)) walk.addRoot(timer, root('timer'), COST.live);
+      for (const timer of new Set(ends)) agenda.addRoot(timer, root('timer'), COST.live);
     }
-    walk.addRoot(internals.firstImmediate(), root('immediate'), COST.live);
+    agenda.addRoot(internals.firstImmediate(), root('immediate'), COST.live);
   }
 
   private addGlobals(): void {
-    const { walk } = this;
+    const { agenda } = this;
     for (const key of [...Object.keys(globalThis), ...Object.getOwnPropertySymbols(globalThis)]) {
       if (typeof key === 'string' && NODE_GLOBALS.test(key)) continue;
-      walk.addProperty(globalThis, key, root('globalThis', 1, typeof key === 'string'), COST.live);
+      agenda.addProperty(globalThis, key, root('globalThis', 1, typeof key === 'string'), COST.live);
     }
-    walk.addProperty(process, '_events', root('process', 1, true), COST.live);
+    agenda.addProperty(process, '_events', root('process', 1, true), COST.live);
     for (const key of Reflect.ownKeys(process)) {
       // The rest of it is Node's, but for what somebody has hung there.
-      if (typeof field(process, key) === 'object') walk.addProperty(process, key, root('process'), COST.node);
+      if (typeof field(process, key) === 'object')
+        agenda.addProperty(process, key, root('process'), COST.node);
     }
-    walk.addRoot(requireCache(), root('require.cache'), COST.node);
+    agenda.addRoot(requireCache(), root('require.cache'), COST.node);
   }
 
   private *listModules(): Job {
@@ -174,26 +176,26 @@ export class Roots {
   }
 
   private listCommonJs(file: string, module: unknown): void {
-    this.walk.ignore(module);
+    this.agenda.ignore(module);
     this.list(file, field(module, 'exports'));
     const children = field(module, 'children');
     if ((lengthOf(children) ?? 0) >= MANY_CHILDREN)
-      this.walk.addRoot(children, { ...root('module.children'), exportsOf: file }, COST.directDependency);
+      this.agenda.addRoot(children, { ...root('module.children'), exportsOf: file }, COST.directDependency);
   }
 
   private list(file: string, exports: unknown): void {
-    if (isOwnFile(file)) return this.walk.ignore(exports);
+    if (isOwnFile(file)) return this.agenda.ignore(exports);
     const application = packageFolderOf(file) === undefined && !/\.(json|node)$/.test(file);
     const anchor: Anchor = { ...root('exports', 1, application), exportsOf: file, via: file };
     this.modules.push({ file, anchor });
     if (!isReadable(exports)) return;
     anchor.ref = new WeakRef(exports);
     // An index that passes another module's exports on was loaded before it, so the later one defined them.
-    if (!application || !this.walk.modules.has(exports)) this.walk.modules.set(exports, anchor);
+    if (!application || !this.agenda.modules.has(exports)) this.agenda.modules.set(exports, anchor);
   }
 
   private addModule(file: string, exports: unknown, cost: number): void {
     if (isReadable(exports) && keysOf(exports).count > 0)
-      this.walk.addRoot(exports, { ...root('exports'), exportsOf: file, via: file }, cost);
+      this.agenda.addRoot(exports, { ...root('exports'), exportsOf: file, via: file }, cost);
   }
 }

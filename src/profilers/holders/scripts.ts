@@ -23,8 +23,8 @@ function exportsFunction({ anchor }: LoadedModule, ref: WeakRef<object>): boolea
 export class Scripts {
   modules: readonly LoadedModule[] = [];
   /** The files in which surviving memory is allocated. */
-allocating: readonly string[] = [];
-private readonly files = new Map<string, string | undefined>();
+  allocating: readonly string[] = [];
+  private readonly files = new Map<string, string | undefined>();
 
   /** What a profile or the debugger has told. */
   learn(scriptId: string, file: string): void {
@@ -42,18 +42,14 @@ private readonly files = new Map<string, string | undefined>();
   }
 
   /** `via` is the module through which the function was reached. */
-  *fileOf(
-    { scriptId }: Position,
-    ref: WeakRef<object>,
-    via: string | undefined,
-  ): Job<string | undefined> {
+  *fileOf({ scriptId }: Position, ref: WeakRef<object>, via: string | undefined): Job<string | undefined> {
     if (this.files.has(scriptId)) return this.files.get(scriptId);
-const name = nameOf(ref.deref() ?? {}).toLowerCase();
+    const name = nameOf(ref.deref() ?? {}).toLowerCase();
     const head = Buffer.from(sourceOf(ref.deref() ?? Object).slice(0, HEAD_CHARACTERS));
     const exporters: string[] = [];
     for (const module of this.modules) {
       if (exportsFunction(module, ref)) exporters.unshift(module.file);
-yield;
+      yield;
     }
     const files = this.modules.map(({ file }) => file);
     const folder = via && packageFolderOf(via);
@@ -62,8 +58,10 @@ yield;
       ...(via ? [via] : []),
       ...(folder ? files.filter((file) => file.startsWith(folder)) : []),
       ...files.filter((file) => !packageFolderOf(file)),
-...files.filter((file) => name && basename(file).toLowerCase().replace(/[-_]/g, '').startsWith(`${name}.`)),
-...this.allocating,
+      ...files.filter(
+        (file) => name && basename(file).toLowerCase().replace(/[-_]/g, '').startsWith(`${name}.`),
+      ),
+      ...this.allocating,
     ];
     const order = [...new Set([...near, ...files])];
     let found: string | undefined;

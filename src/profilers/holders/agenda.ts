@@ -1,0 +1,127 @@
+// What a walk has met and has yet to look at, and in which order. It holds everything weakly.
+import type { ApplicationCode } from './application-code';
+import { Frontier } from './frontier';
+import type { Gauge, Probe } from './gauges';
+import type { Mirror } from './mirror';
+import type { Anchor, Step } from './routes';
+import { hasState } from './shapes';
+import { field, isNative, isReadable, lengthOf, nameOf, sourceOf, type Key } from './values';
+
+/** What each move adds to a task's cost. Reading a closure takes as long as some twenty objects do. */
+export const COST = {
+  edge: 1,
+  closure: 3,
+  /** A method, or a function declared in the scope that it was found in, seldom has captured anything new. */
+  sibling: 14,
+  /** For each closure of the same code before it. */
+  repeat: 3,
+  /** The exports of a dependency. */
+  library: 2,
+  /** The class of an instance. Its module is a root of its own, unless it is Node's. */
+  class: 14,
+  /** The rest of a collection after a sample of it, and the nodes of a list after the first. */
+  remainder: 8,
+};
+
+/** The least size that is worth following, in the application's own state and elsewhere. */
+export const MIN_SIZE = { application: 2, library: 12, keys: 8, characters: 4096, bytes: 16_384 };
+
+const MAX_STEPS = 16;
+
+export interface Place {
+  anchor: Anchor;
+  parent?: Place;
+  step?: Step;
+  depth: number;
+  /** How many like it it stands for. */
+  weight: number;
+  /** It belongs to the application's own state. */
+  application: boolean;
+}
+
+export interface Task {
+  action: 'visit' | 'open' | 'more';
+  ref: WeakRef<object>;
+  place: Place;
+  cost: number;
+}
+
+export function below(parent: Place, step: Step, weight = 1): Place {
+  const { anchor, depth, application } = parent;
+  return { anchor, parent, step, depth: depth + 1, weight: parent.weight * weight, application };
+}
+
+function stepsTo({ parent, step }: Place): Step[] {
+  return parent && step ? [...stepsTo(parent), step] : [];
+}
+
+export class Agenda {
+  readonly frontier = new Frontier<Task>();
+  /** The exports of modules, which are walked under their own name wherever they are met. */
+  readonly modules = new WeakMap<object, Anchor>();
+  /** The objects whose properties have been read, and the functions whose closures have. */
+  readonly seen = new WeakSet<object>();
+  readonly opened = new WeakSet<object>();
+  /** By a hash of the source. It is no longer than the list of functions in the program. */
+  private readonly repeats = new Map<number, number>();
+
+  constructor(
+    readonly mirror: Mirror | undefined,
+    readonly code: ApplicationCode,
+    private readonly found: (probe: Probe) => void,
+  ) {}
+
+  ignore(value: unknown): void {
+    if (!isReadable(value)) return;
+    this.seen.add(value);
+    this.opened.add(value);
+  }
+
+  addRoot(value: unknown, anchor: Anchor, cost: number): void {
+    if (isReadable(value)) anchor.ref ??= new WeakRef(value);
+    this.reach(value, { anchor, depth: 0, weight: anchor.weight, application: anchor.application }, cost);
+  }
+
+  /** One property of an object that must not be walked as a whole. */
+  addProperty(object: object, key: Key, anchor: Anchor, cost: number): void {
+    anchor.ref = new WeakRef(object);
+    const place = { anchor, depth: 0, weight: 1, application: anchor.application };
+    this.reach(field(object, key), below(place, { kind: 'property', key }), cost);
+  }
+
+  queue(action: Task['action'], object: object, place: Place, cost: number): void {
+    this.frontier.add(cost, { action, ref: new WeakRef(object), place, cost });
+  }
+
+  offer(place: Place, gauge: Gauge): void {
+    this.found({ route: { anchor: place.anchor, steps: stepsTo(place) }, gauge });
+  }
+
+  reach(value: unknown, place: Place, cost: number, sibling = false): void {
+    if (typeof value === 'string' && value.length >= MIN_SIZE.characters)
+      this.offer(place, { kind: 'length' });
+    if (!isReadable(value) || this.seen.has(value) || place.depth > MAX_STEPS) return;
+    const module = this.modules.get(value);
+    if (module && module !== place.anchor)
+      return this.addRoot(value, module, cost + COST.library + (place.application ? 0 : COST.closure));
+    if (typeof value === 'function') this.queueClosure(value, place, cost, sibling);
+
+    if (typeof value === 'function' ? hasState(value) : lengthOf(value) !== 0)
+      this.queue('visit', value, place, cost);
+  }
+
+  queueClosure(callable: object, place: Place, cost: number, sibling: boolean): void {
+    if (!this.mirror || this.opened.has(callable)) return;
+    const source = sourceOf(callable);
+    const native = isNative(source);
+    if (native && !nameOf(callable).startsWith('bound ')) return;
+    const hash = source.length * 128 + source.charCodeAt(source.length >> 1);
+    const repeats = native ? 0 : (this.repeats.get(hash) ?? 0);
+    this.repeats.set(hash, repeats + 1);
+    const exported = place.anchor.exportsOf !== undefined && place.depth <= 1;
+    const own = !native && (exported ? place.anchor.application : this.code.defines(callable));
+    const extra = Math.min(repeats, 3) * COST.repeat + (sibling ? COST.sibling : 0);
+    const application = own || (native && place.application);
+    this.queue('open', callable, { ...place, application }, own ? extra >> 1 : cost + COST.closure + extra);
+  }
+}

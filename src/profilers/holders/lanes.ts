@@ -1,0 +1,42 @@
+import type { Job } from './gauges';
+
+/** In the order in which they go first. */
+const NAMES = ['sites', 'follow', 'walk'] as const;
+type Name = (typeof NAMES)[number];
+
+/** Shares an investigation's time between its jobs: at most one of each kind. */
+export class Lanes {
+  private readonly lanes = new Map<Name, { job: Job; spentMs: number }>();
+
+  has(name: Name): boolean {
+    return this.lanes.has(name);
+  }
+
+  /** Does nothing while the lane's last job is unfinished. */
+  start(name: Name, create: () => Job): void {
+    if (!this.lanes.has(name)) this.lanes.set(name, { job: create(), spentMs: 0 });
+  }
+
+  cancel(name: Name): void {
+    this.lanes.delete(name);
+  }
+
+  /** So that a lane which had nothing to do has not saved up for later. */
+  level(): void {
+    for (const lane of this.lanes.values()) lane.spentMs = 0;
+  }
+
+  /** Steps the job that has had the least time, and says whether there was one. A job that throws has ended. */
+  step(mayWalk: boolean): boolean {
+    let [name, lane] = [] as [Name?, { job: Job; spentMs: number }?];
+    for (const one of NAMES) {
+      const candidate = one === 'walk' && !mayWalk ? undefined : this.lanes.get(one);
+      if (candidate && (!lane || candidate.spentMs < lane.spentMs)) [name, lane] = [one, candidate];
+    }
+    if (!name || !lane) return false;
+    const startMs = performance.now();
+    if (lane.job.next().done) this.lanes.delete(name);
+    lane.spentMs += performance.now() - startMs;
+    return true;
+  }
+}

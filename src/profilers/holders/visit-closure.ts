@@ -1,0 +1,89 @@
+// Reads one function for the walk, and queues what its captured variables hold.
+import { COST, MIN_SIZE, type Agenda, type Place, type Task } from './agenda';
+import { chainFrom } from './closure-chains';
+import type { Position } from './mirror';
+import type { Anchor, Variable } from './routes';
+import { isNodeScope } from './shapes';
+import { field, isReadable, nameOf } from './values';
+
+const MAX_READERS = 4;
+const MAX_ALIASES = 4;
+
+/** What the walk learns on its way, for naming a holder later. */
+export interface Landmarks {
+  /** The application's variables that hold an object. */
+  aliases: WeakMap<object, Anchor[]>;
+  /** The scripts whose top level has been read. */
+  scripts: Map<string, WeakRef<object>[]>;
+}
+
+export class ClosureVisitor {
+  readonly landmarks: Landmarks = { aliases: new WeakMap(), scripts: new Map() };
+
+  constructor(private readonly agenda: Agenda) {}
+
+  open(callable: object, { place, cost }: Task): void {
+    const { mirror } = this.agenda;
+    if (!mirror) return;
+    const { position, scopes } = mirror.closure(callable);
+    const chain = chainFrom(callable, place.step?.kind === 'property' ? place.step.key : undefined, mirror);
+    if (chain) {
+      this.agenda.offer(place, chain);
+      this.agenda.ignore(field(scopes[0]?.variables, chain.variable));
+    }
+    const reader = new WeakRef(callable);
+    if (!this.agenda.seen.has(callable) && isReadable(field(callable, 'prototype')))
+      this.agenda.queue('visit', callable, place, cost + COST.closure);
+    scopes.forEach(({ topLevel, variables }, depth) => {
+      // Node's own state would take up most of the walk. What an application can add to is a root.
+      if (
+        topLevel &&
+        !place.application &&
+        !place.anchor.exportsOf?.startsWith('node:') &&
+        isNodeScope(variables)
+      )
+        return;
+      const readers = topLevel && position ? this.readersOf(position, reader) : [reader];
+      if (!readers) return;
+      const variable = position && { readers, position, depth: topLevel ? -1 : depth };
+      this.addVariables(variables, variable, { ...place, weight: topLevel ? 1 : place.weight }, cost);
+    });
+  }
+
+  /** The functions that see a script's top level, the first time that it is met. */
+  private readersOf({ scriptId }: Position, reader: WeakRef<object>): WeakRef<object>[] | undefined {
+    const known = this.landmarks.scripts.get(scriptId);
+    if (known) {
+      if (known.length < MAX_READERS) known.push(reader);
+      return undefined;
+    }
+    const readers = [reader];
+    this.landmarks.scripts.set(scriptId, readers);
+    return readers;
+  }
+
+  addVariables(
+    variables: Record<string, unknown>,
+    variable: Variable | undefined,
+    {
+      anchor: from,
+      weight,
+      application,
+    }: Pick<Place, 'weight' | 'application'> & { anchor: Pick<Anchor, 'via'> },
+    cost: number,
+  ): void {
+    for (const name of Object.keys(variables)) {
+      const value = name === 'require' ? undefined : field(variables, name);
+      const object = isReadable(value) ? value : undefined;
+      if (!object && !(typeof value === 'string' && value.length >= MIN_SIZE.characters)) continue;
+      const anchor: Anchor = { name, variable, via: from.via, weight, application };
+      if (object) anchor.ref = new WeakRef(object);
+      if (object && variable && application) {
+        const aliases = this.landmarks.aliases.get(object) ?? [];
+        if (aliases.length < MAX_ALIASES) this.landmarks.aliases.set(object, [...aliases, anchor]);
+      }
+      const declared = typeof value === 'function' && object !== undefined && nameOf(object) === name;
+      this.agenda.reach(value, { anchor, depth: 0, weight, application }, cost + COST.edge, declared);
+    }
+  }
+}
