@@ -1,3 +1,4 @@
+import { getHeapSpaceStatistics } from 'node:v8';
 import { sum } from '../../analysis/statistics';
 import { MAJOR_SHARE, rankSuspects } from '../../analysis/suspects/rank';
 import { discoveredRecords } from '../../analysis/suspects/records';
@@ -171,6 +172,9 @@ class Cases implements Investigation {
         ALLOWANCE[severity ? 'confirmedBytes' : 'suspectedBytes'] + ALLOWANCE.share * grownBytes,
       heapBytesPerSecond: growthOf(floors, 'heap'),
       heapUsedBytes: input.heapUsedBytes,
+      largeObjectBytes:
+        getHeapSpaceStatistics().find(({ space_name }) => space_name === 'large_object_space')
+          ?.space_used_size ?? 0,
       socketsGrow: growthOf(floors, 'sockets') > 0,
     });
   }

@@ -1,8 +1,7 @@
 // What a walk has met and has yet to look at, and in which order. It holds everything weakly.
 import type { ApplicationCode } from './application-code';
 import { Frontier } from './frontier';
-import type { Gauge, Probe } from './gauges';
-import type { Mirror } from './mirror';
+import type { Gauge, Probe, Tools } from './gauges';
 import type { Anchor, Step } from './routes';
 import { hasState } from './shapes';
 import { field, isNative, isReadable, lengthOf, nameOf, sourceOf, type Key } from './values';
@@ -19,6 +18,8 @@ export const COST = {
   library: 2,
   /** The class of an instance. Its module is a root of its own, unless it is Node's. */
   class: 14,
+  /** From a route's wrapper to the top level of its framework. */
+  framework: 6,
   /** The rest of a collection after a sample of it, and the nodes of a list after the first. */
   remainder: 8,
 };
@@ -37,18 +38,22 @@ export interface Place {
   weight: number;
   /** It belongs to the application's own state. */
   application: boolean;
+  /** It handles requests just now, so its wrappers lead to the application. */
+  serving?: boolean;
 }
 
 export interface Task {
-  action: 'visit' | 'open' | 'more';
+  action: 'visit' | 'open' | 'more' | 'sweep';
+  /** Where a sweep goes on. */
+  offset?: number;
   ref: WeakRef<object>;
   place: Place;
   cost: number;
 }
 
 export function below(parent: Place, step: Step, weight = 1): Place {
-  const { anchor, depth, application } = parent;
-  return { anchor, parent, step, depth: depth + 1, weight: parent.weight * weight, application };
+  const { anchor, depth, application, serving } = parent;
+  return { anchor, parent, step, depth: depth + 1, weight: parent.weight * weight, application, serving };
 }
 
 function stepsTo({ parent, step }: Place): Step[] {
@@ -66,7 +71,7 @@ export class Agenda {
   private readonly repeats = new Map<number, number>();
 
   constructor(
-    readonly mirror: Mirror | undefined,
+    readonly tools: Tools,
     readonly code: ApplicationCode,
     private readonly found: (probe: Probe) => void,
   ) {}
@@ -77,9 +82,14 @@ export class Agenda {
     this.opened.add(value);
   }
 
-  addRoot(value: unknown, anchor: Anchor, cost: number): void {
+  addRoot(found: unknown, anchor: Anchor, cost: number, serving = false): void {
+    const value = this.tools.internals.unwrap(found);
     if (isReadable(value)) anchor.ref ??= new WeakRef(value);
-    this.reach(value, { anchor, depth: 0, weight: anchor.weight, application: anchor.application }, cost);
+    this.reach(
+      value,
+      { anchor, depth: 0, weight: anchor.weight, application: anchor.application, serving },
+      cost,
+    );
   }
 
   /** One property of an object that must not be walked as a whole. */
@@ -89,39 +99,51 @@ export class Agenda {
     this.reach(field(object, key), below(place, { kind: 'property', key }), cost);
   }
 
-  queue(action: Task['action'], object: object, place: Place, cost: number): void {
-    this.frontier.add(cost, { action, ref: new WeakRef(object), place, cost });
+  queue(action: Task['action'], object: object, place: Place, cost: number, offset?: number): void {
+    this.frontier.add(cost, { action, ref: new WeakRef(object), place, cost, offset });
   }
 
   offer(place: Place, gauge: Gauge): void {
     this.found({ route: { anchor: place.anchor, steps: stepsTo(place) }, gauge });
   }
 
-  reach(value: unknown, place: Place, cost: number, sibling = false): void {
+  reach(found: unknown, place: Place, cost: number, sibling = false): void {
+    const value = this.tools.internals.unwrap(found);
     if (typeof value === 'string' && value.length >= MIN_SIZE.characters)
       this.offer(place, { kind: 'length' });
     if (!isReadable(value) || this.seen.has(value) || place.depth > MAX_STEPS) return;
     const module = this.modules.get(value);
     if (module && module !== place.anchor)
       return this.addRoot(value, module, cost + COST.library + (place.application ? 0 : COST.closure));
-    if (typeof value === 'function') this.queueClosure(value, place, cost, sibling);
-
-    if (typeof value === 'function' ? hasState(value) : lengthOf(value) !== 0)
-      this.queue('visit', value, place, cost);
+    if (typeof value !== 'function') {
+      if (lengthOf(value) !== 0) this.queue('visit', value, place, cost);
+      return;
+    }
+    const repeatCost = this.queueClosure(value, place, cost, sibling);
+    if (hasState(value)) this.queue('visit', value, place, cost + (place.application ? 0 : repeatCost));
   }
 
-  queueClosure(callable: object, place: Place, cost: number, sibling: boolean): void {
-    if (!this.mirror || this.opened.has(callable)) return;
+  /** Returns what it adds to the cost for closures of the same code that came before. */
+  queueClosure(callable: object, place: Place, cost: number, sibling: boolean): number {
+    if (!this.tools.mirror || this.opened.has(callable)) return 0;
     const source = sourceOf(callable);
     const native = isNative(source);
-    if (native && !nameOf(callable).startsWith('bound ')) return;
+    if (native && !nameOf(callable).startsWith('bound ')) return 0;
     const hash = source.length * 128 + source.charCodeAt(source.length >> 1);
     const repeats = native ? 0 : (this.repeats.get(hash) ?? 0);
     this.repeats.set(hash, repeats + 1);
     const exported = place.anchor.exportsOf !== undefined && place.depth <= 1;
     const own = !native && (exported ? place.anchor.application : this.code.defines(callable));
-    const extra = Math.min(repeats, 3) * COST.repeat + (sibling ? COST.sibling : 0);
+    // Each route has wrappers of the same code, and each leads to another handler.
+    const repeatCost = place.serving ? 0 : Math.min(repeats, 3) * COST.repeat;
+    const extra = repeatCost + (sibling ? COST.sibling : 0);
     const application = own || (native && place.application);
-    this.queue('open', callable, { ...place, application }, own ? extra >> 1 : cost + COST.closure + extra);
+    this.queue(
+      'open',
+      callable,
+      { ...place, application },
+      own ? extra >> 1 : cost + (place.serving ? 0 : COST.closure) + extra,
+    );
+    return repeatCost;
   }
 }

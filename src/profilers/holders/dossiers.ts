@@ -158,7 +158,7 @@ export class Dossiers {
   /** Everything that touches the holder, so that the job holds nothing of it between two slices. */
   private outline(candidate: Candidate, aliases: Landmarks['aliases']) {
     const { route, gauge } = candidate;
-    const reached = follow(route, this.tools.mirror, true);
+    const reached = follow(route, this.tools, true);
     const end = largest(reached);
     const objects = end ? trail(end) : [];
     const entries = sample(candidate, reached, ENTRIES_WEIGHED, this.tools);

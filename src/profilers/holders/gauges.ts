@@ -1,5 +1,6 @@
 // How each kind of holder is counted, and how a few of its entries are got.
 import { types } from 'node:util';
+import { listKeys } from '../size/keys';
 import { countLinks, linksFrom, type ClosureChain } from './closure-chains';
 import type { Mirror } from './mirror';
 import { activeHandles, type NodeInternals } from './node-internals';
@@ -29,6 +30,8 @@ export interface Probe {
 export interface Tools {
   mirror: Mirror | undefined;
   internals: NodeInternals;
+  /** An object with more keys takes too long to list. */
+  maxKeys: number;
 }
 
 /** Work that may be spread over slices. It holds nothing of the application's while it waits. */
@@ -96,7 +99,9 @@ function sizeOf(value: unknown, gauge: Gauge, tools: Tools): number {
   if (gauge.kind === 'length') return lengthOf(value) ?? 0;
   if (gauge.kind === 'weak') return entriesOf(value, gauge, 0, tools).count;
   if (gauge.kind === 'event-target') return Number(field(value, 'size')) || 0;
-  return isReadable(value) && !ArrayBuffer.isView(value) ? Object.keys(value).length : 0;
+  if (!isReadable(value) || ArrayBuffer.isView(value)) return 0;
+  const { count, stale } = listKeys(value);
+  return stale && count <= tools.maxKeys ? Object.keys(value).length : count;
 }
 
 function thinned(reached: Reached[]): Reached[] {
@@ -111,7 +116,7 @@ export interface Count {
 
 /** Everything that touches the application's objects, so that the job itself holds none. */
 function survey({ route, gauge }: Probe, tools: Tools, fresh: boolean) {
-  const all = follow(route, tools.mirror, fresh);
+  const all = follow(route, tools, fresh);
   const reached = gauge.kind === 'length' || gauge.kind === 'event-target' ? all : thinned(all);
   let [count, collections] = [0, 0];
   const heads = [];

@@ -19,10 +19,20 @@ import { debuggerMayBeAttached, whenRunning, type RunningScope } from './running
 import { Scripts } from './scripts';
 import { Search } from './search';
 import { Tracker } from './tracker';
+import { field } from './values';
 import type { Landmarks } from './visit-closure';
 
 /** Timers, and the collector's work on what a slice allocates, cost something too, and so does V8's sampler. */
 const SLICE_SHARE = { alone: 0.9, sampling: 0.8 };
+
+/** An answer is due in a number of intervals, so with longer ones than this the same work is spread more thinly. */
+const FULL_SPEED_INTERVAL_MS = 2500;
+
+/** What one key of an object costs: to list, and in its table, which V8 keeps in the space for large objects. */
+const DICTIONARY = { listingMsPerKey: 0.0005, bytesPerKey: 50 };
+
+/** Modules that the walk has read are caught running too, for their local variables, after this long without an answer. */
+const LOCALS_AFTER_INTERVALS = 6;
 
 /** Switching the debugger on reads every script, Node's own too. */
 const DEBUGGER_MS_PER_SCRIPT = 0.2;
@@ -45,6 +55,7 @@ export interface Orders {
   allowanceBytes: number;
   heapBytesPerSecond: number;
   heapUsedBytes: number;
+  largeObjectBytes: number;
   socketsGrow: boolean;
 }
 
@@ -68,6 +79,7 @@ export class Investigator {
   private origins: SocketOrigins | undefined;
   private orders: Orders | undefined;
   private intervals = 0;
+  private unexplainedIntervals = 0;
 
   constructor(private readonly host: Host) {
     const { sliceMs, cpuRatio, sourceMapDirs, allocationSites, writers } = host.config.investigation;
@@ -76,17 +88,18 @@ export class Investigator {
     } catch (error) {
       this.denied = describeError(error);
     }
+    const hurry = Math.min(1, FULL_SPEED_INTERVAL_MS / host.config.intervalMs);
     this.locator = new Locator(sourceMapDirs);
     this.pacer = new Pacer({
       sliceMs,
-      cpuRatio: () => cpuRatio * SLICE_SHARE[this.sites?.sampling ? 'sampling' : 'alone'],
+      cpuRatio: () => cpuRatio * hurry * SLICE_SHARE[this.sites?.sampling ? 'sampling' : 'alone'],
       held: () => host.gcBudget.collecting,
-      step: () => this.lanes.step((this.search?.footprintBytes ?? 0) < (this.orders?.allowanceBytes ?? 1)),
+      step: () => this.lanes.step(this.mayWalk()),
       guard: (slice) => this.guard(slice),
       spend: (durationMs) => host.spend(durationMs),
     });
     if (allocationSites && this.mirror)
-      this.sites = new Sites(host, this.locator, (pauseMs) => this.pacer.excuse(pauseMs));
+      this.sites = new Sites(host, this.locator, hurry, (pauseMs) => this.pacer.excuse(pauseMs));
     if (writers) this.writers = new Writers(this.locator);
     this.walkAgain();
   }
@@ -111,8 +124,10 @@ export class Investigator {
 
   /** What it could not do. */
   get limitation(): string | undefined {
-    const tooLarge = 'An object has too many keys to be counted within forcedGc.maxPauseMs.';
-    return this.kit?.tracker.gaveUp ? tooLarge : this.sites?.limitation;
+    const path = this.kit?.tracker.uncounted;
+    return path === undefined
+      ? this.sites?.limitation
+      : `${path} has too many entries to be counted within forcedGc.maxPauseMs, so it may be what grows.`;
   }
 
   /** Called once an interval. */
@@ -125,6 +140,7 @@ export class Investigator {
     // Asked now, before the detector's own collection of this interval has used the budget up.
     const permit = this.host.gcBudget.permitBlocking(orders.heapUsedBytes);
     if (sites) lanes.start('sites', () => this.sample(sites, { ...orders, permit }));
+    this.unexplainedIntervals = orders.unexplained ? this.unexplainedIntervals + 1 : 0;
     if (orders.unexplained && this.walkedApplication) this.ambush();
     lanes.level();
     this.pacer.wake();
@@ -138,7 +154,7 @@ export class Investigator {
   /** Ends the search. From now on it only counts the holders that it has named. */
   conclude(): void {
     this.lanes.cancel('walk');
-    this.search = undefined;
+    this.endSearch();
     this.kit?.tracker.keepOnly(new Set(this.kit.dossiers.named().map(({ candidate }) => candidate.key)));
     this.sites?.finish();
     this.giveUpAmbush?.();
@@ -150,6 +166,7 @@ export class Investigator {
 
   stop(): void {
     this.pacer.stop();
+    this.endSearch();
     this.giveUpAmbush?.();
     this.origins?.stop();
     this.writers?.restore();
@@ -168,9 +185,27 @@ export class Investigator {
     }
   }
 
+  private mayWalk(): boolean {
+    const { orders } = this;
+    if (!orders) return false;
+    // An object's size is unknown until all its keys have been listed, which a mere suspicion does not justify if it can be huge.
+    const longestListingMs = (orders.largeObjectBytes / DICTIONARY.bytesPerKey) * DICTIONARY.listingMsPerKey;
+    if (!orders.confirmed && longestListingMs > this.host.config.forcedGc.maxPauseMs) return false;
+    return (this.search?.footprintBytes ?? 0) < orders.allowanceBytes;
+  }
+
+  private endSearch(): void {
+    this.search?.stop();
+    this.search = undefined;
+  }
+
   private equip(): NonNullable<Investigator['kit']> {
     const { intervalMs, forcedGc } = this.host.config;
-    const tools = { mirror: this.mirror, internals: new NodeInternals(this.mirror) };
+    const tools = {
+      mirror: this.mirror,
+      internals: new NodeInternals(this.mirror),
+      maxKeys: forcedGc.maxPauseMs / DICTIONARY.listingMsPerKey,
+    };
     const tracker = new Tracker(tools, { intervalMs, maxPauseMs: forcedGc.maxPauseMs });
     return {
       tools,
@@ -186,6 +221,7 @@ export class Investigator {
     yield;
     this.search = new Search(tools, tracker, {
       own: [this, this.pacer, this.host, this.sites, ...this.host.own],
+      marker: field(this.host, 'isSamplerLeased'),
       intervals: () => this.intervals,
       takeLeads: () => {
         const { leads } = this;
@@ -202,7 +238,7 @@ export class Investigator {
     try {
       yield* this.search.run();
     } finally {
-      this.search = undefined;
+      this.endSearch();
     }
   }
 
@@ -225,16 +261,18 @@ export class Investigator {
     this.addLeads();
   }
 
-  /** If an allocating module of the application is one that the walk has found no way into, catches it running. */
+  /** Catches the application's allocating code running, if the walk has found no way to what it keeps. */
   private ambush(): void {
     const { host, mirror, sites } = this;
     if (!mirror || !sites || this.giveUpAmbush || !host.config.investigation.stackVariables) return;
-    const files = new Map(
-      [...sites.applicationScripts].filter(([scriptId]) => !this.landmarks.scripts.has(scriptId)),
+    const locals =
+      this.unexplainedIntervals > LOCALS_AFTER_INTERVALS && this.kit?.tracker.undecided() === false;
+    const frames = sites.applicationFrames.filter(
+      ({ scriptId }) => locals || !this.landmarks.scripts.has(scriptId),
     );
     const pauseMs = (this.scripts.modules.length + NODE_SCRIPTS) * DEBUGGER_MS_PER_SCRIPT;
-    if (files.size === 0 || pauseMs > host.config.forcedGc.maxPauseMs || debuggerMayBeAttached()) return;
-    this.giveUpAmbush = whenRunning(files, mirror, (read) => {
+    if (frames.length === 0 || pauseMs > host.config.forcedGc.maxPauseMs || debuggerMayBeAttached()) return;
+    this.giveUpAmbush = whenRunning(frames, mirror, (read) => {
       const startMs = performance.now();
       this.guard(() => {
         this.addLeads(read());

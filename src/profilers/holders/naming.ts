@@ -32,8 +32,11 @@ interface Start {
   name: string;
   /** How many of the route's steps it replaces. */
   index: number;
-  place?: Place;
+  place?: Located;
 }
+
+/** With the script that runs, where that is known. */
+type Located = Place & { script?: string };
 
 export function waypointsOf(trail: unknown[], { steps }: Route, aliases: Landmarks['aliases']): Waypoint[] {
   // A variable that holds one entry of many does not name them all.
@@ -78,15 +81,18 @@ export class Namer {
       const place = ref && (yield* this.placeOfFunction(ref, anchor.via));
       if (ref && place) owner = { name: nameOf(ref.deref() ?? {}), index, place };
     }
-    const place = owner?.place ?? start.place;
+    const place = (yield* this.extension(steps, owner)) ?? owner?.place ?? start.place;
     const from = start.place?.package === null ? start.place.file : undefined;
     if (owner?.name) {
       const unhelpful = NAMELESS.test(start.name) || (!start.place && start.name !== 'globalThis');
       const foreign = owner.place?.package === null && start.place?.package;
       const long =
         steps.length - start.index > MAX_READABLE_STEPS && (!from || owner.place?.package === null);
+      const listener = steps
+        .slice(start.index, owner.index)
+        .some((step) => 'key' in step && step.key === '_events');
       const exported = start.name === '' && steps.length > start.index + 1;
-      if ((unhelpful && !exported) || foreign || long || (start.name === '' && owner.index === 0))
+      if ((unhelpful && !exported) || foreign || long || listener || (start.name === '' && owner.index === 0))
         start = owner;
     }
     const rest = steps.slice(start.index);
@@ -103,6 +109,15 @@ export class Namer {
     const target = this.boundTarget(ref) ?? ref;
     const place = yield* this.placeOfFunction(target, undefined);
     return place && { ...place, function: nameOf(target.deref() ?? {}) || '(anonymous)' };
+  }
+
+  /** What the application has hung into a package's plain object, such as `app.locals.visits`, is the application's. */
+  private *extension(steps: Route['steps'], owner: Start | undefined): Job<Place | undefined> {
+    const last = steps.at(-1);
+    const script = owner?.place?.package && owner.index < steps.length - 1 && owner.place.script;
+    if (!script || last?.kind !== 'property' || typeof last.key !== 'string') return undefined;
+    const file = yield* this.scripts.borrowerOf(last.key, script);
+    return file ? this.locator.locateFile(file) : undefined;
   }
 
   private boundTarget(ref: WeakRef<object>): WeakRef<object> | undefined {
@@ -147,7 +162,7 @@ export class Namer {
     return { name: original?.name ?? name, index, place, declared: offset >= 0 };
   }
 
-  private *placeOfFunction(ref: WeakRef<object>, via: string | undefined): Job<Place | undefined> {
+  private *placeOfFunction(ref: WeakRef<object>, via: string | undefined): Job<Located | undefined> {
     const position = this.positionOf(ref);
     const file = position && (yield* this.scripts.fileOf(position, ref, via));
     if (!position || !file || file.startsWith('node:')) return undefined;
@@ -156,7 +171,7 @@ export class Namer {
       package: owner,
       file: shown,
     } = yield* this.locator.locate(file, position.lineNumber, position.columnNumber);
-    return { file: shown, line, package: owner };
+    return { file: shown, line, package: owner, script: file };
   }
 
   /** Undefined for Node's own functions. A class too large to mirror is where its methods are. */

@@ -1,7 +1,7 @@
-// Node has no API that lists ES modules, timers or a WeakMap's entries, but its own closures hold them.
+// Node has no API that lists ES modules, timers, a WeakMap's entries or a proxy's target, but its closures hold them.
 // Each lookup may find nothing on a Node that has moved them, and the walk then has fewer roots.
 import Module from 'node:module';
-import { inspect } from 'node:util';
+import { inspect, types } from 'node:util';
 import type { Mirror } from './mirror';
 import { field, isReadable, keysOf, nextNode, type Entries } from './values';
 
@@ -20,6 +20,7 @@ function mapEntries(map: unknown): [unknown, unknown][] {
 export class NodeInternals {
   private readonly builtins: Map<unknown, unknown>;
   private readonly previewEntries: unknown;
+  private readonly getProxyDetails: unknown;
 
   constructor(private readonly mirror: Mirror | undefined) {
     const registry = this.captured(field(Module, '_nodeModulePaths'), 'BuiltinModule');
@@ -27,10 +28,9 @@ export class NodeInternals {
       ([, module]) => field(module, 'loaded') === true,
     );
     this.builtins = new Map(loaded.map(([id, module]) => [id, field(module, 'exports')]));
-    this.previewEntries = this.captured(
-      field(this.builtin('internal/util/inspect'), 'formatWithOptions') ?? inspect,
-      'previewEntries',
-    );
+    const formatter = field(this.builtin('internal/util/inspect'), 'formatWithOptions') ?? inspect;
+    this.previewEntries = this.captured(formatter, 'previewEntries');
+    this.getProxyDetails = this.captured(formatter, 'getProxyDetails');
   }
 
   /** The exports of one of Node's modules, if it is loaded. */
@@ -87,6 +87,15 @@ export class NodeInternals {
     if (!keyed) return { count: flat.length, values: flat };
     const half = (parity: number) => flat.filter((_, index) => index % 2 === parity);
     return { count: flat.length / 2, keys: half(0), values: half(1) };
+  }
+
+  /** What is behind a proxy, read without running a trap. Any other value is returned as it is. */
+  unwrap(value: unknown): unknown {
+    if (typeof this.getProxyDetails !== 'function') return value;
+    let target = value;
+    while (types.isProxy(target))
+      target = (this.getProxyDetails as (proxy: unknown, withHandler: boolean) => unknown)(target, false);
+    return target;
   }
 
   private captured(callable: unknown, name: string): unknown {

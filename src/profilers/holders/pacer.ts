@@ -7,6 +7,9 @@ const FILL_SHARE = 0.3;
 const MAX_SAVED_MS = 1500;
 const MIN_REST_FACTOR = 5;
 
+/** The time before the start counts as saved, this far back. It pays for listing the roots. */
+const HEAD_START_MS = 600;
+
 /** A collection that is under way keeps whatever is allocated, so slices wait for it. It may never end, though. */
 const HOLD_MS = { poll: 10, max: 500 };
 
@@ -35,7 +38,7 @@ export class Pacer {
   private timer: NodeJS.Timeout | undefined;
   private restUntilMs = 0;
   /** When the time that has passed will have paid for the work that has been done. */
-  private paidUntilMs = performance.now();
+  private paidUntilMs = performance.now() - HEAD_START_MS;
   private stopped = false;
   private excusedMs = 0;
 

@@ -9,11 +9,14 @@ import { classOf, field, isReadable, keysOf, lengthOf, nameOf, pick } from './va
 import type { ClosureVisitor } from './visit-closure';
 
 const COST = {
-  application: 0,
+  serving: 0,
+  hintedApplication: 0,
   live: 1,
+  /** So that one module's state is read before the next module is begun. */
+  application: 2,
   hinted: 2,
-  global: 3,
-  running: 5,
+  socket: 5,
+  running: 3,
   directDependency: 9,
   node: 14,
   dependency: 15,
@@ -106,6 +109,8 @@ export class Roots {
   *hint(files: readonly string[]): Job {
     const folders = new Set(files.map(packageFolderOf));
     for (const { file, anchor } of this.modules) {
+      if (anchor.application && files.includes(file))
+        this.agenda.addRoot(anchor.ref?.deref(), anchor, COST.hintedApplication);
       if (anchor.application || !folders.has(packageFolderOf(file))) continue;
       this.agenda.addRoot(
         anchor.ref?.deref(),
@@ -125,6 +130,10 @@ export class Roots {
     }
   }
 
+  addRoute(route: unknown): void {
+    this.agenda.addRoot(route, root('route'), COST.serving, true);
+  }
+
   /** What the event loop holds just now. */
   addLive(): void {
     const { agenda, internals } = this;
@@ -134,7 +143,7 @@ export class Roots {
     const others = pick(handles, MAX_HANDLES);
     for (const handle of others) {
       const name = nameOf(classOf(handle) ?? handle) || 'handle';
-      agenda.addRoot(handle, root(name, handles.length / others.length), COST.global);
+      agenda.addRoot(handle, root(name, handles.length / others.length), COST.socket);
     }
     for (const list of pick(internals.timerLists(), MAX_TIMER_LISTS)) {
       const ends = (['_idleNext', '_idlePrev'] as const).flatMap((link) =>

@@ -1,6 +1,7 @@
 // A route is the way from a variable to a holder. Following it again, rather than keeping the object,
 // also follows holders that are replaced as they grow, and sums over all collections of one pattern.
 import { types } from 'node:util';
+import type { Tools } from './gauges';
 import type { Mirror, Position } from './mirror';
 import { field, isReadable, lengthOf, sampleEntries, type Key } from './values';
 
@@ -33,7 +34,8 @@ export type Step =
   | { kind: 'private'; key: string }
   /** One entry of a Map whose keys are names. */
   | { kind: 'entry'; key: string }
-  | { kind: 'entries' };
+  /** All entries, or `only` one that stands out. */
+  | { kind: 'entries'; only?: WeakRef<object> };
 
 export interface Route {
   anchor: Anchor;
@@ -60,35 +62,40 @@ export function readVariable({ name, variable }: Anchor, mirror: Mirror | undefi
 }
 
 /** `fresh` reads the variable again, which is dear, although what it held is still alive. */
-function readAnchor(anchor: Anchor, mirror: Mirror | undefined, fresh: boolean): unknown {
+function readAnchor(anchor: Anchor, { mirror, internals }: Tools, fresh: boolean): unknown {
   const known = anchor.ref?.deref();
   if (known && !fresh) return known;
-  const value = readVariable(anchor, mirror) ?? known;
+  const value = internals.unwrap(readVariable(anchor, mirror)) ?? known;
   if (value !== known) anchor.ref = isReadable(value) ? new WeakRef(value) : undefined;
   return value;
 }
 
-function take(owner: Reached, step: Step, wanted: number, mirror: Mirror | undefined): Reached[] {
+function take(owner: Reached, step: Step, wanted: number, { mirror, internals }: Tools): Reached[] {
   const { value: object, weight } = owner;
   if (!isReadable(object)) return [];
-  if (step.kind === 'entries') {
+  if (step.kind === 'entries' && !step.only) {
     const { count, values } = sampleEntries(object, wanted);
-    return values.map((value) => ({ value, owner, weight: (weight * count) / values.length }));
+    return values.map((value) => ({
+      value: internals.unwrap(value),
+      owner,
+      weight: (weight * count) / values.length,
+    }));
   }
   let value: unknown;
-  if (step.kind === 'property') value = field(object, step.key);
+  if (step.kind === 'entries') value = step.only?.deref();
+  else if (step.kind === 'property') value = field(object, step.key);
   else if (step.kind === 'entry') value = types.isMap(object) && Map.prototype.get.call(object, step.key);
   else if (mirror?.hasPrivateFields(object)) value = mirror.privateFields(object).get(step.key);
-  return value ? [{ value, owner, weight }] : [];
+  return value ? [{ value: internals.unwrap(value), owner, weight }] : [];
 }
 
-export function follow({ anchor, steps }: Route, mirror: Mirror | undefined, fresh: boolean): Reached[] {
-  const start = readAnchor(anchor, mirror, fresh);
+export function follow({ anchor, steps }: Route, tools: Tools, fresh: boolean): Reached[] {
+  const start = readAnchor(anchor, tools, fresh);
   let reached: Reached[] = start ? [{ value: start, weight: anchor.weight }] : [];
   steps.forEach((step, index) => {
     const dear = steps.slice(index).some(({ kind }) => kind === 'private');
     const wanted = Math.max(2, Math.floor((dear ? MAX_REACHED_PRIVATELY : MAX_REACHED) / reached.length));
-    reached = reached.flatMap((owner) => take(owner, step, wanted, mirror));
+    reached = reached.flatMap((owner) => take(owner, step, wanted, tools));
   });
   return reached;
 }

@@ -4,7 +4,7 @@ import type { Debugger, InspectorNotification } from 'node:inspector';
 import { promiseHooks } from 'node:v8';
 import { builtin } from '../../runtime/builtins';
 import { callsTo } from '../sites/call-sites';
-
+import type { ScriptFunction } from '../sites/sites';
 import type { Mirror, Position } from './mirror';
 import { post, session } from './session';
 import { field, isReadable } from './values';
@@ -12,6 +12,9 @@ import { field, isReadable } from './values';
 /** Each look at the stack costs some 20 µs. */
 const MAX_PROMISES_SEEN = 200;
 const MAX_FRAMES = 8;
+
+/** A profile and a stack may name one function differently, so after this many promises its file is enough. */
+const PATIENCE_PROMISES = 50;
 
 export interface RunningScope {
   file: string;
@@ -25,17 +28,23 @@ function scopesOf(
   mirror: Mirror,
 ): RunningScope[] {
   const wanted = frames.filter(({ location }) => files.has(location.scriptId)).slice(0, MAX_FRAMES);
-  return wanted.flatMap(({ location: { scriptId, lineNumber, columnNumber = 0 }, scopeChain }) => {
-    const scopes = scopeChain.filter(({ type }) => type !== 'global' && type !== 'with');
-    return (mirror.fetch(scopes.map(({ object }) => object.objectId)) as object[]).map((scope) => ({
-      file: files.get(scriptId)!,
-      position: { scriptId, lineNumber, columnNumber },
-      variables: Object.keys(scope).flatMap((name): RunningScope['variables'] => {
-        const value = field(scope, name);
-        return isReadable(value) ? [[name, new WeakRef(value)]] : [];
-      }),
-    }));
-  });
+  return wanted.flatMap(
+    ({ location: { scriptId, lineNumber, columnNumber = 0 }, scopeChain, this: receiver }) => {
+      const scopes = scopeChain.filter(({ type }) => type !== 'global' && type !== 'with');
+      const [self, ...objects] = mirror.fetch([
+        receiver.objectId,
+        ...scopes.map(({ object }) => object.objectId),
+      ]);
+      return [...(objects as object[]), { this: self }].map((scope) => ({
+        file: files.get(scriptId)!,
+        position: { scriptId, lineNumber, columnNumber },
+        variables: Object.keys(scope).flatMap((name): RunningScope['variables'] => {
+          const value = field(scope, name);
+          return isReadable(value) ? [[name, new WeakRef(value)]] : [];
+        }),
+      }));
+    },
+  );
 }
 
 /** The debugger is on only within this call, so no `debugger` statement of the application ever meets it. */
@@ -68,18 +77,24 @@ export function debuggerMayBeAttached(): boolean {
 }
 
 /**
- * Waits for one of the scripts (files by their ids) to make a promise. Then it calls `found`, once and on top
- * of that script's stack, with a function that reads its variables. `found` must not throw. Returns the way to give up.
+ * Waits for one of the functions to make a promise. Then it calls `found`, once and on top
+ * of that function's stack, with a function that reads its variables. `found` must not throw. Returns the way to give up.
  */
 export function whenRunning(
-  files: ReadonlyMap<string, string>,
+  functions: readonly ScriptFunction[],
   mirror: Mirror,
   found: (read: () => RunningScope[]) => void,
 ): () => void {
-  const paths = new Set(files.values());
+  const files = new Map(functions.map(({ scriptId, file }) => [scriptId, file]));
   let seen = 0;
   const onPromise = () => {
-    const running = callsTo(onPromise).some(({ file }) => paths.has(file));
+    const running = callsTo(onPromise).some(
+      (call) =>
+        !call.awaiting &&
+        functions.some(
+          ({ file, name }) => file === call.file && (name === call.name || seen >= PATIENCE_PROMISES),
+        ),
+    );
     if (running || ++seen >= MAX_PROMISES_SEEN) stop();
     if (running) found(() => readStack(files, mirror));
   };

@@ -41,6 +41,18 @@ export class Scripts {
     return undefined;
   }
 
+  /** The application's module that uses `.key`, if the package's file that was taken for its home never does. */
+  *borrowerOf(key: string, home: string): Job<string | undefined> {
+    if (readSource(home)?.includes(key) !== false) return undefined;
+    for (const { file } of this.modules
+      .filter(({ anchor }) => anchor.application)
+      .slice(0, MAX_FILES_SEARCHED)) {
+      if (readSource(file)?.includes(`.${key}`)) return file;
+      yield;
+    }
+    return undefined;
+  }
+
   /** `via` is the module through which the function was reached. */
   *fileOf({ scriptId }: Position, ref: WeakRef<object>, via: string | undefined): Job<string | undefined> {
     if (this.files.has(scriptId)) return this.files.get(scriptId);

@@ -4,6 +4,7 @@ import { ApplicationCode } from './application-code';
 import type { Job, Tools } from './gauges';
 import { Roots, type LoadedModule } from './roots';
 import type { RunningScope } from './running-frames';
+import { ServedRoutes } from './served-routes';
 import type { Tracker } from './tracker';
 import type { Landmarks } from './visit-closure';
 import { Walk } from './walk';
@@ -20,6 +21,8 @@ const APPLICATION_COST = 6;
 export interface SearchHost {
   /** Objects of the guardian, which the walk stays out of. */
   own: unknown[];
+  /** A function of the main bundle, by which its top level is known. */
+  marker: unknown;
   intervals(): number;
   /** The files in which surviving memory is allocated, and the variables that were caught running. Each is given once. */
   takeLeads(): { files: readonly string[]; running: readonly RunningScope[] } | undefined;
@@ -31,6 +34,7 @@ export interface SearchHost {
 export class Search {
   private readonly walk: Walk;
   private readonly roots: Roots;
+  private readonly routes = new ServedRoutes();
   private listed = false;
 
   constructor(
@@ -38,8 +42,8 @@ export class Search {
     private readonly tracker: Tracker,
     private readonly host: SearchHost,
   ) {
-    const agenda = new Agenda(tools.mirror, new ApplicationCode(), (probe) => tracker.add(probe));
-    this.walk = new Walk(agenda);
+    const agenda = new Agenda(tools, new ApplicationCode(), (probe) => tracker.add(probe));
+    this.walk = new Walk(agenda, [Search, host.marker]);
     this.roots = new Roots(agenda, this.walk.closures, tools.internals);
   }
 
@@ -51,6 +55,11 @@ export class Search {
     return this.listed && this.walk.agenda.frontier.cheapest() > APPLICATION_COST;
   }
 
+  stop(): void {
+    this.routes.stop();
+  }
+
+  /** Call `stop` when it has ended, or is given up. */
   *run(): Job {
     const { walk, roots, host } = this;
     for (const kind of ['timers', 'handles'] as const)
@@ -59,14 +68,17 @@ export class Search {
         gauge: { kind },
       });
     for (const object of host.own) walk.agenda.ignore(object);
+    this.routes.start();
     yield* roots.addAll();
     this.listed = true;
     host.begun(roots.modules, walk.closures.landmarks);
     let dependencies = false;
     let listedAt = host.intervals();
     while (walk.visited < MAX_OBJECTS) {
-      const leads = host.takeLeads();
-      if (leads) {
+      const route = this.routes.take();
+      const leads = route ? undefined : host.takeLeads();
+      if (route) roots.addRoute(route.deref());
+      else if (leads) {
         roots.addRunning(leads.running);
         yield* roots.hint(leads.files);
       } else if (host.intervals() - listedAt >= LIVE_ROOTS_EVERY) {

@@ -1,6 +1,7 @@
 import { MIN_READINGS, steadyRate, withReading } from '../../analysis/suspects/growth';
 import type { CountReading } from '../../model/suspects';
 import { count, type Job, type Probe, type Tools } from './gauges';
+import { formatPath } from './paths';
 import type { Anchor } from './routes';
 
 /** About 500 bytes each. When there are more, those that have stood still make room. */
@@ -12,6 +13,9 @@ const MAX_WAIT_INTERVALS = 32;
 /** A count that cannot be sliced, or is merely dear, is repeated only after this many times its cost. */
 const REST_FACTOR = 100;
 
+/** Listing a key or following a link takes no longer than this. */
+const MAX_MS_PER_ENTRY = 0.0003;
+
 export interface Candidate extends Probe {
   key: number;
   readings: CountReading[];
@@ -19,6 +23,8 @@ export interface Candidate extends Probe {
   rate: number;
   dueAtMs: number;
   waitIntervals: number;
+  /** Its variable has been seen to get a new object. */
+  replaced?: boolean;
 }
 
 export interface TrackerLimits {
@@ -29,8 +35,8 @@ export interface TrackerLimits {
 
 /** Counts the possible holders again and again, the growing ones most often. */
 export class Tracker {
-  /** Some holder was too large to count. */
-  gaveUp = false;
+  /** The path of a holder that was too large to count. */
+  uncounted: string | undefined;
   private candidates = new Map<string, Candidate>();
   private readonly anchorIds = new WeakMap<Anchor, string>();
   private readonly objectIds = new WeakMap<object, number>();
@@ -77,11 +83,17 @@ export class Tracker {
     this.candidates = new Map([...this.candidates].filter(([, { key }]) => keys.has(key)));
   }
 
-  /** Counts those that are due, the growing ones first. */
+  /** Counts those that are due: all that grow, and for one interval the others, the least known first. */
   *round(): Job {
     const now = performance.now();
     const due = [...this.candidates].filter(([, { dueAtMs }]) => dueAtMs <= now);
-    for (const [id, candidate] of due.sort(([, a], [, b]) => b.rate - a.rate)) {
+    const isMoving = ({ readings, waitIntervals }: Candidate) =>
+      Number(readings.length > 1 && waitIntervals === 1);
+    due.sort(
+      ([, a], [, b]) => b.rate - a.rate || isMoving(b) - isMoving(a) || a.readings.length - b.readings.length,
+    );
+    for (const [id, candidate] of due) {
+      if (!isMoving(candidate) && performance.now() - now > this.limits.intervalMs) return;
       if (!(yield* this.read(candidate))) this.candidates.delete(id);
       yield;
     }
@@ -91,9 +103,11 @@ export class Tracker {
     const { readings, route } = candidate;
     const last = readings.at(-1);
     // Reading a variable again is dear, and matters only if it has been given a new object.
+    const stoodStill = candidate.waitIntervals > 1 && (route.anchor.application || readings.length % 3 === 0);
     const fresh =
       last !== undefined &&
-      (route.anchor.application || candidate.gauge.kind === 'closures' || readings.length % 3 === 0);
+      (stoodStill || candidate.replaced === true || candidate.gauge.kind === 'closures');
+    const refBefore = route.anchor.ref;
     const job = count(candidate, this.tools, fresh);
     let [costMs, pauseMs] = [0, 0];
     let step;
@@ -112,18 +126,23 @@ export class Tracker {
       collections: Math.round(step.value.collections),
     };
     if (reading.collections === 0) return false;
+    if (route.anchor.ref !== refBefore) candidate.replaced = true;
     candidate.readings = withReading(readings, reading);
     candidate.rate = steadyRate(candidate.readings);
     const moving =
       !last || candidate.rate > 0 || reading.count > Math.max(...readings.map((one) => one.count));
     candidate.waitIntervals = moving ? 1 : Math.min(MAX_WAIT_INTERVALS, candidate.waitIntervals * 2);
+    // On a busy machine a cheap count can take long, which must not delay the next one.
+    const dearMs = Math.min(costMs, candidate.gauge.kind === 'length' ? 0 : reading.count * MAX_MS_PER_ENTRY);
     const restMs =
-      costMs * (candidate.readings.length < MIN_READINGS && moving ? REST_FACTOR / 4 : REST_FACTOR);
+      dearMs * (candidate.readings.length < MIN_READINGS && moving ? REST_FACTOR / 5 : REST_FACTOR);
     // Half an interval early, because rounds start when intervals do.
     candidate.dueAtMs = atMs + Math.max((candidate.waitIntervals - 0.5) * this.limits.intervalMs, restMs);
-    if (pauseMs > this.limits.maxPauseMs && candidate.gauge.kind !== 'length') {
+    const tooManyKeys =
+      candidate.gauge.kind === 'keys' && reading.count > this.tools.maxKeys * reading.collections;
+    if (tooManyKeys || (pauseMs > this.limits.maxPauseMs && candidate.gauge.kind !== 'length')) {
       candidate.dueAtMs = Infinity;
-      this.gaveUp = true;
+      this.uncounted = formatPath(route.anchor.name, route.steps);
     }
     return true;
   }
@@ -134,19 +153,27 @@ export class Tracker {
     return false;
   }
 
+  private numberOf(object: object): number {
+    if (!this.objectIds.has(object)) this.objectIds.set(object, ++this.serial);
+    return this.objectIds.get(object)!;
+  }
+
   /** The same in every walk. */
   private idOf({ route: { anchor, steps }, gauge }: Probe): string {
     let start = this.anchorIds.get(anchor);
     if (start === undefined) {
       const { variable, name } = anchor;
       const object = anchor.ref?.deref() ?? variable?.readers[0]?.deref() ?? anchor;
-      if (!this.objectIds.has(object)) this.objectIds.set(object, ++this.serial);
-      start =
-        variable?.depth === -1 ? `${variable.position.scriptId}:${name}` : `${this.objectIds.get(object)}`;
+
+      start = variable?.depth === -1 ? `${variable.position.scriptId}:${name}` : `${this.numberOf(object)}`;
       if (!anchor.ref) start += `:${name}`;
       this.anchorIds.set(anchor, start);
     }
-    const way = steps.map((step) => ('key' in step ? String(step.key) : '*')).join('/');
+    const way = steps
+      .map((step) =>
+        'key' in step ? String(step.key) : `*${step.only ? this.numberOf(step.only.deref() ?? step) : ''}`,
+      )
+      .join('/');
     return `${start}/${way}/${gauge.kind === 'list' ? String(gauge.link) : gauge.kind}`;
   }
 }

@@ -51,13 +51,16 @@ export function field(value: unknown, key: Key): unknown {
   return isReadable(value) ? describeProperty(value, key)?.value : undefined;
 }
 
-function symbolNamed(object: object, description: string): symbol | undefined {
-  return Object.getOwnPropertySymbols(object).find((symbol) => symbol.description === description);
+/** An own data property under a symbol that its module keeps to itself. */
+export function fieldBySymbol(value: unknown, description: string): unknown {
+  const symbols = isReadable(value) ? Object.getOwnPropertySymbols(value) : [];
+  const symbol = symbols.find((one) => one.description === description);
+  return symbol && field(value, symbol);
 }
 
 /** The native object behind a socket, a watcher or a zlib stream, while it is open. */
 export function handleOf(object: object | undefined): unknown {
-  return object && (field(object, '_handle') ?? field(object, symbolNamed(object, 'kHandle') ?? '_handle'));
+  return field(object, '_handle') ?? fieldBySymbol(object, 'kHandle');
 }
 
 export function nameOf(callable: object): string {

@@ -9,6 +9,9 @@ import { field, isReadable, nameOf } from './values';
 const MAX_READERS = 4;
 const MAX_ALIASES = 4;
 
+/** Each of the guardian's bundles has far more top-level variables, so a smaller scope need not be searched for them. */
+const MIN_OWN_VARIABLES = 100;
+
 /** What the walk learns on its way, for naming a holder later. */
 export interface Landmarks {
   /** The application's variables that hold an object. */
@@ -20,10 +23,14 @@ export interface Landmarks {
 export class ClosureVisitor {
   readonly landmarks: Landmarks = { aliases: new WeakMap(), scripts: new Map() };
 
-  constructor(private readonly agenda: Agenda) {}
+  /** `markers` are functions that only the guardian's own modules have in a variable. */
+  constructor(
+    private readonly agenda: Agenda,
+    private readonly markers: readonly unknown[],
+  ) {}
 
   open(callable: object, { place, cost }: Task): void {
-    const { mirror } = this.agenda;
+    const { mirror } = this.agenda.tools;
     if (!mirror) return;
     const { position, scopes } = mirror.closure(callable);
     const chain = chainFrom(callable, place.step?.kind === 'property' ? place.step.key : undefined, mirror);
@@ -44,10 +51,25 @@ export class ClosureVisitor {
       )
         return;
       const readers = topLevel && position ? this.readersOf(position, reader) : [reader];
-      if (!readers) return;
+      if (!readers || (!place.application && this.isOwnScope(variables))) return;
       const variable = position && { readers, position, depth: topLevel ? -1 : depth };
-      this.addVariables(variables, variable, { ...place, weight: topLevel ? 1 : place.weight }, cost);
+      const leaves = topLevel && place.serving && !place.application;
+      const scope = topLevel ? { ...place, weight: 1, serving: false } : place;
+      // However it was reached, what the application has captured comes next.
+      this.addVariables(
+        variables,
+        variable,
+        scope,
+        place.application && position ? Math.min(cost, COST.edge) : cost + (leaves ? COST.framework : 0),
+      );
     });
+  }
+
+  private isOwnScope(variables: Record<string, unknown>): boolean {
+    const names = Object.keys(variables);
+    return (
+      names.length >= MIN_OWN_VARIABLES && names.some((name) => this.markers.includes(field(variables, name)))
+    );
   }
 
   /** The functions that see a script's top level, the first time that it is met. */
@@ -69,11 +91,13 @@ export class ClosureVisitor {
       anchor: from,
       weight,
       application,
-    }: Pick<Place, 'weight' | 'application'> & { anchor: Pick<Anchor, 'via'> },
+      serving,
+    }: Pick<Place, 'weight' | 'application' | 'serving'> & { anchor: Pick<Anchor, 'via'> },
     cost: number,
   ): void {
     for (const name of Object.keys(variables)) {
-      const value = name === 'require' ? undefined : field(variables, name);
+      const value =
+        name === 'require' ? undefined : this.agenda.tools.internals.unwrap(field(variables, name));
       const object = isReadable(value) ? value : undefined;
       if (!object && !(typeof value === 'string' && value.length >= MIN_SIZE.characters)) continue;
       const anchor: Anchor = { name, variable, via: from.via, weight, application };
@@ -83,7 +107,12 @@ export class ClosureVisitor {
         if (aliases.length < MAX_ALIASES) this.landmarks.aliases.set(object, [...aliases, anchor]);
       }
       const declared = typeof value === 'function' && object !== undefined && nameOf(object) === name;
-      this.agenda.reach(value, { anchor, depth: 0, weight, application }, cost + COST.edge, declared);
+      this.agenda.reach(
+        value,
+        { anchor, depth: 0, weight, application, serving: serving && !application },
+        cost + COST.edge,
+        declared,
+      );
     }
   }
 }

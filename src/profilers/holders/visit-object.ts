@@ -1,7 +1,8 @@
 // Reads one object for the walk: offers it if it could be a holder, and queues what it leads to.
 import { types } from 'node:util';
 import { isDataKey } from '../redact';
-import { below, COST, MIN_SIZE, type Agenda, type Place } from './agenda';
+import { below, COST, MIN_SIZE, type Agenda, type Place, type Task } from './agenda';
+import { collectionKeys, outliersFrom, SWEEP } from './outliers';
 import type { Step } from './routes';
 import { hasDataKey, isDictionary, isTimerLink, isWeakCollection, startsList } from './shapes';
 import {
@@ -52,11 +53,13 @@ export class ObjectVisitor {
     if (length !== undefined) {
       if (length >= least) this.agenda.offer(from, { kind: 'length' });
       this.visitEntries(object, place, cost, length <= ENTRIES.all ? length : ENTRIES.sample);
+      if (from.application && from.weight === 1 && length > ENTRIES.all && length <= SWEEP.max)
+        this.agenda.queue('sweep', object, place, cost + COST.remainder, 0);
     }
     // The keys of an array are its indices, which are too many to list.
     if (!Array.isArray(object)) this.visitProperties(object, place, cost, least);
-    if (this.agenda.mirror?.hasPrivateFields(object)) {
-      for (const [key, value] of this.agenda.mirror.privateFields(object))
+    if (this.agenda.tools.mirror?.hasPrivateFields(object)) {
+      for (const [key, value] of this.agenda.tools.mirror.privateFields(object))
         this.agenda.reach(
           value,
           below(place, { kind: 'private', key }),
@@ -69,6 +72,18 @@ export class ObjectVisitor {
   /** The rest of a collection, of which `visit` took only a sample. */
   visitMore(object: object, place: Place, cost: number): void {
     this.visitEntries(object, place, cost, ENTRIES.more);
+  }
+
+  /** One step of the search for an entry that holds far more than its peers. */
+  sweep(object: object, { place, cost, offset = 0 }: Task): void {
+    const keys = collectionKeys(sampleEntries(object, 1).values[0]);
+    if (keys.length === 0) return;
+    for (const { entry, key } of outliersFrom(object, offset, keys)) {
+      const at = below(place, { kind: 'entries', only: new WeakRef(entry) });
+      this.agenda.offer(key === undefined ? at : below(at, { kind: 'property', key }), { kind: 'length' });
+    }
+    if (offset + SWEEP.step < Math.min(SWEEP.max, lengthOf(object)!))
+      this.agenda.queue('sweep', object, place, cost, offset + SWEEP.step);
   }
 
   private visitEntries(object: object, place: Place, cost: number, wanted: number): void {
@@ -104,7 +119,7 @@ export class ObjectVisitor {
       const getter = field(descriptor, 'get');
       if (isReadable(getter) && lastKey !== 'prototype')
         this.agenda.queueClosure(getter, place, cost, getters++ > 1);
-      const value: unknown = descriptor?.value;
+      const value = this.agenda.tools.internals.unwrap(descriptor?.value);
       if (typeof value !== 'string' && !isReadable(value)) continue;
       if (typeof value === 'string' && value.length < MIN_SIZE.characters) continue;
       // A class's methods see what the class itself does.
@@ -116,7 +131,8 @@ export class ObjectVisitor {
       if (link && lastKey !== key) this.agenda.offer(place, { kind: 'list', link: key });
       const step: Step =
         typeof key === 'string' && isDataKey(key) ? { kind: 'entries' } : { kind: 'property', key };
-      const extra = link ? COST.remainder : key === 'prototype' ? COST.closure : COST.edge;
+      const prototypeCost = place.application ? COST.closure : COST.remainder;
+      const extra = link ? COST.remainder : key === 'prototype' ? prototypeCost : COST.edge;
       this.agenda.reach(value, below(place, step), cost + extra, method && methods++ > 0);
     }
   }

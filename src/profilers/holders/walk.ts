@@ -11,8 +11,11 @@ export class Walk {
   visited = 0;
   private readonly objects: ObjectVisitor;
 
-  constructor(readonly agenda: Agenda) {
-    this.closures = new ClosureVisitor(agenda);
+  constructor(
+    readonly agenda: Agenda,
+    markers: readonly unknown[],
+  ) {
+    this.closures = new ClosureVisitor(agenda, markers);
     this.objects = new ObjectVisitor(agenda);
   }
 
@@ -27,6 +30,7 @@ export class Walk {
     const object = task?.ref.deref();
     if (!task || !object) return task !== undefined;
     if (task.action === 'more') this.objects.visitMore(object, task.place, task.cost);
+    else if (task.action === 'sweep') this.objects.sweep(object, task);
     else if (task.action === 'open' && this.isNew(object, opened)) this.closures.open(object, task);
     else if (task.action === 'visit' && this.isNew(object, seen))
       this.objects.visit(object, task.place, task.cost);

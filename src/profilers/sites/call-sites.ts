@@ -12,6 +12,8 @@ export interface Call {
   line: number;
   column: number;
   name: string;
+  /** It awaits the function below it, so it is not on the stack. */
+  awaiting: boolean;
 }
 
 /** The stack above `callee`, innermost first. Empty where the intrinsics are frozen. */
@@ -29,6 +31,7 @@ export function callsTo(callee: (...args: never[]) => unknown): Call[] {
       line: (site.getLineNumber() ?? 1) - 1,
       column: (site.getColumnNumber() ?? 1) - 1,
       name: site.getFunctionName() ?? '(anonymous)',
+      awaiting: site.isAsync(),
     }));
   } finally {
     Reflect.set(Error, 'stackTraceLimit', limit);

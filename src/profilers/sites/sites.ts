@@ -47,6 +47,12 @@ export interface Conditions {
   heapUsedBytes: number;
 }
 
+export interface ScriptFunction {
+  scriptId: string;
+  file: string;
+  name: string;
+}
+
 interface Run {
   /** Someone else started V8's sampler, so it is read and never stopped. */
   borrowed: boolean;
@@ -69,8 +75,8 @@ export class Sites {
   /** The scripts that allocate most, as files and by the inspector's ids. */
   files: string[] = [];
   scripts = new Map<string, string>();
-  /** Those of the application in which much of what survives is allocated. */
-  applicationScripts = new Map<string, string>();
+  /** The application's functions in or below which much of what survives is allocated. */
+  applicationFrames: ScriptFunction[] = [];
   limitation: string | undefined;
   private run: Run | undefined;
   private readings = 0;
@@ -79,6 +85,8 @@ export class Sites {
   constructor(
     private readonly access: SamplerAccess,
     private readonly locator: Locator,
+    /** From 0 to 1: how much of its share of the processor the sampler may use. */
+    private readonly hurry: number,
     private readonly paused: (pauseMs: number) => void,
   ) {}
 
@@ -137,7 +145,7 @@ export class Sites {
     const { access } = this;
     const wanted = Math.max(
       (heapBytesPerSecond * access.config.intervalMs) / 1000 / SAMPLES_PER_INTERVAL,
-      access.allocationBytesPerSecond() / MAX_SAMPLES_PER_SECOND,
+      access.allocationBytesPerSecond() / (MAX_SAMPLES_PER_SECOND * this.hurry),
     );
     const samplingBytes = Math.round(Math.min(SAMPLING_BYTES.max, Math.max(SAMPLING_BYTES.min, wanted)));
     // V8 has one sampler, and does not say when a start found it running. Only a reading tells.
@@ -176,7 +184,11 @@ export class Sites {
       .filter(({ bytes }) => bytes * HEAVY_STACK_FACTOR >= stacks[0]!.bytes)
       .flatMap((stack) => stack.frames);
     const own = heavy.filter(({ url }) => !url.startsWith('node:') && !packageFolderOf(pathOf(url)));
-    this.applicationScripts = new Map(own.map(({ scriptId, url }) => [scriptId, pathOf(url)]));
+    this.applicationFrames = [...new Set(own)].map(({ scriptId, url, functionName }) => ({
+      scriptId,
+      file: pathOf(url),
+      name: functionName || '(anonymous)',
+    }));
     const allocating = stacks.flatMap((stack) =>
       stack.frames.filter(({ url }) => !url.startsWith('node:')).slice(0, 3),
     );

@@ -1,0 +1,40 @@
+// A framework keeps the application's handlers behind a router and many wrappers, where a walk arrives late.
+// A request that is being served points straight at them.
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { field, fieldBySymbol, isReadable } from './values';
+
+const MAX_ROUTES = 64;
+
+/** By channel: what stands for a request's route, and then whatever else leads to its handlers. */
+const ROUTE_OF: Record<string, (request: unknown) => unknown[]> = {
+  // Express, and what is built on it. `next` has captured the router's middleware.
+  'http.server.response.finish': (request) => [field(request, 'route'), field(request, 'next')],
+  'tracing:fastify.request.handler:start': (request) => [fieldBySymbol(request, 'fastify.context')],
+};
+
+/** Notes the distinct routes that requests take, weakly. */
+export class ServedRoutes {
+  private readonly known = new WeakSet<object>();
+  private readonly fresh: WeakRef<object>[] = [];
+  private count = 0;
+  private readonly note = (message: unknown, channel: string | symbol) => {
+    const [route, ...others] = ROUTE_OF[channel as string]?.(field(message, 'request')) ?? [];
+    if (!isReadable(route) || this.known.has(route) || this.count >= MAX_ROUTES) return;
+    this.count++;
+    this.known.add(route);
+    for (const lead of [route, ...others].filter(isReadable)) this.fresh.push(new WeakRef(lead));
+  };
+
+  start(): void {
+    for (const channel of Object.keys(ROUTE_OF)) subscribe(channel, this.note);
+  }
+
+  stop(): void {
+    for (const channel of Object.keys(ROUTE_OF)) unsubscribe(channel, this.note);
+  }
+
+  /** Gives each route once. */
+  take(): WeakRef<object> | undefined {
+    return this.fresh.shift();
+  }
+}
