@@ -38,7 +38,7 @@ export interface Place {
   weight: number;
   /** It belongs to the application's own state. */
   application: boolean;
-  /** It handles requests just now, so its wrappers lead to the application. */
+  /** It is known to be at work, as a route that is being served is, so its closures are worth reading at once. */
   serving?: boolean;
 }
 
@@ -93,10 +93,10 @@ export class Agenda {
   }
 
   /** One property of an object that must not be walked as a whole. */
-  addProperty(object: object, key: Key, anchor: Anchor, cost: number): void {
+  addProperty(object: object, key: Key, anchor: Anchor, cost: number, sibling = false): void {
     anchor.ref = new WeakRef(object);
     const place = { anchor, depth: 0, weight: 1, application: anchor.application };
-    this.reach(field(object, key), below(place, { kind: 'property', key }), cost);
+    this.reach(field(object, key), below(place, { kind: 'property', key }), cost, sibling);
   }
 
   queue(action: Task['action'], object: object, place: Place, cost: number, offset?: number): void {

@@ -72,6 +72,8 @@ function overlap(a: Dossier, b: Dossier): boolean {
 }
 
 export class Dossiers {
+  /** It is weighing or naming. */
+  updating = false;
   private readonly dossiers = new Map<number, Dossier>();
 
   constructor(
@@ -89,6 +91,16 @@ export class Dossiers {
   }
 
   *update(growing: Candidate[], aliases: Landmarks['aliases']): Job {
+    this.updating = true;
+    try {
+      yield* this.weighAll(growing, aliases);
+      yield* this.nameHeaviest();
+    } finally {
+      this.updating = false;
+    }
+  }
+
+  private *weighAll(growing: Candidate[], aliases: Landmarks['aliases']): Job {
     const keys = new Set(growing.map(({ key }) => key));
     if (this.dossiers.size >= MAX_DOSSIERS)
       for (const key of this.dossiers.keys()) if (!keys.has(key)) this.dossiers.delete(key);
@@ -117,6 +129,9 @@ export class Dossiers {
         weighedAt,
       });
     }
+  }
+
+  private *nameHeaviest(): Job {
     const heaviest = [...this.dossiers.values()]
       .sort((a, b) => bytesPerSecond(b) - bytesPerSecond(a))
       .slice(0, MAX_NAMED);

@@ -94,7 +94,8 @@ export class Investigator {
       sliceMs,
       cpuRatio: () => cpuRatio * hurry * SLICE_SHARE[this.sites?.sampling ? 'sampling' : 'alone'],
       held: () => host.gcBudget.collecting,
-      step: () => this.lanes.step(this.mayWalk()),
+      step: (urgent) =>
+        this.lanes.step((lane) => (urgent ? lane === 'follow' : lane !== 'walk' || this.mayWalk())),
       guard: (slice) => this.guard(slice),
       spend: (durationMs) => host.spend(durationMs),
     });
@@ -143,7 +144,9 @@ export class Investigator {
     this.unexplainedIntervals = orders.unexplained ? this.unexplainedIntervals + 1 : 0;
     if (orders.unexplained && this.walkedApplication) this.ambush();
     lanes.level();
-    this.pacer.wake();
+    // A verdict takes several counts, an interval apart, so they must not wait their turn behind the walk.
+    if (this.kit?.tracker.hasMovers() || this.kit?.dossiers.updating) this.pacer.urge();
+    else this.pacer.wake();
   }
 
   walkAgain(): void {

@@ -27,10 +27,10 @@ export class Lanes {
   }
 
   /** Steps the job that has had the least time, and says whether there was one. A job that throws has ended. */
-  step(mayWalk: boolean): boolean {
+  step(mayRun: (name: Name) => boolean): boolean {
     let [name, lane] = [] as [Name?, { job: Job; spentMs: number }?];
     for (const one of NAMES) {
-      const candidate = one === 'walk' && !mayWalk ? undefined : this.lanes.get(one);
+      const candidate = mayRun(one) ? this.lanes.get(one) : undefined;
       if (candidate && (!lane || candidate.spentMs < lane.spentMs)) [name, lane] = [one, candidate];
     }
     if (!name || !lane) return false;

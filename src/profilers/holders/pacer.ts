@@ -13,14 +13,17 @@ const HEAD_START_MS = 600;
 /** A collection that is under way keeps whatever is allocated, so slices wait for it. It may never end, though. */
 const HOLD_MS = { poll: 10, max: 500 };
 
+/** Urgent work may run this far ahead of the time that pays for it. */
+const MAX_DEBT_MS = 300;
+
 export interface Pace {
   /** Whether a concurrent collection is under way. */
   held(): boolean;
   sliceMs: number;
   /** Read before each rest. */
   cpuRatio(): number;
-  /** Does one small piece of work, and says whether there is more. */
-  step(): boolean;
+  /** Does one small piece of work, or only of the urgent work, and says whether there is more. */
+  step(urgent: boolean): boolean;
   /** Runs a slice, and catches what it throws. */
   guard(slice: () => void): void;
   spend(durationMs: number): void;
@@ -41,6 +44,7 @@ export class Pacer {
   private paidUntilMs = performance.now() - HEAD_START_MS;
   private stopped = false;
   private excusedMs = 0;
+  private urgent = false;
 
   // The name marks our allocations in a profile. As a property's, it survives the application's minifier.
   private readonly entry = { [OWN_FRAME]: () => this.slice() }[OWN_FRAME];
@@ -55,6 +59,14 @@ export class Pacer {
     this.timer = setTimeout(this.entry, this.restUntilMs - now).unref();
   }
 
+  /** Cuts the rest short for one slice of urgent work. The next rest is longer for it. */
+  urge(): void {
+    if (this.stopped || this.paidUntilMs - performance.now() > MAX_DEBT_MS) return this.wake();
+    clearTimeout(this.timer);
+    this.urgent = true;
+    this.timer = setTimeout(this.entry, 0).unref();
+  }
+
   stop(): void {
     this.stopped = true;
     clearTimeout(this.timer);
@@ -66,16 +78,17 @@ export class Pacer {
   }
 
   private slice(): void {
-    const { pace } = this;
+    const { pace, urgent } = this;
+    this.urgent = false;
     const [startMs, startCpuMs] = [performance.now(), cpuMs()];
-    if (pace.held() && startMs - this.restUntilMs < HOLD_MS.max) {
+    if (!urgent && pace.held() && startMs - this.restUntilMs < HOLD_MS.max) {
       this.timer = setTimeout(this.entry, HOLD_MS.poll).unref();
       return;
     }
     let more = false;
     this.excusedMs = 0;
     pace.guard(() => {
-      do more = pace.step();
+      do more = pace.step(urgent);
       while (more && !this.stopped && performance.now() - startMs < FILL_SHARE * pace.sliceMs);
     });
     const endMs = performance.now();
@@ -91,6 +104,6 @@ export class Pacer {
       endMs + chargeMs * Math.min(MIN_REST_FACTOR, 1 / pace.cpuRatio() - 1),
     );
     this.timer = undefined;
-    if (more) this.wake();
+    if (more || urgent) this.wake();
   }
 }

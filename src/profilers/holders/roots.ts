@@ -22,6 +22,7 @@ const COST = {
   dependency: 15,
 };
 
+const MODULES_PER_STEP = 8;
 const MAX_HANDLES = 16;
 const MAX_TIMER_LISTS = 64;
 const TIMERS_PER_END = 8;
@@ -65,6 +66,7 @@ function root(name: string, weight = 1, application = false): Anchor {
 export class Roots {
   /** The application's own come first. */
   readonly modules: LoadedModule[] = [];
+  private readonly hinted = new WeakSet<Anchor>();
 
   constructor(
     private readonly agenda: Agenda,
@@ -80,11 +82,13 @@ export class Roots {
       agenda.ignore(value);
     yield* this.listModules();
     for (const { file, anchor } of this.modules) {
-      if (anchor.application) agenda.code.add(file);
+      if (!anchor.application) break;
+      agenda.code.add(file);
       yield;
     }
     for (const { anchor } of this.modules) {
-      if (anchor.application) agenda.addRoot(anchor.ref?.deref(), anchor, COST.application);
+      if (!anchor.application) break;
+      agenda.addRoot(anchor.ref?.deref(), anchor, COST.application);
       yield;
     }
     this.addLive();
@@ -107,17 +111,23 @@ export class Roots {
 
   /** Brings forward the modules in which surviving memory is allocated. */
   *hint(files: readonly string[]): Job {
-    const folders = new Set(files.map(packageFolderOf));
-    for (const { file, anchor } of this.modules) {
-      if (anchor.application && files.includes(file))
-        this.agenda.addRoot(anchor.ref?.deref(), anchor, COST.hintedApplication);
-      if (anchor.application || !folders.has(packageFolderOf(file))) continue;
-      this.agenda.addRoot(
-        anchor.ref?.deref(),
-        anchor,
-        files.includes(file) ? COST.hinted : COST.directDependency,
-      );
-      yield;
+    const folders = [...new Set(files.flatMap((file) => packageFolderOf(file) ?? []))];
+    const { agenda, hinted } = this;
+    for (const [index, { file, anchor }] of this.modules.entries()) {
+      const exports = anchor.ref?.deref();
+      if (exports && files.includes(file) && !hinted.has(anchor)) {
+        hinted.add(anchor);
+        // It may have been read already, when what it leads to was queued far back.
+        agenda.seen.delete(exports);
+        agenda.addRoot(
+          exports,
+          anchor,
+          anchor.application ? COST.hintedApplication : COST.hinted,
+          anchor.application,
+        );
+      } else if (!anchor.application && folders.some((folder) => file.startsWith(folder)))
+        agenda.addRoot(exports, anchor, COST.directDependency);
+      if (index % MODULES_PER_STEP === 0) yield;
     }
   }
 
@@ -156,9 +166,12 @@ export class Roots {
 
   private addGlobals(): void {
     const { agenda } = this;
+    let functions = 0;
     for (const key of [...Object.keys(globalThis), ...Object.getOwnPropertySymbols(globalThis)]) {
       if (typeof key === 'string' && NODE_GLOBALS.test(key)) continue;
-      agenda.addProperty(globalThis, key, root('globalThis', 1, typeof key === 'string'), COST.live);
+      // Polyfills and compilers' helpers come by the dozen, from one module.
+      const sibling = typeof field(globalThis, key) === 'function' && functions++ > 0;
+      agenda.addProperty(globalThis, key, root('globalThis', 1, typeof key === 'string'), COST.live, sibling);
     }
     agenda.addProperty(process, '_events', root('process', 1, true), COST.live);
     for (const key of Reflect.ownKeys(process)) {

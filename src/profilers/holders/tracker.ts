@@ -33,6 +33,9 @@ export interface TrackerLimits {
   maxPauseMs: number;
 }
 
+const isMoving = ({ readings, waitIntervals }: Candidate) =>
+  Number(readings.length > 1 && waitIntervals === 1);
+
 /** Counts the possible holders again and again, the growing ones most often. */
 export class Tracker {
   /** The path of a holder that was too large to count. */
@@ -79,6 +82,13 @@ export class Tracker {
     );
   }
 
+  /** Whether some holder grew at its last count, and has not been found to grow steadily. */
+  hasMovers(): boolean {
+    return [...this.candidates.values()].some(
+      (one) => isMoving(one) && one.rate === 0 && one.dueAtMs <= performance.now(),
+    );
+  }
+
   keepOnly(keys: ReadonlySet<number>): void {
     this.candidates = new Map([...this.candidates].filter(([, { key }]) => keys.has(key)));
   }
@@ -87,8 +97,7 @@ export class Tracker {
   *round(): Job {
     const now = performance.now();
     const due = [...this.candidates].filter(([, { dueAtMs }]) => dueAtMs <= now);
-    const isMoving = ({ readings, waitIntervals }: Candidate) =>
-      Number(readings.length > 1 && waitIntervals === 1);
+
     due.sort(
       ([, a], [, b]) => b.rate - a.rate || isMoving(b) - isMoving(a) || a.readings.length - b.readings.length,
     );

@@ -1,7 +1,7 @@
 // Reads one function for the walk, and queues what its captured variables hold.
 import { COST, MIN_SIZE, type Agenda, type Place, type Task } from './agenda';
 import { chainFrom } from './closure-chains';
-import type { Position } from './mirror';
+import type { Position, Scope } from './mirror';
 import type { Anchor, Variable } from './routes';
 import { isNodeScope } from './shapes';
 import { field, isReadable, nameOf } from './values';
@@ -22,6 +22,7 @@ export interface Landmarks {
 
 export class ClosureVisitor {
   readonly landmarks: Landmarks = { aliases: new WeakMap(), scripts: new Map() };
+  private readonly ownScripts = new Set<string>();
 
   /** `markers` are functions that only the guardian's own modules have in a variable. */
   constructor(
@@ -33,6 +34,7 @@ export class ClosureVisitor {
     const { mirror } = this.agenda.tools;
     if (!mirror) return;
     const { position, scopes } = mirror.closure(callable);
+    if (!place.application && position && this.isOwn(position, scopes)) return;
     const chain = chainFrom(callable, place.step?.kind === 'property' ? place.step.key : undefined, mirror);
     if (chain) {
       this.agenda.offer(place, chain);
@@ -51,7 +53,7 @@ export class ClosureVisitor {
       )
         return;
       const readers = topLevel && position ? this.readersOf(position, reader) : [reader];
-      if (!readers || (!place.application && this.isOwnScope(variables))) return;
+      if (!readers) return;
       const variable = position && { readers, position, depth: topLevel ? -1 : depth };
       const leaves = topLevel && place.serving && !place.application;
       const scope = topLevel ? { ...place, weight: 1, serving: false } : place;
@@ -65,11 +67,17 @@ export class ClosureVisitor {
     });
   }
 
-  private isOwnScope(variables: Record<string, unknown>): boolean {
-    const names = Object.keys(variables);
-    return (
-      names.length >= MIN_OWN_VARIABLES && names.some((name) => this.markers.includes(field(variables, name)))
-    );
+  private isOwn({ scriptId }: Position, scopes: Scope[]): boolean {
+    if (this.ownScripts.has(scriptId)) return true;
+    const own = scopes.find(({ topLevel, variables }) => {
+      const names = topLevel && this.landmarks.scripts.has(scriptId) ? [] : Object.keys(variables);
+      return (
+        names.length >= MIN_OWN_VARIABLES && names.some((name) => this.markers.includes(variables[name]))
+      );
+    });
+    // In the application's bundle, ours is an inner scope of a script that is not ours.
+    if (own?.topLevel) this.ownScripts.add(scriptId);
+    return own !== undefined;
   }
 
   /** The functions that see a script's top level, the first time that it is met. */
