@@ -5,7 +5,7 @@ import { release } from '../memory';
 
 /**
  * In one process, an id passes to another object only when that is born at a dead one's address.
- * Between two runs of one program, most ids name something else.
+ * Between two runs of one program, most functions' ids name something else.
  */
 const MAX_MISMATCH_SHARE = 0.2;
 /** Objects with one name have one vote, or a million of a kind would agree by chance. */
@@ -15,7 +15,7 @@ const HASHED_BYTES = 24;
 
 export interface Identities {
   nodeId: Uint32Array;
-  /** A hash of what cannot change in an object's life. 0 where nothing is certain. */
+  /** A hash of what cannot change in an object's life. 0 where nothing is certain, and negative for a string. */
   mark: Int32Array;
   selfSize: Heap['selfSize'];
 }
@@ -34,9 +34,9 @@ export function identify(heap: Heap): Identities {
   for (let node = 0; node < nodeCount; node++) {
     const kind = nodeKind[node];
     if (kind === NodeKind.object) mark[node] = classOf[node]! + 1;
-    else if (kind === NodeKind.string || kind === NodeKind.closure) {
-      mark[node] = strings.hash(nodeName[node]!, HASHED_BYTES) | (1 << 31);
-    }
+    else if (kind === NodeKind.closure)
+      mark[node] = (strings.hash(nodeName[node]!, HASHED_BYTES) >>> 2) | (1 << 30);
+    else if (kind === NodeKind.string) mark[node] = strings.hash(nodeName[node]!, HASHED_BYTES) | (1 << 31);
   }
   return { nodeId: heap.nodeId.slice(), mark, selfSize: heap.selfSize.slice() };
 }
@@ -79,7 +79,8 @@ export function pairById(before: Identities, after: Identities): Pairing {
       continue;
     }
     if (mark !== after.mark[twin]) twinOf[node] = NONE;
-    if (voted[mark & (VOTES - 1)]) continue;
+    // V8's thousands of built-in strings have the same ids in every process, so strings have no vote.
+    if (mark < 0 || voted[mark & (VOTES - 1)]) continue;
     voted[mark & (VOTES - 1)] = 1;
     compared++;
     if (twinOf[node] === NONE) mismatched++;

@@ -51,7 +51,8 @@ function searcher(graph: HeapGraph, search: Search): (start: number, ignored: nu
 
   function link(source: number, target: number): void {
     const last = firstLink[target]!;
-    if (links[last * 2] === source) return;
+    // A head's edges often alternate with those of the heads below it.
+    if (links[last * 2] === source || links[links[last * 2 + 1]! * 2] === source) return;
     links[++linkCount * 2] = source;
     links[linkCount * 2 + 1] = last;
     firstLink[target] = linkCount;
