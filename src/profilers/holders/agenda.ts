@@ -4,7 +4,7 @@ import { Frontier } from './frontier';
 import type { Gauge, Probe, Tools } from './gauges';
 import type { Anchor, Step } from './routes';
 import { hasState } from './shapes';
-import { field, isNative, isReadable, lengthOf, nameOf, sourceOf, type Key } from './values';
+import { field, isNative, isReadable, lengthOf, nameOf, prototypeOf, sourceOf, type Key } from './values';
 
 /** What each move adds to a task's cost. Reading a closure takes as long as some twenty objects do. */
 export const COST = {
@@ -20,6 +20,10 @@ export const COST = {
   class: 14,
   /** From a route's wrapper to the top level of its framework. */
   framework: 6,
+  /** Taken off for a long collection, and for an object without a prototype. */
+  likelyHolder: 4,
+  /** A list that a route's wrapper has captured. */
+  shorthand: 3,
   /** The rest of a collection after a sample of it, and the nodes of a list after the first. */
   remainder: 8,
 };
@@ -27,6 +31,7 @@ export const COST = {
 /** The least size that is worth following, in the application's own state and elsewhere. */
 export const MIN_SIZE = { application: 2, library: 12, keys: 8, characters: 4096, bytes: 16_384 };
 
+const LIKELY_ENTRIES = 32;
 const MAX_STEPS = 16;
 
 export interface Place {
@@ -116,8 +121,15 @@ export class Agenda {
     if (module && module !== place.anchor)
       return this.addRoot(value, module, cost + COST.library + (place.application ? 0 : COST.closure));
     if (typeof value !== 'function') {
-      if (lengthOf(value) !== 0) this.queue('visit', value, place, cost);
-      return;
+      const length = lengthOf(value);
+      if (length === 0) return;
+      // What looks like a holder is counted early. What it leads to is no nearer for that.
+      const likely =
+        length === undefined
+          ? prototypeOf(value) === null
+          : length >= LIKELY_ENTRIES && !ArrayBuffer.isView(value);
+      const task: Task = { action: 'visit', ref: new WeakRef(value), place, cost };
+      return this.frontier.add(likely && !place.serving ? Math.max(0, cost - COST.likelyHolder) : cost, task);
     }
     const repeatCost = this.queueClosure(value, place, cost, sibling);
     if (hasState(value)) this.queue('visit', value, place, cost + (place.application ? 0 : repeatCost));

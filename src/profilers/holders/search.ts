@@ -75,10 +75,9 @@ export class Search {
     let dependencies = false;
     let listedAt = host.intervals();
     while (walk.visited < MAX_OBJECTS) {
-      const route = this.routes.take();
-      const leads = route ? undefined : host.takeLeads();
-      if (route) roots.addRoute(route.deref());
-      else if (leads) {
+      const leads = host.takeLeads();
+      this.addRoute();
+      if (leads) {
         roots.addRunning(leads.running);
         yield* roots.hint(leads.files);
       } else if (host.intervals() - listedAt >= LIVE_ROOTS_EVERY) {
@@ -90,6 +89,10 @@ export class Search {
       } else if (!this.visitNext()) return;
       yield;
     }
+  }
+
+  private addRoute(): void {
+    for (const lead of this.routes.take() ?? []) this.roots.addRoute(lead);
   }
 
   /** One object that cannot be read must not end the walk. */

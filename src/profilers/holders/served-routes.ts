@@ -15,14 +15,14 @@ const ROUTE_OF: Record<string, (request: unknown) => unknown[]> = {
 /** Notes the distinct routes that requests take, weakly. */
 export class ServedRoutes {
   private readonly known = new WeakSet<object>();
-  private readonly fresh: WeakRef<object>[] = [];
+  private readonly fresh: WeakRef<object>[][] = [];
   private count = 0;
   private readonly note = (message: unknown, channel: string | symbol) => {
     const [route, ...others] = ROUTE_OF[channel as string]?.(field(message, 'request')) ?? [];
     if (!isReadable(route) || this.known.has(route) || this.count >= MAX_ROUTES) return;
     this.count++;
     this.known.add(route);
-    for (const lead of [route, ...others].filter(isReadable)) this.fresh.push(new WeakRef(lead));
+    this.fresh.push([route, ...others].filter(isReadable).map((lead) => new WeakRef(lead)));
   };
 
   start(): void {
@@ -33,8 +33,10 @@ export class ServedRoutes {
     for (const channel of Object.keys(ROUTE_OF)) unsubscribe(channel, this.note);
   }
 
-  /** Gives each route once. */
-  take(): WeakRef<object> | undefined {
-    return this.fresh.shift();
+  /** The leads of one route. If some died with their request, the next one on that route is noted too. */
+  take(): (object | undefined)[] | undefined {
+    const leads = this.fresh.shift()?.map((ref) => ref.deref());
+    if (leads?.[0] && leads.includes(undefined)) this.known.delete(leads[0]);
+    return leads;
   }
 }

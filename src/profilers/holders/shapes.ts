@@ -37,6 +37,10 @@ export function isWeakCollection(object: object): boolean {
   return types.isWeakMap(object) || types.isWeakSet(object);
 }
 
+export function isHttpMessage(object: object): boolean {
+  return Object.hasOwn(object, 'rawHeaders') || Object.hasOwn(object, 'outputData');
+}
+
 /** Node's timers are linked to each other, which says nothing about the application. */
 export function isTimerLink(key: unknown): boolean {
   return key === '_idleNext' || key === '_idlePrev';

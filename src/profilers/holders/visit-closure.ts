@@ -3,7 +3,7 @@ import { COST, MIN_SIZE, type Agenda, type Place, type Task } from './agenda';
 import { chainFrom } from './closure-chains';
 import type { Position, Scope } from './mirror';
 import type { Anchor, Variable } from './routes';
-import { isNodeScope } from './shapes';
+import { isHttpMessage, isNodeScope } from './shapes';
 import { field, isReadable, nameOf } from './values';
 
 const MAX_READERS = 4;
@@ -108,17 +108,21 @@ export class ClosureVisitor {
         name === 'require' ? undefined : this.agenda.tools.internals.unwrap(field(variables, name));
       const object = isReadable(value) ? value : undefined;
       if (!object && !(typeof value === 'string' && value.length >= MIN_SIZE.characters)) continue;
+      // A path through one request would end with that request.
+      if (serving && object && isHttpMessage(object)) continue;
       const anchor: Anchor = { name, variable, via: from.via, weight, application };
       if (object) anchor.ref = new WeakRef(object);
       if (object && variable && application) {
         const aliases = this.landmarks.aliases.get(object) ?? [];
         if (aliases.length < MAX_ALIASES) this.landmarks.aliases.set(object, [...aliases, anchor]);
       }
+      // A wrapper's shorthand for a list, such as `stack`, says less than its owner's `router.stack`.
+      const shorthand = serving && !application && Array.isArray(object);
       const declared = typeof value === 'function' && object !== undefined && nameOf(object) === name;
       this.agenda.reach(
         value,
         { anchor, depth: 0, weight, application, serving: serving && !application },
-        cost + COST.edge,
+        cost + (shorthand ? COST.shorthand : COST.edge),
         declared,
       );
     }

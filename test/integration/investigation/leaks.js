@@ -245,4 +245,4 @@ const LEAKS = {
   },
 };
 
-module.exports = { LEAKS, worker, cjs };
+module.exports = { LEAKS, PRELUDE, CLIENT, worker, express, cjs, esm };

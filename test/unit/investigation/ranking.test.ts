@@ -145,7 +145,7 @@ describe('ranking', () => {
 });
 
 describe('growth', () => {
-  const readings = (counts: number[], collections = (_: number) => 1) =>
+  const readings = (counts: number[], collections: (count: number) => number = () => 1) =>
     counts.map((count, index) => ({ atMs: index * 1000, count, collections: collections(count) }));
 
   test.each([

@@ -1,0 +1,75 @@
+// Leaks whose holders are hard to reach or to tell apart.
+const { PRELUDE, CLIENT, worker, express, cjs, esm } = require('./leaks');
+
+const MODULES = 120;
+const moduleSource = (number) => `${PRELUDE}
+const state${number} = new Map([[-1, 0], [-2, 0]]);
+${Array.from({ length: 12 }, (_, index) => `export function read${index}(key) { return state${number}.get(key + ${index}); }`).join('\n')}
+export function write() { state${number}.set(serial, payload()); }`;
+
+const HIDDEN_LEAKS = {
+  'a static #private field': {
+    files: esm(
+      worker(
+        'class Registry { static #seen = new Map(); static note(job) { Registry.#seen.set(job.id, job); } }',
+        'Registry.note(payload());',
+      ),
+    ),
+    holder: { path: 'Registry.#seen', file: 'app.mjs' },
+  },
+  'a local variable of a loop that never ends': {
+    files: cjs(`${PRELUDE}const { setTimeout: sleep } = require('node:timers/promises');
+      setInterval(() => serial, 1000);
+      async function main() { const results = []; for (;;) { await sleep(10); results.push(payload(3000)); } }
+      main();`),
+    holder: { path: 'results', file: 'app.js' },
+  },
+  'a field of an instance that only its running method holds': {
+    files: cjs(`${PRELUDE}const { setTimeout: sleep } = require('node:timers/promises');
+      class Consumer { seen = new Map(); async run() { for (;;) { await sleep(10); this.seen.set(serial, payload(3000)); } } }
+      new Consumer().run();`),
+    holder: { path: 'Consumer.seen', file: 'app.js' },
+  },
+  'the one busy room among thousands': {
+    files: cjs(
+      worker(
+        'const rooms = new Map(Array.from({ length: 3000 }, (_, id) => [id, { history: [] }]));',
+        'rooms.get(2345).history.push(payload());',
+      ),
+    ),
+    holder: { path: 'rooms[*].history', file: 'app.js' },
+  },
+  'state behind a proxy': {
+    files: cjs(worker('const state = new Proxy({ events: [] }, {});', 'state.events.push(payload());')),
+    holder: { path: 'state.events', file: 'app.js' },
+  },
+  'a variable of a Fastify plugin': {
+    files: {
+      'client.js': CLIENT,
+      ...esm(`import Fastify from 'fastify'; import client from './client.js';${PRELUDE}
+        const app = Fastify();
+        app.register(async (scope) => {
+          const seen = new Map();
+          scope.get('/', async (request) => { seen.set(request.id, payload(1000)); return 'ok'; });
+        });
+        await app.listen({ port: 0, host: '127.0.0.1' });
+        client(app.server.address().port);`),
+    },
+    holder: { path: 'seen', file: 'app.mjs' },
+  },
+  'the application’s array in Express’s locals': {
+    files: express('app.locals.visits = [];', 'request.app.locals.visits.push(payload(1000))'),
+    holder: { path: 'app.locals.visits', file: 'app.js', package: null },
+  },
+  'one module among more than a hundred': {
+    files: {
+      ...Object.fromEntries(Array.from({ length: MODULES }, (_, n) => [`src/m${n}.mjs`, moduleSource(n)])),
+      ...esm(`const modules = [];
+        for (let n = 0; n < ${MODULES}; n++) modules.push(await import('./src/m' + n + '.mjs'));
+        setInterval(() => { for (let i = 0; i < 10; i++) modules[111].write(); }, 10);`),
+    },
+    holder: { path: 'state111', file: 'src/m111.mjs' },
+  },
+};
+
+module.exports = { HIDDEN_LEAKS };

@@ -1,0 +1,26 @@
+// The walk reads Node's own closures and the inspector's replies, which change between releases.
+import { HIDDEN_LEAKS } from '../integration/investigation/hidden-leaks';
+import { LEAKS } from '../integration/investigation/leaks';
+import { expectNamed } from '../integration/investigation/support';
+import { stopApps } from '../support/app';
+import { nodeBinary } from './install';
+
+const VERSIONS = ['22.24.0', '24.23.0', '26.15.1'];
+const CASES = [
+  'a #private field in an ES module that a route imports',
+  'an interval for each job',
+  'a WeakMap whose keys never die',
+  'state behind a proxy',
+  'a field of an instance that only its running method holds',
+];
+const binaries = {};
+
+beforeAll(async () => {
+  for (const version of VERSIONS) binaries[version] = await nodeBinary(version);
+}, 600_000);
+afterAll(stopApps);
+
+test.concurrent.each(VERSIONS.flatMap((version) => CASES.map((name) => [version, name])))(
+  'on Node %s the top suspect is right for %s',
+  (version, name) => expectNamed({ ...LEAKS, ...HIDDEN_LEAKS }[name], { node: binaries[version] }),
+);
