@@ -1,122 +1,88 @@
-// CPU per request, latency, start-up time and heap, beside other tools: npm run bench:overhead [-- --rounds N]
+// CPU per request, latency, start-up time and heap, beside other tools. It needs Linux and two cores.
+// npm run bench:overhead [-- --rounds N --seconds N --only REGEX]
 //
-// In a round, every variant is a fresh process. They take short turns under full load, in a rotating order,
-// and each is frozen between its turns. A variant's figure is its ratio to the bare process of the same round.
-const { execFileSync, fork } = require('node:child_process');
-const { once } = require('node:events');
+// A variant and its baseline run at the same time, pinned to one core together with their client. The scheduler
+// interleaves them every few milliseconds, so whatever slows the machine slows both.
+const { execFile, execFileSync } = require('node:child_process');
 const path = require('node:path');
-const { parseArgs } = require('node:util');
+const { parseArgs, promisify } = require('node:util');
 const pack = require('../../test/support/pack');
 const { installPeers } = require('../peers');
-const { connect } = require('./load');
-const { VARIANTS } = require('./variants');
 
-const { values: flags } = parseArgs({
-  options: { rounds: { type: 'string', default: '5' }, only: { type: 'string', default: '' } },
-});
-const [WARM_UP_MS, TURN_MS, TURNS, START_UPS] = [1500, 200, 16, 9];
-const [BARE, ...others] = Object.keys(VARIANTS);
-const names = [BARE, ...others.filter((name) => new RegExp(flags.only).test(name))];
+const text = (fallback) => ({ type: 'string', default: fallback });
+const { values: flags } = parseArgs({ options: { rounds: text('3'), seconds: text('30'), only: text('') } });
+
+const FRAMEWORKS = ['Express', 'Fastify'];
+const START_UPS = 15;
+const TARGETS = { startUpMs: 30, heapBytes: 5e6 };
+const PAIRS = [
+  { title: 'Heap Guardian, healthy', variant: 'healthy', baseline: 'sdk', target: 1.01 },
+  { title: 'Heap Guardian, investigating', variant: 'investigating', baseline: 'sdk', target: 1.05 },
+  { title: 'Heap Guardian by `register`, healthy', variant: 'register', baseline: 'none', target: 1.01 },
+  { title: '`instrumentation-runtime-node`', variant: 'runtime-node', baseline: 'sdk' },
+  { title: '`prom-client` default metrics', variant: 'prom-client', baseline: 'none' },
+  { title: '`@datadog/pprof` heap profiler', variant: 'pprof', baseline: 'none' },
+  { title: 'The SDK itself', variant: 'sdk', baseline: 'none' },
+  { title: 'Nothing: the noise', variant: 'none', baseline: 'none' },
+].filter(({ variant }) => new RegExp(flags.only).test(variant));
 
 const quantile = (values, share) => Float64Array.from(values).sort()[Math.round((values.length - 1) * share)];
+const median = (values) => quantile(values, 0.5);
 const percent = (ratio) => `${ratio >= 1 ? '+' : '−'}${Math.abs(100 * (ratio - 1)).toFixed(1)}%`;
 
-async function startServer(framework, name) {
-  const child = fork(path.join(__dirname, 'server.js'), [framework, name]);
-  const [port] = await once(child, 'message');
-  const client = await connect(port);
-  await client.run(WARM_UP_MS);
-  const ask = async (question) => (child.send(question), (await once(child, 'message'))[0]);
-  const { cpuMs } = await ask('cpu');
-  child.kill('SIGSTOP');
-  return { name, child, client, ask, cpuAtStartMs: cpuMs, turns: [] };
+function verdict(holds) {
+  if (!holds) process.exitCode = 1;
+  return holds ? '' : ' (misses)';
 }
 
-async function round(framework) {
-  const servers = [];
-  try {
-    // The guardians start first, so that their first interval has passed when the turns begin.
-    for (const name of names.toSorted((a, b) => b.includes('Guardian') - a.includes('Guardian'))) {
-      servers.push(await startServer(framework, name));
-    }
-    for (let turn = 0; turn < TURNS * servers.length; turn++) {
-      const server = servers[(turn + Math.floor(turn / servers.length)) % servers.length];
-      server.child.kill('SIGCONT');
-      server.turns.push(await server.client.run(TURN_MS));
-      if (server.turns.length === TURNS) server.end = await server.ask('report');
-      server.child.kill('SIGSTOP');
-    }
-  } finally {
-    for (const { child, client } of servers) {
-      client.close();
-      child.kill('SIGKILL');
+async function measureRequests(framework, core) {
+  const runs = new Map(PAIRS.map((pair) => [pair, []]));
+  for (let round = 0; round < Number(flags.rounds); round++) {
+    for (const pair of PAIRS) {
+      const args = [path.join(__dirname, 'pair.js'), framework, pair.baseline, pair.variant, flags.seconds];
+      const { stdout } = await promisify(execFile)('taskset', ['-c', core, process.execPath, ...args]);
+      runs.get(pair).push(JSON.parse(stdout));
     }
   }
-  return Object.fromEntries(
-    servers.map(({ name, turns, end, cpuAtStartMs }) => {
-      const latenciesMs = turns.flat();
-      const wanted = name.includes('investigating') ? 'running' : 'idle';
-      if (end.report && end.report.investigation.state !== wanted) {
-        console.error(`${name}: the investigation was ${end.report.investigation.state}, not ${wanted}`);
-        process.exitCode = 1;
-      }
-      const cpuUs = (1000 * (end.cpuMs - cpuAtStartMs)) / latenciesMs.length;
-      return [name, { cpuUs, p99Ms: quantile(latenciesMs, 0.99) }];
-    }),
-  );
-}
-
-async function measureRequests(framework) {
-  const rounds = [];
-  while (rounds.length < Number(flags.rounds)) rounds.push(await round(framework));
-  console.log(
-    `\n| ${framework} | CPU per request | Against none: median (least, most) | p99 latency |\n|---|--:|--:|--:|`,
-  );
-  for (const name of names) {
-    const medianOf = (key) =>
-      quantile(
-        rounds.map((results) => results[name][key]),
-        0.5,
-      );
-    const ratios = rounds.map((results) => results[name].cpuUs / results[BARE].cpuUs);
-    const [least, median, most] = [0, 0.5, 1].map((share) => percent(quantile(ratios, share)));
-    const against = name === BARE ? '' : `${median} (${least}, ${most})`;
-    console.log(
-      `| ${name} | ${medianOf('cpuUs').toFixed(1)} µs | ${against} | ${medianOf('p99Ms').toFixed(2)} ms |`,
-    );
-  }
+  const rows = [...runs].map(([{ title, baseline, target = Infinity }, results]) => {
+    const ratios = results.map(([base, own]) => own.cpuUs / base.cpuUs);
+    const [least, most] = [0, 1].map((share) => percent(quantile(ratios, share)));
+    const of = (side, key) => median(results.map((result) => result[side][key]));
+    const cells = [
+      title,
+      baseline === 'sdk' ? 'the SDK' : 'nothing',
+      `${percent(median(ratios))} (${least}, ${most})${verdict(median(ratios) <= target)}`,
+      `${of(0, 'cpuUs').toFixed(0)} µs`,
+      `${of(0, 'p99Ms').toFixed(1)} → ${of(1, 'p99Ms').toFixed(1)} ms`,
+      `${(100 * of(1, 'coreShare')).toFixed(0)}%`,
+    ];
+    return `| ${cells.join(' | ')} |`;
+  });
+  const head = `| ${framework} | Against | CPU per request: median (least, most) | Baseline | p99 latency | Share of a core |`;
+  return [head, '|---|---|--:|--:|--:|--:|', ...rows].join('\n');
 }
 
 function measureFootprint() {
-  const withSdk = Object.keys(VARIANTS).filter(
-    (name) => /^SDK/.test(name) && !name.includes('investigating'),
-  );
   const env = { ...process.env, HEAP_GUARDIAN_INTERVAL_MS: '50' };
-  const once = (name) =>
-    JSON.parse(
-      execFileSync(process.execPath, ['--expose-gc', path.join(__dirname, 'footprint.js'), name], { env }),
-    );
-  const runs = Array.from({ length: START_UPS }, () => withSdk.map(once));
-  console.log('\n| Over the SDK alone | Start-up | Heap |\n|---|--:|--:|');
-  for (const [index, name] of [...withSdk.entries()].slice(1)) {
-    const extra = (key) =>
-      quantile(
-        runs.map((run) => run[index][key] - run[0][key]),
-        0.5,
-      );
-    console.log(
-      `| ${name} | ${extra('startUpMs').toFixed(1)} ms | ${(extra('heapBytes') / 1e6).toFixed(2)} MB |`,
-    );
-  }
+  const script = ['--expose-gc', path.join(__dirname, 'footprint.js')];
+  const once = (variant) => JSON.parse(execFileSync(process.execPath, [...script, variant], { env }));
+  const runs = Array.from({ length: START_UPS }, () => ['sdk', 'healthy', 'runtime-node'].map(once));
+  const rows = ['Heap Guardian', '`instrumentation-runtime-node`'].map((title, index) => {
+    const extra = (key) => median(runs.map((run) => run[index + 1][key] - run[0][key]));
+    const judged = (key) => verdict(index > 0 || extra(key) <= TARGETS[key]);
+    const heap = `${(extra('heapBytes') / 1e6).toFixed(1)} MB${judged('heapBytes')}`;
+    return `| ${title} | ${extra('startUpMs').toFixed(0)} ms${judged('startUpMs')} | ${heap} |`;
+  });
+  return ['| Over the SDK alone | Start-up | Heap |', '|---|--:|--:|', ...rows].join('\n');
 }
 
 async function main() {
   installPeers();
   pack();
-  console.log(`Node ${process.version}, ${flags.rounds} rounds`);
-  measureFootprint();
-  if (Number(flags.rounds) > 0)
-    for (const framework of ['Express', 'Fastify']) await measureRequests(framework);
+  console.log(`Node ${process.version}, ${flags.rounds} rounds of ${flags.seconds} s\n\n${measureFootprint()}`);
+  if (Number(flags.rounds) === 0) return;
+  const tables = await Promise.all(FRAMEWORKS.map((framework, core) => measureRequests(framework, String(core))));
+  for (const table of tables) console.log(`\n${table}`);
 }
 
 main();

@@ -15,6 +15,9 @@ function startSdk(need, instrumentations) {
     autoDetectResources: false,
   };
   new NodeSDK({ ...options, instrumentations }).start();
+  // An SDK's first export switches Node's async hooks on, so the baseline must export something too.
+  need('@opentelemetry/api').metrics.getMeter('app').createCounter('starts').add(1);
+  setImmediate(() => reader.forceFlush());
   return { reader };
 }
 
@@ -24,23 +27,24 @@ function guarded(need, options) {
 }
 
 const VARIANTS = {
-  'no instrumentation': () => ({}),
-  'no instrumentation again (the noise)': () => ({}),
-  'SDK alone': (need) => startSdk(need, []),
-  // Without its warm-up, it makes the collections that it would make in a process that has run for long.
-  'SDK and Heap Guardian, healthy': (need) => guarded(need, { warmupIntervals: 0 }),
-  // A pressure alert starts an investigation at the first interval, and it finds nothing to stop at.
-  'SDK and Heap Guardian, investigating': (need) =>
-    guarded(need, { warmupIntervals: 0, thresholds: { heapWarningRatio: 0.0001 } }),
-  'SDK and instrumentation-runtime-node': (need) =>
+  none: () => ({}),
+  sdk: (need) => startSdk(need, []),
+  healthy: (need) => guarded(need, {}),
+  // A pressure alert starts an investigation, which finds nothing to stop at.
+  investigating: (need) => guarded(need, { thresholds: { heapWarningRatio: 0.0001 } }),
+  register(need) {
+    process.env.OTEL_METRICS_EXPORTER = 'none';
+    return { guardian: need('otel-heap-guardian/register').guardian };
+  },
+  'runtime-node': (need) =>
     startSdk(need, [new (need('@opentelemetry/instrumentation-runtime-node').RuntimeNodeInstrumentation)()]),
-  'prom-client default metrics'(need) {
+  'prom-client'(need) {
     const client = need('prom-client');
     client.collectDefaultMetrics();
     setInterval(() => client.register.metrics(), 15_000).unref();
     return {};
   },
-  '@datadog/pprof heap profiler'() {
+  pprof() {
     const { heap } = require('@datadog/pprof');
     heap.start(512 * 1024, 64);
     setInterval(() => heap.profile(), 60_000).unref();

@@ -10,7 +10,7 @@ export const profilingOptions = {
   /** Samples the body sizes of HTTP requests that are served and made, `fetch` included. */
   http: flag(true),
   /** The share of HTTP requests, handler calls and Node-RED messages that are sized. 0 sizes none. */
-  sampleRate: ratio(0.005),
+  sampleRate: ratio(0.001),
   /** This many at the start of each interval are sized whatever the rate, so that a quiet service has records too. */
   minSamplesPerInterval: integer(20),
   /** Doubles the sample rate in each interval in which an alert is firing, pressure included, and halves it back afterwards. */

@@ -22,11 +22,19 @@ const NO_ROUTE = '(no route)';
 
 const ORIGIN = { source: SOURCES.httpServer };
 
-/** Sizes the bodies of a sample of the requests that are served. Only a sampled request is given listeners. */
+interface Followed {
+  fastifyRoute?: string | undefined;
+  finish(): void;
+}
+
+/**
+ * Sizes the bodies of a sample of the requests that are served. Two obvious ways slow every request, by about 5% each
+ * on a small route: a second `finish` listener on a sampled response, and subscribing only while one is under way.
+ */
 export function serverSubscriptions(sink: HttpSink): Subscriptions {
   const sampled = sink.sampler();
-  const routes = new WeakMap<object, string | undefined>();
-  /** Sampled requests that are under way. While there are none, Fastify's requests cost no look-up. */
+  const followed = new WeakMap<object, Followed>();
+  /** Sampled requests that are under way. While there are none, the others cost no look-up. */
   let open = 0;
 
   function follow({ request, response, socket, server }: RequestStart): void {
@@ -34,30 +42,35 @@ export function serverSubscriptions(sink: HttpSink): Subscriptions {
     const declaredBytes = Number(rawHeader(request, 'content-length')) || 0;
     const counted = rawHeader(request, 'transfer-encoding') ? countIncoming(request) : undefined;
     let writtenBefore = 0;
-    routes.set(request, undefined);
     open++;
     // A pipelined response gets the socket only when those before it have been written.
     response.on('socket', () => (writtenBefore = socket.bytesWritten));
     response.on('close', () => open--);
-    response.on('finish', () =>
-      sink.run(() => {
-        const route = routes.get(request) ?? expressRoute(request as ExpressRequest) ?? NO_ROUTE;
+    followed.set(request, {
+      finish() {
+        const route = this.fastifyRoute ?? expressRoute(request as ExpressRequest) ?? NO_ROUTE;
         const subject = { kind: 'runtime', name: `${request.method} ${route}`, origin: ORIGIN } as const;
         sink.record(subject, 'received', exactly(counted?.() ?? declaredBytes));
         sink.record(subject, 'sent', outgoingBody(response, socket.bytesWritten - writtenBefore || 0));
-      }),
-    );
+      },
+    });
   }
 
-  // A function of its own, so that a request that is not sampled allocates no closure.
+  // Functions of their own, so that a request that is not sampled allocates no closure.
   const start = (message: RequestStart) => sink.run(() => follow(message));
+  const finish = (one: Followed) => sink.run(() => one.finish());
   return {
     'http.server.request.start': (message: RequestStart) => {
       if (sampled()) start(message);
     },
     'tracing:fastify.request.handler:start': (message: FastifyStart | undefined) => {
       const raw = open > 0 && message?.request?.raw;
-      if (raw && routes.has(raw)) routes.set(raw, message.route?.url);
+      const one = raw && followed.get(raw);
+      if (one) one.fastifyRoute = message.route?.url;
+    },
+    'http.server.response.finish': (message: RequestStart) => {
+      const one = open > 0 && followed.get(message?.request);
+      if (one) finish(one);
     },
   };
 }

@@ -92,7 +92,7 @@ describe('profileHandler', () => {
     const wrapped = profiling.profileHandler('jobs', consume);
     expect(wrapped.call('self', text(984), 2)).toEqual(['self', text(984), 2]);
     expect([wrapped.name, wrapped.length]).toEqual(['consume', 2]);
-    expect(record('jobs', 'received')).toMatchObject({ kind: 'runtime', lastBytes: 1000, sampleRate: 0.005 });
+    expect(record('jobs', 'received')).toMatchObject({ kind: 'runtime', lastBytes: 1000, sampleRate: 0.001 });
   });
 
   test('sizes the input before the handler changes it, and what a promise resolves to', async () => {
