@@ -81,6 +81,14 @@ function isConvincing([top]: Suspect[]): boolean {
   return Number(top?.evidence.shareOfGrowth) >= MAJOR_SHARE;
 }
 
+/** A holder stops growing as soon as traffic pauses, and its sites, which are read seldom, are then left on their own. */
+function losesName([before]: Suspect[], [after]: Suspect[]): boolean {
+  return (
+    Boolean(before?.holder && before.site && !after?.holder) &&
+    Number(before?.evidence.shareOfGrowth) >= EXPLAINED_SHARE
+  );
+}
+
 /** Each leaking floor has a suspect with a name, and together they account for the growth. */
 function isExplained(suspects: Suspect[], floors: FloorTrend[]): boolean {
   const named = suspects.filter(({ holder }) => holder && holder.type !== 'watched');
@@ -95,6 +103,8 @@ function isExplained(suspects: Suspect[], floors: FloorTrend[]): boolean {
 class Cases implements Investigation {
   private current: Case | undefined;
   private ranked: Suspect[] = [];
+  /** The floors when they were ranked. */
+  private rankedAt: FloorTrend[] = [];
   private discovered: ProfileRecord[] = [];
   private loadFailure: string | undefined;
 
@@ -155,7 +165,10 @@ class Cases implements Investigation {
       ? rankSuspects(findings ?? { holders: [], sites: [] }, { floors, severity, watched })
       : [];
     // An alert outlasts the growth, and traffic pauses, so a good answer stands until there is another.
-    if (!severity || isConvincing(ranked) || !isConvincing(this.ranked)) this.ranked = ranked;
+    const stands =
+      isConvincing(this.ranked) &&
+      (!isConvincing(ranked) || (losesName(this.ranked, ranked) && !hasRisen(this.rankedAt, floors)));
+    if (!severity || !stands) [this.ranked, this.rankedAt] = [ranked, floors];
     this.discovered = discoveredRecords(
       this.ranked,
       this.discovered,

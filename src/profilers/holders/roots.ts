@@ -15,7 +15,9 @@ const COST = {
   /** So that one module's state is read before the next module is begun. */
   application: 2,
   hinted: 2,
-  socket: 5,
+  /** A worker's messages arrive on its input, or on a connection that it has made. */
+  input: 2,
+  accepted: 5,
   running: 3,
   directDependency: 9,
   node: 14,
@@ -153,7 +155,8 @@ export class Roots {
     const others = pick(handles, MAX_HANDLES);
     for (const handle of others) {
       const name = nameOf(classOf(handle) ?? handle) || 'handle';
-      agenda.addRoot(handle, root(name, handles.length / others.length), COST.socket);
+      const cost = isReadable(field(handle, 'server')) ? COST.accepted : COST.input;
+      agenda.addRoot(handle, root(name, handles.length / others.length), cost);
     }
     for (const list of pick(internals.timerLists(), MAX_TIMER_LISTS)) {
       const ends = (['_idleNext', '_idlePrev'] as const).flatMap((link) =>

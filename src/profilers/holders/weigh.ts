@@ -8,7 +8,7 @@ import { byteLengthOfBuffer, readContents, readView } from '../size/contents';
 import * as layout from '../size/layout';
 import type { Job } from './gauges';
 import type { Mirror } from './mirror';
-import { isTimerLink, isWeakCollection } from './shapes';
+import { isTimerLink, isWeakCollection, startsList } from './shapes';
 import {
   field,
   handleOf,
@@ -30,6 +30,9 @@ const CHILDREN_PER_COLLECTION = 6;
 /** A table's slot, with the room that it keeps to grow. */
 const SLOT_BYTES = { keyed: 40, plain: 12 };
 const VARIABLE_BYTES = 8;
+
+/** An object that there was no time for is taken for a small one. */
+const UNREAD_BYTES = 64;
 
 /** A timer or socket this near to the entry is the entry's own. */
 const NEAR_DEPTH = 4;
@@ -76,6 +79,9 @@ class Scale {
     this.queue = parts.map((value) => ({ value, factor: 1, depth: 0 }));
     for (let index = 0; index < this.queue.length && index < MAX_OBJECTS; index++)
       this.add(this.queue[index]!);
+    const unread = this.queue.slice(MAX_OBJECTS);
+    if (unread.length > 0) this.hide();
+    this.heapBytes += UNREAD_BYTES * sum(unread.map(({ factor }) => factor));
     this.queue = [];
     this.priming = false;
     return { heapBytes: this.heapBytes, externalBytes: this.externalBytes };
@@ -94,7 +100,7 @@ class Scale {
     const { value, factor, depth } = item;
     if (typeof value === 'string') {
       this.heapBytes += factor * layout.stringBytes(value);
-      if (depth === 0 && value.length >= MIN_SLICED_CHARACTERS) this.opaque = true;
+      if (depth <= 1 && value.length >= MIN_SLICED_CHARACTERS) this.opaque = true;
     } else if (typeof value === 'number')
       this.heapBytes += (value | 0) === value ? 0 : factor * layout.HEAP_NUMBER_BYTES;
     else if (isReadable(value)) this.addObject(value, item);
@@ -140,7 +146,12 @@ class Scale {
     values.forEach((value, index) => {
       const key = keys?.[index];
       if (shape !== 'fields') this.push(key, item, scale);
-      else if (isTimerLink(key) || isLink(object, key as Key)) return;
+      else if (isTimerLink(key)) return;
+      else if (isLink(object, key as Key)) {
+        // A list deep inside the entry may be its own, as a syntax tree's tokens are.
+        if (item.depth > 1) this.hide();
+        return;
+      }
       this.push(value, item, scale);
     });
   }
@@ -159,10 +170,11 @@ class Scale {
   }
 }
 
-/** A link to a neighbour in a list, which is an entry of its own. */
+/** A link to a neighbour in a list, which is an entry of its own. The branches of a tree end too soon to be one. */
 function isLink(node: object, key: Key): boolean {
   const next = nextNode(node, key);
-  return next !== undefined && (prototypeOf(next) === prototypeOf(node) || key === 'previous');
+  if (!next) return false;
+  return key === 'previous' || (prototypeOf(next) === prototypeOf(node) && startsList(node, key));
 }
 
 function callbackOf(entry: unknown): object | undefined {

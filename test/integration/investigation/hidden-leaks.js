@@ -39,6 +39,22 @@ const HIDDEN_LEAKS = {
     ),
     holder: { path: 'rooms[*].history', file: 'app.js' },
   },
+  'trees that are too large to be weighed in full': {
+    files: cjs(
+      worker(
+        'const trees = new Map(); const tree = (depth) => (depth ? { left: tree(depth - 1), right: tree(depth - 1) } : null);',
+        'trees.set(++serial, tree(10));',
+        1,
+      ),
+    ),
+    holder: { path: 'trees', file: 'app.js' },
+  },
+  'short substrings that keep whole bodies alive': {
+    files: cjs(
+      worker('const seen = [];', 'seen.push({ token: JSON.stringify(payload(2000)).slice(10, 40) });', 2),
+    ),
+    holder: { path: 'seen', file: 'app.js' },
+  },
   'state behind a proxy': {
     files: cjs(worker('const state = new Proxy({ events: [] }, {});', 'state.events.push(payload());')),
     holder: { path: 'state.events', file: 'app.js' },

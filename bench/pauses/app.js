@@ -1,0 +1,61 @@
+// A service that leaks beside a large heap, and times each callback of the guardian's timers from outside.
+// Usage: node app.js SHAPE SIZE. It prints one line of JSON when it is sent a line.
+const { Session } = require('node:inspector');
+const { PerformanceObserver } = require('node:perf_hooks');
+
+const [shape, size] = [process.argv[2], Number(process.argv[3])];
+const payload = (id) => ({ id, rows: new Array(400).fill(id) });
+
+/** An order of about 1 kB, in some twenty objects. */
+const order = (id) => ({ id, lines: Array.from({ length: 16 }, (_, line) => ({ line, sku: id, cents: 1 })) });
+
+const catalogue = [];
+while (shape === 'heap' && process.memoryUsage().heapUsed < size * 1e6)
+  catalogue.push(Array.from({ length: 5000 }, (_, id) => order(id)));
+
+const kept = shape === 'array' ? [] : shape === 'object' ? {} : new Map();
+let serial = 0;
+function keep(value) {
+  if (shape === 'array') kept.push(value);
+  else if (shape === 'object') kept[`key-${serial}`] = value;
+  else kept.set(serial, value);
+  serial++;
+}
+if (shape !== 'heap') for (let filler = payload(0); serial < size;) keep(filler);
+
+// The detector wants a rise of some percent of the floor, so the leak is in proportion to the heap.
+const perTick = Math.ceil(process.memoryUsage().heapUsed / 30e6);
+setInterval(() => {
+  for (let count = 0; count < perTick; count++) keep(payload(serial + catalogue.length));
+}, 10);
+
+const spans = { slices: [], profiles: [], collections: [] };
+function timed(list, work) {
+  const startMs = performance.now();
+  try {
+    return work();
+  } finally {
+    list.push([startMs, performance.now()]);
+  }
+}
+
+const { setTimeout } = globalThis;
+globalThis.setTimeout = (callback, ...rest) =>
+  setTimeout(
+    callback.name.includes('investigation') ? () => timed(spans.slices, callback) : callback,
+    ...rest,
+  );
+
+const { post } = Session.prototype;
+Session.prototype.post = function (method, ...rest) {
+  const call = () => post.call(this, method, ...rest);
+  return /getSamplingProfile|stopSampling/.test(method) ? timed(spans.profiles, call) : call();
+};
+
+new PerformanceObserver((list) => {
+  for (const { startTime, duration } of list.getEntries())
+    spans.collections.push([startTime, startTime + duration]);
+}).observe({ entryTypes: ['gc'] });
+
+process.stdin.on('data', () => console.log(JSON.stringify({ ...spans, endMs: performance.now() })));
+new (require('otel-heap-guardian').HeapGuardianInstrumentation)();
