@@ -23,10 +23,8 @@ function keep(value) {
 }
 if (shape !== 'heap') for (let filler = payload(0); serial < size;) keep(filler);
 
-// The detector wants a rise of some percent of the floor, so the leak is in proportion to the heap.
-const perTick = Math.ceil(process.memoryUsage().heapUsed / 30e6);
 setInterval(() => {
-  for (let count = 0; count < perTick; count++) keep(payload(serial + catalogue.length));
+  for (let count = 0; count < 5; count++) keep(payload(serial + catalogue.length));
 }, 10);
 
 const spans = { slices: [], profiles: [], collections: [] };

@@ -7,7 +7,7 @@ const { startApp, stopApps } = require('../../test/support/app');
 const pack = require('../../test/support/pack');
 
 const INTERVAL_MS = 200;
-const INTERVALS_AFTER_ALERT = 30;
+const INTERVALS_AFTER_ALERT = 60;
 const TARGETS = { sliceMs: 10, cpuShare: 0.05 };
 const CASES = {
   'Heap of 100 MB': ['heap', 100],
@@ -46,11 +46,11 @@ async function measure([shape, size], node) {
     nodeArgs: ['--max-old-space-size=4096'],
     register: false,
     intervalMs: INTERVAL_MS,
+    // A pressure alert opens the investigation at once. Confirming a leak on a large heap takes minutes.
+    env: { HEAP_GUARDIAN_THRESHOLDS_HEAP_WARNING_RATIO: '0.001' },
     node,
   });
-  const alerted = await app.untilReport(({ analysis }) =>
-    analysis.alerts.some(({ kind }) => kind === 'leak'),
-  );
+  const alerted = await app.untilReport(({ analysis }) => analysis.alerts.length > 0);
   const last = alerted.detection.intervals + INTERVALS_AFTER_ALERT;
   const report = await app.untilReport(({ detection }) => detection.intervals >= last);
   app.child.stdin.write('\n');

@@ -6,7 +6,7 @@ import { waypointsOf, type Name, type Namer, type Waypoint } from './naming';
 import { kindOf } from './paths';
 import { follow, largest, trail } from './routes';
 import type { Candidate } from './tracker';
-import { field, isReadable, keysOf, nameOf, sampleEntries } from './values';
+import { field, isReadable, keysOf, nameOf, REACH, sampleEntries } from './values';
 import type { Landmarks } from './visit-closure';
 import { weigh, type Weighing } from './weigh';
 
@@ -41,6 +41,12 @@ const latest = ({ readings }: Candidate) => readings.at(-1)!;
 const bytesPerSecond = ({ candidate, weight }: Dossier) =>
   candidate.rate * (weight.heapBytes + weight.externalBytes);
 const isBuiltIn = ({ gauge }: Candidate) => gauge.kind === 'timers' || gauge.kind === 'handles';
+
+/** A sample of a huge holder meets only what it had before, which may be unlike what it grows by. */
+function isMostlyOld(candidate: Candidate): boolean {
+  const [before, now] = [candidate.readings[0]!.count, latest(candidate).count];
+  return before > REACH.far && now - before < now / ENTRIES_WEIGHED;
+}
 
 /** A string that is appended to is a tree of its parts, and a Buffer's bytes lie outside the heap. */
 const UNIT_WEIGHTS: Partial<Record<HolderFinding['unit'], EntryWeight>> = {
@@ -114,7 +120,7 @@ export class Dossiers {
       const weighed = yield* weighing;
       const weight = UNIT_WEIGHTS[outline.unit] ?? {
         ...weighed.weight,
-        opaque: weighed.weight.opaque || outline.unit === 'closures',
+        opaque: weighed.weight.opaque || outline.unit === 'closures' || isMostlyOld(candidate),
       };
       const weighedAt = latest(candidate).count;
       const callback = outline.callback ?? weighed.callback;

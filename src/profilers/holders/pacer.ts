@@ -96,8 +96,8 @@ export class Pacer {
     const costMs = Math.max(0, Math.min(endMs - startMs - this.excusedMs, cpuMs() - startCpuMs));
     pace.spend(costMs);
     if (this.excusedMs > 0) pace.spend(this.excusedMs);
-    // A slice that overran was hit by a collection of the application's garbage, or made a count that has its own rest.
-    const chargeMs = Math.min(costMs, pace.sliceMs);
+    // A slice that overran by far was hit by a collection of the application's garbage, or made a count that has its own rest.
+    const chargeMs = Math.min(costMs, 2 * pace.sliceMs);
     this.paidUntilMs = Math.max(this.paidUntilMs, startMs - MAX_SAVED_MS) + chargeMs / pace.cpuRatio();
     this.restUntilMs = Math.max(
       this.paidUntilMs,
