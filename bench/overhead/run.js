@@ -18,7 +18,7 @@ const TARGETS = { startUpMs: 30, heapBytes: 5e6 };
 const PAIRS = [
   { title: 'Heap Guardian, healthy', variant: 'healthy', baseline: 'sdk', target: 1.01 },
   { title: 'Heap Guardian, investigating', variant: 'investigating', baseline: 'sdk', target: 1.05 },
-  { title: 'Heap Guardian by `register`, healthy', variant: 'register', baseline: 'none', target: 1.01 },
+  { title: 'Heap Guardian, healthy, `profiling.http: false`', variant: 'no-http', baseline: 'sdk' },
   { title: '`instrumentation-runtime-node`', variant: 'runtime-node', baseline: 'sdk' },
   { title: '`prom-client` default metrics', variant: 'prom-client', baseline: 'none' },
   { title: '`@datadog/pprof` heap profiler', variant: 'pprof', baseline: 'none' },
@@ -79,9 +79,13 @@ function measureFootprint() {
 async function main() {
   installPeers();
   pack();
-  console.log(`Node ${process.version}, ${flags.rounds} rounds of ${flags.seconds} s\n\n${measureFootprint()}`);
+  console.log(
+    `Node ${process.version}, ${flags.rounds} rounds of ${flags.seconds} s\n\n${measureFootprint()}`,
+  );
   if (Number(flags.rounds) === 0) return;
-  const tables = await Promise.all(FRAMEWORKS.map((framework, core) => measureRequests(framework, String(core))));
+  const tables = await Promise.all(
+    FRAMEWORKS.map((framework, core) => measureRequests(framework, String(core))),
+  );
   for (const table of tables) console.log(`\n${table}`);
 }
 

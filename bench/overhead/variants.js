@@ -30,12 +30,9 @@ const VARIANTS = {
   none: () => ({}),
   sdk: (need) => startSdk(need, []),
   healthy: (need) => guarded(need, {}),
+  'no-http': (need) => guarded(need, { profiling: { http: false } }),
   // A pressure alert starts an investigation, which finds nothing to stop at.
   investigating: (need) => guarded(need, { thresholds: { heapWarningRatio: 0.0001 } }),
-  register(need) {
-    process.env.OTEL_METRICS_EXPORTER = 'none';
-    return { guardian: need('otel-heap-guardian/register').guardian };
-  },
   'runtime-node': (need) =>
     startSdk(need, [new (need('@opentelemetry/instrumentation-runtime-node').RuntimeNodeInstrumentation)()]),
   'prom-client'(need) {

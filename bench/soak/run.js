@@ -4,12 +4,12 @@ const path = require('node:path');
 const pack = require('../../test/support/pack');
 const { SCENARIOS } = require('./scenarios');
 
-/** Compiled code and its feedback still settle by some hundreds of kilobytes. A leak of ten bytes a step is more. */
-const MAX_RISE_BYTES = 750_000;
+/** The coarser histories are still filling, and V8's own records settle. A leak of one object a step is more. */
+const MAX_RISE_BYTES = 400_000;
 
 pack();
 console.log(
-  '| Scenario | Heap and Buffers after each fifth, MB | Rise after the first | Also seen |\n|---|---|--:|---|',
+  '| Scenario | Heap and Buffers less compiled code, after each fifth, MB | Rise after the first | Also seen |\n|---|---|--:|---|',
 );
 for (const name of Object.keys(SCENARIOS).filter((title) => title.includes(process.argv[2] ?? ''))) {
   const args = ['--expose-gc', path.join(__dirname, 'scenarios.js'), name];

@@ -3,6 +3,7 @@ const { randomUUID } = require('node:crypto');
 const { once } = require('node:events');
 const http = require('node:http');
 const { setImmediate: turn, setTimeout: sleep } = require('node:timers/promises');
+const { getHeapCodeStatistics } = require('node:v8');
 const { need } = require('../overhead/variants');
 
 const PARTS = 5;
@@ -25,7 +26,7 @@ function start(options) {
   return { guardian, countPoints };
 }
 
-/** Runs `step` this many times, and reads the floor after each fifth. */
+/** Runs `step` this many times, and reads the floor after each fifth, without compiled code, which V8 keeps adding. */
 async function repeat(count, step) {
   const floors = [];
   for (let index = 1; index <= count; index++) {
@@ -33,7 +34,8 @@ async function repeat(count, step) {
     if (index % (count / PARTS) !== 0) continue;
     for (let pass = 0; pass < 3; pass++) await sleep(20).then(globalThis.gc);
     const { heapUsed, arrayBuffers } = process.memoryUsage();
-    floors.push(heapUsed + arrayBuffers);
+    const code = getHeapCodeStatistics();
+    floors.push(heapUsed + arrayBuffers - code.code_and_metadata_size - code.bytecode_and_metadata_size);
   }
   return floors;
 }
@@ -42,13 +44,14 @@ const SCENARIOS = {
   async '100,000 intervals, with leaks that come and go'() {
     // The guardian's interval timer is driven by hand, or the run would take a quarter of an hour.
     const realSetInterval = globalThis.setInterval;
-    const intervalMs = 1_000_003;
+    const intervalMs = 1003;
     let tick;
     globalThis.setInterval = (callback, delayMs) => {
-      if (delayMs === intervalMs) tick = callback;
-      return realSetInterval(callback, delayMs);
+      if (delayMs !== intervalMs) return realSetInterval(callback, delayMs);
+      tick = callback;
+      return realSetInterval(() => {}, delayMs);
     };
-    const { guardian, countPoints } = start({ intervalMs });
+    const { guardian, countPoints } = start({ intervalMs, investigation: { cpuRatio: 0.8 } });
     let [timers, fired, named] = [[], 0, 0];
     guardian.on('alert', ({ state, evidence }) => {
       if (state === 'firing') fired++;
