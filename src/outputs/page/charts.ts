@@ -40,7 +40,8 @@ function limitLine({ limit }: Chart, { y, broken }: Layout): Content {
   return [
     rule('limit', at),
     html`<text class="limit" y="${percent(at)}" dy="-6">${label}</text>`,
-    broken && html`<text class="left" x="-8" y="${percent((at + BROKEN_AXIS.topY) / 2)}" dy="4">≈</text>`,
+    broken &&
+      html`<text class="left" x="-8" y="${percent((at + BROKEN_AXIS.topY) / 2)}" dy="4">&asymp;</text>`,
   ];
 }
 

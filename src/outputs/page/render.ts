@@ -90,7 +90,7 @@ export function renderPage(report: Report, remark?: string): string {
           <div class="verdict ${tone}">
             <p class="meta">
               ${badge(tone, state)}
-              <span>${identity.filter(Boolean).join(' · ')} · ${time(report.timestamp)}</span>
+              <span>${identity.filter(Boolean).join(' · ')} &middot; ${time(report.timestamp)}</span>
             </p>
             ${verdictOf(report)} ${remark && note(remark)}
           </div>
