@@ -12,6 +12,9 @@ const MAX_SCAVENGES_AFTER_MAJOR = 2;
 /** After this many intervals with no collection at all, a leak could be hiding in the young generation. */
 const INTERVALS_BEFORE_YOUNG_COUNTS = 10;
 
+/** Dead Buffers are freed on another thread after a collection, so external memory is read again after these waits. */
+const SWEEP_WAITS_MS = [3, 12, 45];
+
 export interface GcInterval {
   majorCount: number;
   minorCount: number;
@@ -92,6 +95,7 @@ export class GcWatcher {
   private lateFloorBytes: number | undefined;
   private interval = emptyInterval();
   private intervalsWithoutGc = 0;
+  private sweepTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly listener: GcListener) {
     this.observer = new PerformanceObserver((list) => listener.run(() => this.observe(list.getEntries())));
@@ -100,6 +104,7 @@ export class GcWatcher {
 
   stop(): void {
     this.observer.disconnect();
+    clearTimeout(this.sweepTimer);
   }
 
   /** Ends the interval. */
@@ -162,8 +167,17 @@ export class GcWatcher {
     const { lows } = this.interval;
     // Before the collection, what was alive in the young generation was not counted.
     lows.heapBytes = Math.min(lows.collected ? lows.heapBytes : Infinity, this.floorBytes);
-    lows.externalBytes = Math.min(lows.externalBytes, externalBytesOf(process.memoryUsage()));
     lows.collected = true;
+    this.followSweep(0);
     this.listener.onFloor(this.floorBytes);
+  }
+
+  private followSweep(step: number): void {
+    const { lows } = this.interval;
+    lows.externalBytes = Math.min(lows.externalBytes, externalBytesOf(process.memoryUsage()));
+    clearTimeout(this.sweepTimer);
+    const waitMs = SWEEP_WAITS_MS[step];
+    if (waitMs === undefined) return;
+    this.sweepTimer = setTimeout(() => this.listener.run(() => this.followSweep(step + 1)), waitMs).unref();
   }
 }

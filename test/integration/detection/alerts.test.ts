@@ -42,6 +42,18 @@ test.concurrent.each([
   await app.stop();
 });
 
+test.concurrent('a small leak of Buffers is found under a far larger churn of them', async () => {
+  const app = run(`
+    const kept = [];
+    setInterval(() => Buffer.alloc(300000, 1), 10);
+    setInterval(() => kept.push(Buffer.alloc(100000, 1)), 100);`);
+  const { evidence } = await untilAlert(app, 'leak:external');
+  const { intervals } = app.report().detection;
+  // Garbage that was counted as the floor would be tens of megabytes.
+  expect(evidence.floorBytes).toBeLessThan(intervals * 100000 + 10e6);
+  await app.stop();
+});
+
 test.concurrent('churn that keeps the collector busy is called churn, not a leak', async () => {
   const app = run(
     `const ring = new Array(20000);
