@@ -107,7 +107,9 @@ export class Sites {
     if (!run || run !== this.run || --run.intervalsToWait > 0 || permit !== 'granted' || !confirmed)
       return false;
 
-    const last = this.finishing || ++this.readings >= MAX_READINGS;
+    // A borrowed sampler says nothing before its second reading.
+    const enough = this.finishing && (!run.borrowed || run.first !== undefined);
+    const last = enough || ++this.readings >= MAX_READINGS;
     const stacks = this.read(last && !run.borrowed ? 'stopSampling' : 'getSamplingProfile', heapUsedBytes);
     const atMs = performance.now();
     run.intervalsToWait = FIRST_WAIT_INTERVALS * WAIT_GROWTH ** (this.readings - 1);
