@@ -4,6 +4,7 @@ export const ENTRIES: Record<string, string> = {
   register: 'src/register.ts',
   cli: 'src/cli/main.ts',
   snapshot: 'src/snapshot/index.ts',
+  'snapshot-edges': 'src/snapshot/reader/edge-worker.ts',
   'node-red': 'src/node-red/index.ts',
   investigator: 'src/profilers/holders/investigator.ts',
   'diff-watchdog': 'src/guards/diff-watchdog.ts',

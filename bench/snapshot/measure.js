@@ -14,7 +14,7 @@ function measure(args, node = process.execPath) {
     maxBuffer: 1 << 28,
   });
   if (status !== 0) throw new Error(`node ${args.join(' ')} failed: ${error?.message ?? output[2]}`);
-  return { seconds: (performance.now() - startedAt) / 1000, peakBytes: Number(output[3]), stdout: output[1] };
+  return { seconds: (performance.now() - startedAt) / 1000, ...JSON.parse(output[3]), stdout: output[1] };
 }
 
 const analyze = (file, ...flags) => measure([CLI, 'analyze', file, '--json', ...flags]);

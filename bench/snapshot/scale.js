@@ -11,7 +11,7 @@ const LIST_LENGTH = 1e6;
 
 function scale({ runs }) {
   function row(heap, file, check) {
-    const { seconds, peakBytes, stdout } = median(runs, () => analyze(file));
+    const { seconds, cpuSeconds, peakBytes, stdout } = median(runs, () => analyze(file));
     const analysis = JSON.parse(stdout);
     check(analysis);
     const { size } = fs.statSync(file);
@@ -21,6 +21,7 @@ function scale({ runs }) {
       millions(analysis.nodeCount),
       millions(analysis.edgeCount),
       `${seconds.toFixed(2)} s`,
+      `${cpuSeconds.toFixed(2)} s`,
       `${Math.round((seconds * 1e9) / analysis.nodeCount)} ns`,
       megabytes(peakBytes),
     ];
@@ -45,7 +46,7 @@ function scale({ runs }) {
   );
   printTable(
     `Scale (median of ${runs})`,
-    ['Heap', 'File', 'Nodes', 'Edges', 'Time', 'Per node', 'Peak memory'],
+    ['Heap', 'File', 'Nodes', 'Edges', 'Time', 'CPU time', 'Per node', 'Peak memory'],
     rows,
   );
 }

@@ -1,9 +1,11 @@
-import { summariseClasses } from './analyses/constructors';
+import { summariseClasses, totalByClass } from './analyses/constructors';
 import { findRetainers } from './analyses/retainers';
 import { outlineTree } from './analyses/tree';
 import { SnapshotError } from './error';
 import { classify, type Heap } from './graph/classes';
+import { reserveWorkspace } from './graph/depth-first';
 import { buildDominatorTree, type DominatorTree } from './graph/dominators';
+import type { NodeColumns } from './graph/graph';
 import { findShortestPaths } from './graph/shortest-paths';
 import { nameOf } from './naming/names';
 import { PathWriter } from './naming/path';
@@ -11,6 +13,13 @@ import { DEFAULT_DEPTH, DEFAULT_TOP, MAX_DEPTH, wholeNumber } from './options';
 import { readGraph } from './reader/read';
 import type { SnapshotSource } from './reader/source';
 import type { AnalyzeOptions, DominatorNode, Retainer, SnapshotAnalysis } from './types';
+
+/** All that can be done before the edges are known. */
+function prepare(nodes: NodeColumns) {
+  const classes = classify(nodes);
+  const totals = totalByClass({ ...nodes, ...classes });
+  return { ...classes, totals, workspace: reserveWorkspace(nodes.nodeCount) };
+}
 
 function rankOfId(heap: Heap, tree: DominatorTree, id: number): number {
   const node = heap.nodeId.indexOf(id);
@@ -39,12 +48,10 @@ export async function analyzeSnapshot(
   const depth = wholeNumber('depth', options.depth ?? DEFAULT_DEPTH, 0, MAX_DEPTH);
   if (id !== undefined) wholeNumber('id', id, 0);
 
-  const graph = await readGraph(source, (ratio) => onProgress?.({ phase: 'reading', ratio }));
+  const heap = await readGraph(source, prepare, (ratio) => onProgress?.({ phase: 'reading', ratio }));
   onProgress?.({ phase: 'dominators' });
-  const tree = buildDominatorTree(graph);
-  const [classOf, ...pathColumns] = tree.spare;
-  const heap = classify(graph, undefined, classOf);
-  const classes = summariseClasses(heap, tree);
+  const tree = buildDominatorTree(heap, heap.workspace);
+  const classes = summariseClasses(heap, tree, heap.totals);
   const root = id === undefined ? 0 : rankOfId(heap, tree, id);
   const retainers = findRetainers(heap, tree, root, top);
   const branches = outlineTree(heap, tree, root, depth, top);
@@ -56,7 +63,7 @@ export async function analyzeSnapshot(
   const paths = findShortestPaths(
     heap,
     reachable.map((rank) => tree.node[rank]!),
-    pathColumns,
+    tree.spare,
   );
   const writer = new PathWriter(heap, paths, strings);
   const describe = (rank: number): Retainer => {

@@ -1,3 +1,5 @@
+import { formatCount } from '../model/format';
+
 /** Why a snapshot could not be analysed. */
 export type SnapshotErrorCode =
   'unreadable' | 'empty' | 'not-a-snapshot' | 'truncated' | 'damaged' | 'too-large' | 'unknown-id';
@@ -15,6 +17,9 @@ export class SnapshotError extends Error {
 }
 
 export const damaged = (detail: string) => new SnapshotError('damaged', `the snapshot is damaged: ${detail}`);
+
+export const miscounted = (records: string, found: string, claimed: number) =>
+  damaged(`it has ${found} ${records}, but its header claims ${formatCount(claimed)}`);
 
 export const notASnapshot = (detail: string) =>
   new SnapshotError('not-a-snapshot', `not a V8 heap snapshot: ${detail}`);

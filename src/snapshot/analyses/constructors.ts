@@ -1,5 +1,6 @@
-import type { Heap } from '../graph/classes';
+import type { Classes, Heap } from '../graph/classes';
 import type { DominatorTree } from '../graph/dominators';
+import type { NodeColumns } from '../graph/graph';
 import { shown } from '../naming/names';
 import type { ClassSummary } from '../types';
 
@@ -8,7 +9,12 @@ export interface ClassTotals {
   selfSize: Float64Array;
 }
 
-export function totalByClass({ nodeCount, classOf, classNames, selfSize: sizeOf }: Heap): ClassTotals {
+export function totalByClass({
+  nodeCount,
+  classOf,
+  classNames,
+  selfSize: sizeOf,
+}: NodeColumns & Classes): ClassTotals {
   const count = new Float64Array(classNames.length);
   const selfSize = new Float64Array(classNames.length);
   for (let node = 0; node < nodeCount; node++) {
@@ -35,8 +41,11 @@ function retainedByClass(
 }
 
 /** Every constructor that has an instance, by retained size. The roots take no room, and are left out. */
-export function summariseClasses(heap: Heap, tree: DominatorTree): ClassSummary[] {
-  const { count, selfSize } = totalByClass(heap);
+export function summariseClasses(
+  heap: Heap,
+  tree: DominatorTree,
+  { count, selfSize }: ClassTotals,
+): ClassSummary[] {
   const retained = retainedByClass(heap, tree);
   return heap.classNames
     .map((name, index) => ({

@@ -49,9 +49,12 @@ export async function diffSnapshots(
   const classes = new Interner();
   const places = new Places();
   async function study<T>(snapshot: 'before' | 'after', source: SnapshotSource, learn: (heap: Heap) => T) {
-    const graph = await readGraph(source, (ratio) => onProgress?.({ phase: 'reading', snapshot, ratio }));
+    const heap = await readGraph(
+      source,
+      (nodes) => classify(nodes, classes),
+      (ratio) => onProgress?.({ phase: 'reading', snapshot, ratio }),
+    );
     onProgress?.({ phase: 'paths', snapshot });
-    const heap = classify(graph, classes);
     const learnt = learn(heap);
     releaseGraph(heap);
     return learnt;

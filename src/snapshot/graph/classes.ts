@@ -1,4 +1,4 @@
-import { type HeapGraph, NodeKind, REALM_NAME } from './graph';
+import { type HeapGraph, type NodeColumns, NodeKind, REALM_NAME } from './graph';
 import { Interner } from './interner';
 
 /** What a node is to a JavaScript programmer. */
@@ -14,12 +14,15 @@ export const Role = {
   root: 4,
 } as const;
 
-/** A graph whose nodes are sorted into constructors and roles. */
-export interface Heap extends HeapGraph {
-  classOf: Int32Array;
+export interface Classes {
+  /** 32 bits wide only where there are that many constructors. */
+  classOf: Uint16Array | Int32Array;
   classNames: string[];
   role: Uint8Array;
 }
+
+/** A graph whose nodes are sorted into constructors and roles. */
+export interface Heap extends HeapGraph, Classes {}
 
 type Sort = [className: string, role: number];
 
@@ -57,12 +60,9 @@ function sortByName(name: string, isNative: boolean): Sort {
 }
 
 /** Snapshots that share `classes` number their constructors alike. */
-export function classify(
-  graph: HeapGraph,
-  classes = new Interner(),
-  classOf: Int32Array = new Int32Array(graph.nodeCount),
-): Heap {
-  const { nodeCount, nodeKind, nodeName, detached, strings } = graph;
+export function classify(nodes: NodeColumns, classes = new Interner()): Classes {
+  const { nodeCount, nodeKind, nodeName, detached, strings } = nodes;
+  let classOf: Classes['classOf'] = new Uint16Array(nodeCount);
   const role = new Uint8Array(nodeCount);
   // A class and a role in one number that is never 0, so that one look-up serves a node.
   const pack = ([name, itsRole]: Sort) => ((classes.numberOf(name) + 1) << 3) | itsRole;
@@ -82,10 +82,15 @@ export function classify(
     let packed = byKind[kind]!;
     if (packed === 0) {
       const slot = nodeName[node]! * 4 + (kind === native ? 1 : 0) + detached[node]! * 2;
-      packed = byName[slot]! || learn(node, slot);
+      packed = byName[slot]!;
+      if (packed === 0) {
+        packed = learn(node, slot);
+        if (classes.texts.length > 2 ** 16 && classOf instanceof Uint16Array)
+          classOf = new Int32Array(classOf);
+      }
     }
     classOf[node] = (packed >> 3) - 1;
     role[node] = packed & 7;
   }
-  return { ...graph, classOf, classNames: classes.texts, role };
+  return { classOf, classNames: classes.texts, role };
 }

@@ -20,11 +20,32 @@ export interface Search {
   spare: Int32Array;
 }
 
+/** The columns that have an entry for each node. */
+export type Workspace = Omit<Search, 'vertexCount' | 'reachableCount' | 'links'>;
+
+const ENTRIES_PER_PAGE = 1024;
 /** How far to climb for a common ancestor before leaving the edge to the general algorithm. */
 const MAX_CLIMB = 16;
 /** V8 compiles a function that is called often better than one long loop. */
 const EDGES_PER_CALL = 1 << 14;
 const ONE_EDGE = 1;
+
+/** Touches every page, so that a caller with time to spare can take the page faults early. */
+export function reserveWorkspace(nodeCount: number): Workspace {
+  const column = () => {
+    const entries = new Int32Array(nodeCount + 2);
+    for (let at = 0; at < entries.length; at += ENTRIES_PER_PAGE) entries[at] = 0;
+    return entries;
+  };
+  return {
+    vertexOf: column(),
+    nodeOf: column(),
+    parent: column(),
+    semi: column(),
+    firstLink: column(),
+    spare: column(),
+  };
+}
 
 /** For each node 0, `ONE_EDGE` or more. Weak edges count too, which is safe and saves a test. */
 function countEntries({ nodeCount, edgeCount, edgeTarget }: HeapGraph): Uint8Array {
@@ -146,20 +167,14 @@ function findOrphans(
 }
 
 /** Numbers every node. Those past `vertexCount` are held only by unreachable cycles, and were not searched. */
-export function depthFirst(graph: HeapGraph): Search {
+export function depthFirst(graph: HeapGraph, workspace: Workspace): Search {
   const { nodeCount, edgeCount } = graph;
-  const column = () => new Int32Array(nodeCount + 2);
   const search: Search = {
     vertexCount: 0,
     reachableCount: 0,
-    vertexOf: column(),
-    nodeOf: column(),
-    parent: column(),
-    semi: column(),
-    firstLink: column(),
-    // It is later cut into three columns.
-    links: new Int32Array(Math.max(2 * edgeCount + 2, 3 * nodeCount)),
-    spare: column(),
+    ...workspace,
+    // It later holds a double for each node.
+    links: new Int32Array(Math.max(2 * edgeCount + 2, 2 * nodeCount)),
   };
   const searchFrom = searcher(graph, search);
   // An edge into the root changes nothing.

@@ -1,5 +1,5 @@
 // Lengauer and Tarjan's algorithm with path compression: O(edges × log nodes) whatever the graph's shape.
-import { depthFirst, type Search } from './depth-first';
+import { depthFirst, reserveWorkspace, type Search } from './depth-first';
 import { type HeapGraph, ROOT } from './graph';
 
 /**
@@ -15,7 +15,7 @@ export interface DominatorTree {
   /** Later ranks have no strong path from the root. */
   reachableCount: number;
   /** Columns that the algorithm has finished with. Fresh ones would cost both memory and time. */
-  spare: [Int32Array, Int32Array, Int32Array, Int32Array];
+  spare: [Int32Array, Int32Array, Int32Array];
 }
 
 /**
@@ -128,8 +128,11 @@ function sumRetained(
   return retained;
 }
 
-export function buildDominatorTree(graph: HeapGraph): DominatorTree {
-  const search = depthFirst(graph);
+export function buildDominatorTree(
+  graph: HeapGraph,
+  workspace = reserveWorkspace(graph.nodeCount),
+): DominatorTree {
+  const search = depthFirst(graph, workspace);
   const { nodeCount } = graph;
   const dominator = immediateDominators(search).fill(1, search.vertexCount + 1);
   const { node, parent, span } = inPreorder(search, dominator, nodeCount);
@@ -140,11 +143,5 @@ export function buildDominatorTree(graph: HeapGraph): DominatorTree {
     graph.selfSize,
     new Float64Array(links.buffer, 0, nodeCount).fill(0),
   );
-  const spare: DominatorTree['spare'] = [
-    links.subarray(2 * nodeCount, 3 * nodeCount),
-    dominator,
-    semi,
-    nodeOf,
-  ];
-  return { node, parent, span, retainedSize, reachableCount, spare };
+  return { node, parent, span, retainedSize, reachableCount, spare: [dominator, semi, nodeOf] };
 }

@@ -46,10 +46,8 @@ export const FIRST_WEAK_KIND = EdgeKind.weak;
 export const ROOT = 0;
 export const NONE = -1;
 
-/** A heap as columns. A node or an edge is an index into them. */
-export interface HeapGraph {
+export interface NodeColumns {
   nodeCount: number;
-  edgeCount: number;
   nodeKind: Uint8Array;
   nodeName: Uint32Array;
   /** V8's object id. */
@@ -60,12 +58,19 @@ export interface HeapGraph {
   detached: Uint8Array;
   /** A node's edges run from its entry to the next node's. */
   firstEdge: Uint32Array;
+  strings: StringTable;
+}
+
+export interface EdgeColumns {
+  edgeCount: number;
   edgeKind: Uint8Array;
   /** A string's index, or the number itself for the numbered kinds. */
   edgeName: Uint32Array;
   edgeTarget: Uint32Array;
-  strings: StringTable;
 }
+
+/** A heap as columns. A node or an edge is an index into them. */
+export interface HeapGraph extends NodeColumns, EdgeColumns {}
 
 /** V8 writes an object's own fields, such as `map`, among its last edges. */
 const FIELD_SEARCH_EDGES = 24;

@@ -16,12 +16,14 @@ function tableIdIn(strings: StringTable, index: number): number {
   return strings.matches(at + 1 - TABLE.length, TABLE) ? id : 0;
 }
 
-/**
- * V8 gives a WeakMap's value two edges, from the key and from the table, and losing either frees it.
- * As in DevTools, the key's edge retains the value and the table's does not.
- */
-export function markWeakMapEdges(graph: HeapGraph): void {
-  const { strings } = graph;
+/** For each string that names an edge to a WeakMap's value, the id of the map's table. */
+export interface WeakMapNames {
+  tableIds: Uint32Array;
+  /** The first such string. */
+  lowest: number;
+}
+
+export function findWeakMapNames(strings: StringTable): WeakMapNames {
   const tableIds = new Uint32Array(strings.count);
   let lowest = strings.count;
   for (let index = strings.count - 1; index >= 0; index--) {
@@ -30,10 +32,15 @@ export function markWeakMapEdges(graph: HeapGraph): void {
     tableIds[index] = id;
     lowest = index;
   }
-  if (lowest < strings.count) markEdges(graph, tableIds, lowest);
+  return { tableIds, lowest };
 }
 
-function markEdges(graph: HeapGraph, tableIds: Uint32Array, lowest: number): void {
+/**
+ * V8 gives a WeakMap's value two edges, from the key and from the table, and losing either frees it.
+ * As in DevTools, the key's edge retains the value and the table's does not.
+ */
+export function markWeakMapEdges(graph: HeapGraph, { tableIds, lowest }: WeakMapNames): void {
+  if (lowest === tableIds.length) return;
   const { edgeCount, nodeId, firstEdge, edgeKind, edgeName } = graph;
   const { internal, weakMapKey, weakMapTable } = EdgeKind;
   for (let edge = 0, node = 0; edge < edgeCount; edge++) {

@@ -5,6 +5,9 @@ import { failToRead } from './source';
 /** Small enough that the text and the numbers parsed from it stay in a core's own cache. */
 export const WINDOW_BYTES = 128 << 10;
 
+/** A longer key is none that we know. */
+export const MAX_KEY_BYTES = 256;
+
 export const QUOTE = 0x22;
 export const COMMA = 0x2c;
 export const COLON = 0x3a;
@@ -100,6 +103,21 @@ export class Input {
       length += this.position - start;
       if (length <= keepBytes) kept.push(Buffer.from(this.bytes.subarray(start, this.position)));
       if (scan.done) return length <= keepBytes ? Buffer.concat(kept).toString() : undefined;
+    }
+  }
+
+  /** Consumes an array of numbers that another thread parses and checks. */
+  async skipNumbers(): Promise<void> {
+    for (; ; await this.needMore()) {
+      const close = this.bytes.subarray(0, this.end).indexOf(CLOSE_ARRAY, this.position);
+      this.position = close < 0 ? this.end : close + 1;
+      if (close >= 0) return;
+      // What comes before the bracket need not pass through the window.
+      const { buffer, byteOffset, length } = this.pending;
+      const ahead = Buffer.from(buffer, byteOffset, length).indexOf(CLOSE_ARRAY);
+      const skipped = ahead < 0 ? length : ahead;
+      this.windowOffset += skipped;
+      this.pending = this.pending.subarray(skipped);
     }
   }
 

@@ -1,3 +1,4 @@
+import { damaged } from '../error';
 import { CLOSE_ARRAY, COMMA, type Input, isSpace, OPEN_ARRAY } from './input';
 import { PlainNumbers } from './plain-numbers';
 
@@ -12,6 +13,10 @@ export type NumberSink = (values: Int32Array, count: number) => number;
 
 /** The rare number that does not fit 31 bits is listed apart, and stands as the complement of its index. */
 export const exact = (value: number, large: number[]) => (value < 0 ? large[~value]! : value);
+
+export function checkWhole(records: string, leftOver: number): void {
+  if (leftOver > 0) throw damaged(`its "${records}" end in the middle of a record`);
+}
 
 /** One serves all readers, since none pauses within a window. */
 let shared: PlainNumbers | undefined;

@@ -1,17 +1,29 @@
 import { formatBytes, printable } from '../../model/format';
 import { damaged, notASnapshot, SnapshotError, truncated } from '../error';
-import type { HeapGraph } from '../graph/graph';
+import { EdgeKind, type HeapGraph, type NodeColumns, ROOT } from '../graph/graph';
 import type { StringTable } from '../graph/string-table';
-import { GraphBuilder } from './builder';
+import { findWeakMapNames, markWeakMapEdges } from '../graph/weak-maps';
+import { EdgeBuilder } from './edge-builder';
+import { type EdgeThread, startEdgeThread } from './edge-thread';
 import { checkCountsFit, parseHeader } from './header';
-import { CLOSE_OBJECT, COLON, COMMA, Input, isSpace, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './input';
-import { readNumbers } from './numbers';
+import {
+  CLOSE_OBJECT,
+  COLON,
+  COMMA,
+  Input,
+  isSpace,
+  MAX_KEY_BYTES,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  QUOTE,
+} from './input';
+import { checkString, NodeBuilder } from './node-builder';
+import { checkWhole, readNumbers } from './numbers';
 import { failToRead, isFile, openSource, type OpenSource, type SnapshotSource } from './source';
 import { readStrings } from './strings';
 
 /** A real header is about 1 kB. */
 const MAX_HEADER_BYTES = 1 << 20;
-const MAX_KEY_BYTES = 256;
 /** A file with this many top-level keys before a header is something else. */
 const MAX_KEYS_BEFORE_HEADER = 64;
 const BOM = Buffer.from('\ufeff');
@@ -26,21 +38,46 @@ const OTHER_KINDS = new Map([
 
 type Records = 'nodes' | 'edges';
 
+/** Work that needs no edges, and so can be done while another thread parses them. */
+type Meanwhile<Extra> = (nodes: NodeColumns) => Extra;
+
 /** The top-level object of a snapshot, whose sections may come in any order. */
 class Sections {
-  private builder?: GraphBuilder;
+  thread?: EdgeThread;
+  private builder?: { nodes: NodeBuilder; edges: EdgeBuilder };
   private strings?: StringTable;
   /** Numbers met before the header that explains them, as in a file whose keys were sorted. */
   private readonly early = new Map<Records, Int32Array[]>();
   private readonly large: number[] = [];
   private readonly seen = new Set<string>();
 
-  constructor(
-    private readonly input: Input,
-    private readonly source: OpenSource,
-  ) {}
+  private readonly input: Input;
 
-  async read(): Promise<HeapGraph> {
+  constructor(
+    private readonly source: OpenSource,
+    private readonly mayUseThread: boolean,
+  ) {
+    this.input = new Input(source.chunks);
+  }
+
+  async read<Extra>(meanwhile: Meanwhile<Extra>): Promise<HeapGraph & Extra> {
+    const { builder, strings } = await this.readAll();
+    const ownEdges = this.thread ? undefined : builder.edges.finish();
+    const nodes = builder.nodes.finish(strings);
+    const weakMapNames = findWeakMapNames(strings);
+    const extra = meanwhile(nodes);
+    const edges = ownEdges ?? (await this.thread?.edges);
+    if (!edges) throw damaged('its "edges" cannot be read');
+    checkString(edges.highestString, strings);
+    const graph = { ...nodes, ...edges.columns, ...extra };
+    for (let edge = 0; edge < graph.firstEdge[ROOT + 1]!; edge++) {
+      if (graph.edgeKind[edge] === EdgeKind.shortcut) graph.edgeKind[edge] = EdgeKind.global;
+    }
+    markWeakMapEdges(graph, weakMapNames);
+    return graph;
+  }
+
+  private async readAll() {
     const { input } = this;
     await this.open();
     let keys = 0;
@@ -58,7 +95,7 @@ class Sections {
     if (await input.skipSpace()) throw damaged('more data follows its end');
     const missing = ['nodes', 'edges', 'strings'].find((key) => !this.seen.has(key));
     if (missing) throw damaged(`it has no "${missing}"`);
-    return this.builder.finish(this.strings!);
+    return { builder: this.builder, strings: this.strings! };
   }
 
   private async open(): Promise<void> {
@@ -90,9 +127,11 @@ class Sections {
     else if ((await input.peek()) !== OPEN_ARRAY) throw this.misplaced();
     else if (key === 'strings')
       this.strings = await readStrings(input, (source.textBytes ?? 0) - input.offset);
-    else if (this.builder)
-      checkWhole(key, await readNumbers(input, this.large, this.builder[key].bind(this.builder)));
-    else await this.keepForLater(key);
+    else if (key === 'edges' && this.thread) await input.skipNumbers();
+    else if (this.builder) {
+      const builder = this.builder[key];
+      checkWhole(key, await readNumbers(input, this.large, builder.add.bind(builder)));
+    } else await this.keepForLater(key);
   }
 
   private header(text: string | undefined): void {
@@ -103,14 +142,19 @@ class Sections {
     if (last !== CLOSE_OBJECT)
       throw truncated(`it ends without a closing brace, after ${formatBytes(expectedBytes)}`);
     if (textBytes !== undefined) checkCountsFit(header, textBytes);
-    const builder = (this.builder = new GraphBuilder(header, this.large, expectedBytes));
+    if (this.mayUseThread && !this.seen.has('edges'))
+      this.thread = startEdgeThread(this.source, header, this.input.offset);
+    const builder = (this.builder = {
+      nodes: new NodeBuilder(header, this.large, expectedBytes),
+      edges: new EdgeBuilder(header, this.large, this.thread ? 0 : expectedBytes),
+    });
     for (const [key, batches] of this.early) {
       let left = new Int32Array(0);
       for (const batch of batches) {
         const values = new Int32Array(left.length + batch.length);
         values.set(left);
         values.set(batch, left.length);
-        left = values.subarray(builder[key](values, values.length));
+        left = values.subarray(builder[key].add(values, values.length));
       }
       checkWhole(key, left.length);
     }
@@ -135,10 +179,6 @@ class Sections {
   }
 }
 
-function checkWhole(records: Records, leftOver: number): void {
-  if (leftOver > 0) throw damaged(`its "${records}" end in the middle of a record`);
-}
-
 function explain(error: unknown, source: SnapshotSource): unknown {
   const known =
     error instanceof RangeError
@@ -150,17 +190,24 @@ function explain(error: unknown, source: SnapshotSource): unknown {
 }
 
 /** Streams a snapshot into columns. Whatever is wrong with the input, it rejects with a `SnapshotError`. */
-export async function readGraph(
+export async function readGraph<Extra>(
   source: SnapshotSource,
+  meanwhile: Meanwhile<Extra>,
   onRead: (ratio?: number) => void = () => {},
-): Promise<HeapGraph> {
-  let opened: OpenSource | undefined;
-  try {
-    opened = await openSource(source, onRead).catch(failToRead);
-    return await new Sections(new Input(opened.chunks), opened).read();
-  } catch (error) {
-    throw explain(error, source);
-  } finally {
-    await opened?.close();
+): Promise<HeapGraph & Extra> {
+  for (let mayUseThread = true; ; mayUseThread = false) {
+    let opened: OpenSource | undefined;
+    let sections: Sections | undefined;
+    try {
+      opened = await openSource(source, onRead).catch(failToRead);
+      sections = new Sections(opened, mayUseThread);
+      return await sections.read(meanwhile);
+    } catch (error) {
+      // The thread itself may be at fault. If the file is, reading it in order finds its first fault.
+      if (!sections?.thread || !(error instanceof SnapshotError)) throw explain(error, source);
+    } finally {
+      await sections?.thread?.stop();
+      await opened?.close();
+    }
   }
 }

@@ -20,6 +20,8 @@ export interface OpenSource {
   expectedBytes: number;
   /** The end of the text, where that is known without reading it. */
   tail?: Uint8Array;
+  /** The open file, where the text is its very bytes and can be read at any position. */
+  descriptor?: number;
   close(): Promise<void>;
 }
 
@@ -114,7 +116,7 @@ async function openRaw(source: SnapshotSource): Promise<OpenSource> {
     if (!stats.isFile()) return { ...opened, expectedBytes: EXPECTED_STREAM_BYTES };
     const tail = Buffer.alloc(Math.min(TAIL_BYTES, stats.size));
     await file.read(tail, 0, tail.length, stats.size - tail.length);
-    return { ...opened, textBytes: stats.size, expectedBytes: stats.size, tail };
+    return { ...opened, textBytes: stats.size, expectedBytes: stats.size, tail, descriptor: file.fd };
   } catch (error) {
     await file.close();
     throw error;
@@ -138,7 +140,7 @@ export async function openSource(
   try {
     let opened = raw;
     let [magic, chunks] = await peek(counted());
-    const unknownLength = { textBytes: undefined, tail: undefined };
+    const unknownLength = { textBytes: undefined, tail: undefined, descriptor: undefined };
     if (magic === '1f8b') {
       opened = { ...raw, ...unknownLength, expectedBytes: raw.expectedBytes * EXPECTED_GZIP_RATIO };
       [magic, chunks] = await peek(gunzip(chunks));

@@ -190,3 +190,14 @@ test('a path starts at a cached module, and shows what holds one that was delete
   const { tree } = await analyzeSnapshot(bytesOf(nodes), { id: idOf(5) });
   expect(tree).toMatchObject({ path: 'module.children[0]', file: '/app/a.js' });
 });
+
+test('more constructors than 16 bits can number stay apart', async () => {
+  const objects = Array.from({ length: 2 ** 16 + 50 }, (_, index) => ({ name: `C${index}`, size: index }));
+  const { classes } = await analyzeSnapshot(bytesOf(underGlobal([]).concat(objects)), { top: 100 });
+  expect(classes.map(({ name, count, selfSize }) => [name, count, selfSize])).toEqual(
+    objects
+      .slice(-100)
+      .reverse()
+      .map(({ name, size }) => [name, 1, size]),
+  );
+});

@@ -39,7 +39,7 @@ function oracle(nodes: Node[]) {
 test('dominators and retained sizes agree with brute force on random graphs', async () => {
   await fc.assert(
     fc.asyncProperty(graphs, async (nodes) => {
-      const tree = buildDominatorTree(await readGraph(bytesOf(nodes)));
+      const tree = buildDominatorTree(await readGraph(bytesOf(nodes), () => ({})));
       const { live, dominated, sizeOf } = oracle(nodes);
       const others = live.slice(1);
       const expected = others.map((node) => ({

@@ -87,7 +87,7 @@ test('any strings are read back, wherever the pieces break', async () => {
   await fc.assert(
     fc.asyncProperty(fc.array(fc.string({ unit })), fc.integer({ min: 1, max: 300 }), async (texts, size) => {
       const made = snapshotOf([{}, ...texts.map((name) => ({ name }))]);
-      const { strings } = await readGraph(inPieces(Buffer.from(JSON.stringify(made)), size));
+      const { strings } = await readGraph(inPieces(Buffer.from(JSON.stringify(made)), size), () => ({}));
       expect(Array.from({ length: strings.count }, (_, index) => strings.get(index))).toEqual(made.strings);
     }),
     { seed: 7, numRuns: 200 },
@@ -225,7 +225,7 @@ test('numbers of every length are read exactly, wherever the pieces break', asyn
         const made = snapshotOf(
           sizes.map((size, at) => ({ size, id: ids[at], edges: [['element', ids[at], at]] })),
         );
-        const graph = await readGraph(inPieces(Buffer.from(JSON.stringify(made)), piece));
+        const graph = await readGraph(inPieces(Buffer.from(JSON.stringify(made)), piece), () => ({}));
         expect([[...graph.selfSize], [...graph.nodeId], [...graph.edgeName]]).toEqual([sizes, ids, ids]);
       },
     ),
