@@ -110,14 +110,24 @@ function searcher(graph: HeapGraph, search: Search): (start: number, ignored: nu
       const isInTree = entries[node] === oneEdge;
       const seen = isInTree ? 0 : vertexOf[node]!;
       if (seen === 0) {
-        resumeAt[vertex] = edge;
+        const start = firstEdge[node]! | 0;
+        const stop = firstEdge[node + 1]! | 0;
         nodeOf[++vertexCount] = node;
         parent[vertexCount] = semi[vertexCount] = vertex;
+        if (isInTree) {
+          firstLink[vertexCount] = ~head;
+          // A string or a number has no edge, or one to a hidden class met long ago. It needs no visit.
+          if (start === stop) continue;
+          const only = stop - start === 1 ? vertexOf[edgeTarget[start]!]! : 0;
+          if (only !== 0 && only < head) {
+            if (edgeKind[start]! < firstWeak && only > ignored) link(head, only);
+            continue;
+          }
+        } else vertexOf[node] = head = vertexCount;
+        resumeAt[vertex] = edge;
         vertex = vertexCount;
-        if (isInTree) firstLink[vertex] = ~head;
-        else vertexOf[node] = head = vertex;
-        edge = firstEdge[node]! | 0;
-        end = firstEdge[node + 1]! | 0;
+        edge = start;
+        end = stop;
       } else if (seen >= vertex) {
         if (vertex < semi[seen]!) semi[seen] = vertex;
       } else if (seen > head) linkWithinTree(vertex, seen);
