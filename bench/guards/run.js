@@ -1,5 +1,5 @@
-// Sets the guards' predictions against real snapshots of differently shaped heaps. Linux only; build first.
-// Usage: node bench/guards/run.js [heap in MB]
+// Sets the guards' predictions against real snapshots of differently shaped heaps. Linux only.
+// Usage: npm run bench:guards [-- HEAP_MB]
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');

@@ -68,10 +68,9 @@ function measure({ name, copies = 1, make }: (typeof SHAPES)[number]): number {
   const ours = timed(() => estimateSize(held[0]).bytes);
   const peer = timed(() => quietSizeof(held[0]));
   const error = ours.bytes / real - 1;
-  const peerCells =
-    peer.bytes < 0
-      ? ['fails', '', '']
-      : [percent(peer.bytes / real - 1), duration(peer.ms), `${(peer.ms / ours.ms).toFixed(1)}×`];
+  const peerCells = !(peer.bytes >= 0)
+    ? ['fails', '', '']
+    : [percent(peer.bytes / real - 1), duration(peer.ms), `${(peer.ms / ours.ms).toFixed(1)}×`];
   const cells = [
     name,
     formatBytes(real),
