@@ -31,6 +31,7 @@ export class Engine {
   private book = new AlertBook();
   private assessor: Assessor | undefined;
   private sampler: Sampler | undefined;
+  private investigatedMs = 0;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(config: Config) {
@@ -146,7 +147,9 @@ export class Engine {
     const { services, assessor, sampler } = this;
     if (!assessor || !sampler) return;
     const investigating = this.investigation.status().state === 'running';
-    const sample = { ...sampler.take(), investigating };
+    const investigatedMs = services.overhead().busyMs.investigate - this.investigatedMs;
+    this.investigatedMs += investigatedMs;
+    const sample = { ...sampler.take(), investigating, investigatedMs };
     assessor.add(sample, services.config.thresholds);
     const { timestamp, clockMs, heapUsedBytes } = sample;
     const alerts = this.book.alerts();

@@ -88,6 +88,8 @@ export interface Sample extends MemoryReading {
   allocatedBytes: number;
   /** The guardian was looking for a culprit, which takes memory too. */
   investigating?: boolean;
+  /** The time that it spent on that in this interval. */
+  investigatedMs?: number;
   /** HTTP requests received. */
   requests: number;
   gc: GcActivity;

@@ -48,6 +48,7 @@ export function simulate(model, intervals, settings: any = {}) {
       allocatedBytes: rest.allocated ?? 10 * MB,
       requests,
       investigating: rest.investigating,
+      investigatedMs: rest.investigatedMs,
       gc: { timeShare: rest.gcShare ?? 0.01 },
       resources: rest.resources ?? {},
     } as any;

@@ -10,6 +10,7 @@ import {
 } from '../../model/trends';
 import { sum } from '../statistics';
 import { FloorTracker, STEADY } from './floor-tracker';
+import { AllocationMeter } from './load';
 import type { Demand } from './shapes';
 
 /** Intervals between the collections that confirm a floor: under suspicion, and without any. */
@@ -57,6 +58,7 @@ function demandOf(resource: Resource, thresholds: LeakThresholds): Demand {
 export class LeakDetector {
   private readonly trackers = new Map<Resource, FloorTracker>();
   private readonly floors = new Map<Resource, number>();
+  private readonly allocation = new AllocationMeter();
   private intervalsSinceCollected = Infinity;
   /** What the last few collections left, oldest first. */
   private readonly recent = { heap: [] as number[], external: [] as number[] };
@@ -77,11 +79,12 @@ export class LeakDetector {
     } else points.set('native', sample.nativeBytes);
     for (const [resource, value] of points) this.floors.set(resource, value ?? 0);
     this.confirm(sample, thresholds, points);
+    const allocatedBytes = this.allocation.applicationBytes(sample);
     if (!judge) {
       this.rose = true;
       return;
     }
-    const { clockMs: atMs, elapsedMs, requests, allocatedBytes } = sample;
+    const { clockMs: atMs, elapsedMs, requests } = sample;
     for (const [resource, value] of points) {
       const tracker = this.trackers.get(resource) ?? new FloorTracker();
       this.trackers.set(resource, tracker);

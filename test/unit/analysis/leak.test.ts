@@ -186,3 +186,16 @@ describe('a healthy process stays quiet', () => {
     expect(simulate(() => ({}), 1400, { garbageBytes: 0 }).collections).toBeLessThanOrEqual(2);
   });
 });
+
+test('what the search for the culprit allocates does not pass for a load that excuses the leak', () => {
+  const worker = (n) => {
+    const investigatedMs = Math.max(0, Math.min(15, (n - 50) / 2));
+    return {
+      heap: 10 * MB + n * 0.1 * MB,
+      requests: 0,
+      investigatedMs,
+      allocated: (0.4 + investigatedMs / 10) * MB,
+    };
+  };
+  expect(simulate(worker, 90).events).toMatchObject([{ id: 'leak:heap', state: 'firing' }]);
+});
