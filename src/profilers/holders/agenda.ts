@@ -38,6 +38,8 @@ export interface Place {
   anchor: Anchor;
   parent?: Place;
   step?: Step;
+  /** The object that was found there, once it has been visited. */
+  ref?: WeakRef<object>;
   depth: number;
   /** How many like it it stands for. */
   weight: number;
@@ -63,6 +65,10 @@ export function below(parent: Place, step: Step, weight = 1): Place {
 
 function stepsTo({ parent, step }: Place): Step[] {
   return parent && step ? [...stepsTo(parent), step] : [];
+}
+
+function ownersOf({ parent, step }: Place): (WeakRef<object> | undefined)[] {
+  return parent && step ? [...ownersOf(parent), parent.ref] : [];
 }
 
 export class Agenda {
@@ -109,7 +115,7 @@ export class Agenda {
   }
 
   offer(place: Place, gauge: Gauge): void {
-    this.found({ route: { anchor: place.anchor, steps: stepsTo(place) }, gauge });
+    this.found({ route: { anchor: place.anchor, steps: stepsTo(place), owners: ownersOf(place) }, gauge });
   }
 
   reach(found: unknown, place: Place, cost: number, sibling = false): void {

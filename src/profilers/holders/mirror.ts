@@ -52,11 +52,8 @@ const MAX_REPLY_CHARACTERS = 200_000;
 const MAX_MIRRORED_ENTRIES = 2000;
 
 const PRIVATE_NAME = /[.\s]#[\p{L}_$]/u;
-const BOUND_PARTS = new Map([
-  ['[[TargetFunction]]', 'target'],
-  ['[[BoundThis]]', 'this'],
-  ['[[BoundArgs]]', 'arguments'],
-]);
+const BOUND_PARTS = ['[[TargetFunction]]', '[[BoundThis]]', '[[BoundArgs]]'];
+const MAX_BOUND_ARGUMENTS = 16;
 
 /** To describe a value, the inspector reads an error's `stack` and `message`, and anything's `splice` and `length`. */
 function describingRunsCode(value: object): boolean {
@@ -188,10 +185,12 @@ export class Mirror {
     const internals = this.properties(callable).internalProperties ?? [];
     const internal = (wanted: string) => internals.find(({ name }) => name === wanted)?.value;
     if (internal('[[TargetFunction]]')) {
-      const values = this.fetch([...BOUND_PARTS.keys()].map((name) => internal(name)?.objectId));
-      const variables = Object.fromEntries(
-        [...BOUND_PARTS.values()].map((name, index) => [name, values[index]]),
-      );
+      const [target, receiver, args = []] = this.fetch(BOUND_PARTS.map((name) => internal(name)?.objectId));
+      const variables: Scope['variables'] = { target, this: receiver };
+      // The list is a copy that the inspector made, so no route may start at it.
+      (args as unknown[])
+        .slice(0, MAX_BOUND_ARGUMENTS)
+        .forEach((value, index) => (variables[`argument${index}`] = value));
       return { scopes: [{ topLevel: false, variables }] };
     }
     const listId = internal('[[Scopes]]')?.objectId;

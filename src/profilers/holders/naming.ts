@@ -15,7 +15,7 @@ import type { Landmarks } from './visit-closure';
 const MAX_READABLE_STEPS = 4;
 
 /** Names that a compiler or the language gave, which mean nothing to the reader. */
-const NAMELESS = /^(this|_this\d*|self|that|target|arguments|exports|_[a-z]|\..*)$/;
+const NAMELESS = /^(this|_this\d*|self|that|target|arguments?\d*|exports|_[a-z]|\..*)$/;
 
 export interface Name extends Pick<Holder, 'path' | 'file' | 'package'> {
   reachedFrom?: string;

@@ -3,7 +3,7 @@
 import { types } from 'node:util';
 import type { Tools } from './gauges';
 import type { Mirror, Position } from './mirror';
-import { field, isReadable, lengthOf, sampleEntries, type Key } from './values';
+import { classOf, field, isReadable, lengthOf, nameOf, sampleEntries, type Key } from './values';
 
 /** A variable that a function has captured. */
 export interface Variable {
@@ -40,6 +40,8 @@ export type Step =
 export interface Route {
   anchor: Anchor;
   steps: Step[];
+  /** For each step, the object that the walk took it from. */
+  owners?: (WeakRef<object> | undefined)[];
 }
 
 /** Something at the end of a route, with the objects on the way to it. */
@@ -98,6 +100,19 @@ export function follow({ anchor, steps }: Route, tools: Tools, fresh: boolean): 
     reached = reached.flatMap((owner) => take(owner, step, wanted, tools));
   });
   return reached;
+}
+
+/** The rest of a route whose start has gone, as a timer or a request does, from the first object that outlived it. */
+export function remainderOf({ anchor, steps, owners = [] }: Route): Route | undefined {
+  const index = owners.findIndex((ref, at) => at > 0 && ref?.deref());
+  const ref = owners[index];
+  if (!ref) return undefined;
+  const name = nameOf(classOf(ref.deref()!) ?? {}) || anchor.name;
+  return {
+    anchor: { name, ref, via: anchor.via, weight: 1, application: anchor.application },
+    steps: steps.slice(index),
+    owners: owners.slice(index),
+  };
 }
 
 export function largest(reached: Reached[]): Reached | undefined {

@@ -2,7 +2,7 @@ import { MIN_READINGS, steadyRate, withReading } from '../../analysis/suspects/g
 import type { CountReading } from '../../model/suspects';
 import { count, type Job, type Probe, type Tools } from './gauges';
 import { formatPath } from './paths';
-import type { Anchor } from './routes';
+import { remainderOf, type Anchor } from './routes';
 
 /** About 500 bytes each. When there are more, those that have stood still make room. */
 const MAX_CANDIDATES = 1000;
@@ -134,7 +134,11 @@ export class Tracker {
       count: Math.round(step.value.count),
       collections: Math.round(step.value.collections),
     };
-    if (reading.collections === 0) return false;
+    if (reading.collections === 0) {
+      const remainder = route.anchor.ref?.deref() ? undefined : remainderOf(route);
+      if (remainder) candidate.route = remainder;
+      return remainder !== undefined;
+    }
     if (route.anchor.ref !== refBefore) candidate.replaced = true;
     candidate.readings = withReading(readings, reading);
     candidate.rate = steadyRate(candidate.readings);

@@ -33,7 +33,7 @@ export class Walk {
     else if (task.action === 'sweep') this.objects.sweep(object, task);
     else if (task.action === 'open' && this.isNew(object, opened)) this.closures.open(object, task);
     else if (task.action === 'visit' && this.isNew(object, seen))
-      this.objects.visit(object, task.place, task.cost);
+      this.objects.visit(object, { ...task.place, ref: task.ref }, task.cost);
     return true;
   }
 

@@ -127,6 +127,12 @@ const LEAKS = {
     ),
     holder: { path: expect.stringMatching(/^sink\._writableState/), file: 'app.js', type: 'stream buffer' },
   },
+  'an object that only a chain of short timers holds': {
+    files: cjs(`${PRELUDE}class Poller { results = []; }
+function poll(poller) { for (let i = 0; i < 10; i++) poller.results.push(payload()); setTimeout(poll, 10, poller); }
+poll(new Poller());`),
+    holder: { path: 'Poller.results', file: 'app.js' },
+  },
   'a #private field in an ES module that a route imports': {
     files: {
       'ledger.mjs':
