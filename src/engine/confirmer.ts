@@ -10,12 +10,19 @@ const FIXED_COST_MS = 5;
 /** A process under no suspicion gets this share of the budget. */
 const ROUTINE_SHARE = 1 / 8;
 
+/**
+ * A trend needs a collection in each fifth of its window. Where the budget cannot pay for `count` at the `usual`
+ * spacing, a few that are `spread` tell more than the same few in a row. Both are in intervals.
+ */
+const SCARCE = { count: 3, usual: 8, spread: 11.5 };
+
 /** V8 leaves a request unanswered when incremental marking is switched off. */
 const GIVE_UP_AFTER_MS = 60_000;
 
 /** Asks V8 for the collections that the detector wants, as far as the budget allows. */
 export class Confirmer {
   private lastStartMs = -Infinity;
+  private lastCostMs = 0;
 
   private readonly routine = new GcBudget(
     () => {
@@ -29,11 +36,13 @@ export class Confirmer {
 
   /** `liveBytes` is the heap's floor, which is what a collection has to trace. */
   request(reason: Confirmation, liveBytes: number): void {
-    const { gcBudget } = this.context;
+    const { gcBudget, config } = this.context;
     const sinceMs = performance.now() - this.lastStartMs;
     if (gcBudget.collecting && sinceMs < GIVE_UP_AFTER_MS) return;
     const budgets = reason === 'routine' ? [gcBudget, this.routine] : [gcBudget];
     if (budgets.some((budget) => budget.permit() !== 'granted')) return;
+    const scarce = gcBudget.runsOut(this.lastCostMs, SCARCE.usual * config.intervalMs, SCARCE.count);
+    if (scarce && sinceMs < SCARCE.spread * config.intervalMs) return;
     gcBudget.collecting = true;
     this.lastStartMs = performance.now();
     const before = process.cpuUsage();
@@ -43,6 +52,7 @@ export class Confirmer {
         const { user, system } = process.cpuUsage(before);
         const costMs = Math.min((user + system) / 1000, FIXED_COST_MS + liveBytes * COST_MS_PER_BYTE);
         for (const budget of budgets) budget.charge(costMs);
+        this.lastCostMs = costMs;
         gcBudget.collecting = false;
       },
       (error: unknown) => this.context.fail('collect', error),

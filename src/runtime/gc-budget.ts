@@ -46,6 +46,11 @@ export class GcBudget {
       : permit;
   }
 
+  /** Whether collections of this cost and spacing would use the allowance up within the next `count`. */
+  runsOut(costMs: number, everyMs: number, count: number): boolean {
+    return this.creditMs < count * (costMs - everyMs * this.limits().budgetRatio);
+  }
+
   charge(costMs: number): void {
     this.count++;
     this.creditMs -= costMs;

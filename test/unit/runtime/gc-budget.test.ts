@@ -29,3 +29,11 @@ test('a budget of zero allows none', () => {
   const { budget: gc } = budget({ budgetRatio: 0 });
   expect([gc.permit(), gc.permitBlocking(1)]).toEqual(['off', 'off']);
 });
+
+test('it tells when collections would use the allowance up, which those that time pays for never do', () => {
+  const { budget: gc } = budget();
+  expect(gc.runsOut(400, 2000, 3)).toBe(false);
+  gc.charge(800);
+  expect(gc.runsOut(400, 2000, 3)).toBe(true);
+  expect(gc.runsOut(400, 80_000, 3)).toBe(false);
+});
