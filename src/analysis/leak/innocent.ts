@@ -1,5 +1,5 @@
 // Ways in which a healthy floor moves, and how to measure each so that it is not taken for a leak.
-import { differences, sum, type Point } from '../statistics';
+import { differences, median, sum, type Point } from '../statistics';
 import { lowsOf, type Bucket, type FloorHistory } from './floor-history';
 import { measureOfWork } from './load';
 
@@ -47,6 +47,18 @@ function lastingJumps(points: readonly Point[]): number[] {
       .map(({ value }) => (kept = Math.min(kept, value)))
       .reverse(),
   );
+}
+
+/**
+ * What the floor gains if its largest few jumps are loads, and it grew at its usual pace through them.
+ * Without this, a drift as slight as an investigation's own joins two loads into a ramp.
+ */
+export function riseBesideLoads(points: readonly Point[], loads: number): number {
+  const spans = differences(points.map(({ atMs }) => atMs));
+  const steps = lastingJumps(points).map((jump, index) => ({ jump, spanMs: spans[index] ?? 0 }));
+  const pace = Math.max(0, median(steps.map(({ jump, spanMs }) => jump / spanMs)));
+  const excesses = steps.map(({ jump, spanMs }) => Math.max(0, jump - pace * spanMs)).sort((a, b) => b - a);
+  return sum(steps.map(({ jump }) => jump)) - sum(excesses.slice(0, loads));
 }
 
 /** Whether a handful of jumps makes up the rise. If it is a leak in bursts, a longer window will hold more. */

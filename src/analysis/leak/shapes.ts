@@ -2,7 +2,7 @@
 // stretch, so garbage, bursts and batches that flush do not move it, and one large load moves it only once.
 import { differences, median, robustSlope, scatter, sum, type Point } from '../statistics';
 import { lowsOf, MIN_BUCKETS, SEGMENTS, segmentsOf, type Bucket, type FloorHistory } from './floor-history';
-import { isFewLoads, isFlatBetweenLoads, usualFall, withoutLargestJump } from './innocent';
+import { isFewLoads, isFlatBetweenLoads, riseBesideLoads, usualFall, withoutLargestJump } from './innocent';
 import { loadGrowth } from './load';
 
 /** Every step from one segment to the next must be this share of the typical step. */
@@ -108,9 +108,12 @@ export function steadyGrowth(history: FloorHistory, level: number, demand: Deman
   const earlierLoad = level >= FIRST_LEVEL_WITH_LAG ? loadGrowth(history.buckets(level + 1)) : 1;
   const loadFactor = Math.min(demand.maxLoadFactor, Math.max(loadGrowth(buckets), earlierLoad));
   const ownRise = Math.max(...segments.map((segment) => segment.ownRise ?? 0));
-  if (rise - ownRise - growth.from * (loadFactor - 1) < demand.minRise(growth.from)) return undefined;
+  const needed = demand.minRise(growth.from) + ownRise;
+  if (rise - growth.from * (loadFactor - 1) < needed) return undefined;
 
   const points = lowsOf(buckets);
+  // With a load for every step, nothing tells them from a leak in bursts.
+  if (riseBesideLoads(points, SEGMENTS - 2) < needed) return undefined;
   const smooth = sum(clipped) < sum(steps) ? withoutLargestJump(points) : points;
   if (rise < MIN_RISE_OVER_SCATTER * scatter(smooth, growth.ratePerMs)) return undefined;
   if (typical < MIN_STEP_OVER_FALL * usualFall(history, level)) return undefined;

@@ -150,6 +150,22 @@ describe('a healthy process stays quiet', () => {
     ['connections that follow a rising load', (n) => ({ resources: { TCPSocketWrap: n }, requests: 20 * n })],
   ])('%s', (_, model) => expect(simulate(model, 1500).events).toEqual([]));
 
+  test('with two or three loads, and its own investigation between them', () => {
+    const loads = fc.array(fc.integer({ min: 35, max: 95 }), { minLength: 2, maxLength: 3 });
+    const check = (starts, kb) => {
+      const first = Math.min(...starts);
+      const model = (n) => ({
+        heap:
+          8 * MB +
+          starts.filter((start) => n >= start).length * kb * 1000 +
+          ramp(n, first + 4, 0.04 * MB, first + 49),
+        investigating: n > first + 4 && n < first + 80,
+      });
+      expect(simulate(model, 200).events).toEqual([]);
+    };
+    fc.assert(fc.property(loads, fc.integer({ min: 1000, max: 3000 }), check), { seed: 1, numRuns: 200 });
+  });
+
   test('with garbage that piles up because V8 does not collect', () => {
     expect(
       simulate(() => ({}), 1000, { obeys: false, naturalGcEvery: 900, garbageBytes: MB }).events,
