@@ -106,3 +106,6 @@ export interface Findings {
   holders: HolderFinding[];
   sites: SiteFinding[];
 }
+
+/** A weak collection grows only because something else keeps its keys alive. */
+export const isWeak = ({ type }: Pick<Holder, 'type'>): boolean => type === 'WeakMap' || type === 'WeakSet';

@@ -1,5 +1,5 @@
 // Puts together the evidence that belongs to one leak.
-import type { Findings, HolderFinding, SiteFinding } from '../../model/suspects';
+import { isWeak, type Findings, type HolderFinding, type SiteFinding } from '../../model/suspects';
 import { sum } from '../statistics';
 
 export interface Leak {
@@ -24,10 +24,11 @@ const siteRate = ({ sites }: Leak) => sum(sites.map(({ bytesPerSecond }) => byte
 
 function holdsSameObjects(a: HolderFinding, b: HolderFinding): boolean {
   if (a.overlaps.includes(b.key) || b.overlaps.includes(a.key)) return true;
+  const ratio = a.entriesPerSecond / b.entriesPerSecond;
+  const sameFlow = ratio < SAME_FLOW_FACTOR && ratio > 1 / SAME_FLOW_FACTOR;
+  if (isWeak(a.holder) !== isWeak(b.holder)) return sameFlow;
   if (a.builtIn === b.builtIn) return false;
   const [list, variable] = a.builtIn ? [a, b] : [b, a];
-  const ratio = list.entriesPerSecond / variable.entriesPerSecond;
-  const sameFlow = ratio < SAME_FLOW_FACTOR && ratio > 1 / SAME_FLOW_FACTOR;
   return sameFlow && variable.weight.holds.some((resource) => resource === list.unit);
 }
 
@@ -38,9 +39,12 @@ function isOneMistake({ holder: a }: HolderFinding, { holder: b }: HolderFinding
   return nested || (a.path === b.path && a.file === b.file);
 }
 
+/** A variable is a better name than Node's list of its timers, and either is better than a weak collection. */
+const precedence = ({ holder, builtIn }: HolderFinding) => (isWeak(holder) ? 2 : Number(builtIn));
+
 function groupHolders(findings: readonly HolderFinding[]): Leak[] {
   const leaks: Leak[] = [];
-  const ordered = findings.toSorted((a, b) => Number(a.builtIn) - Number(b.builtIn) || rate(b) - rate(a));
+  const ordered = findings.toSorted((a, b) => precedence(a) - precedence(b) || rate(b) - rate(a));
   for (const finding of ordered) {
     const twin = leaks.find(({ holders }) => holders.some((other) => holdsSameObjects(other, finding)));
     let leak = twin ?? leaks.find(({ holders }) => holders.some((other) => isOneMistake(other, finding)));

@@ -1,5 +1,5 @@
 import { formatByteRate, formatBytes, formatCount } from '../../model/format';
-import type { Frame, HolderFinding, Site } from '../../model/suspects';
+import { isWeak, type Frame, type HolderFinding, type Site } from '../../model/suspects';
 
 export function describeFrame(frame: Frame): string {
   return `${frame.function} (${frame.file}:${frame.line})`;
@@ -34,8 +34,7 @@ function remedy({ holder, unit }: HolderFinding): string {
   if (unit === 'sockets') return 'Close each connection when its work is done, or share one client';
   if (unit === 'handles') return 'Close each handle when its work is done';
   if (holder.type === 'stream buffer') return 'Respect backpressure: wait for "drain", or use pipeline()';
-  if (holder.type === 'WeakMap' || holder.type === 'WeakSet')
-    return `Find what keeps the keys of ${holder.path} alive`;
+  if (isWeak(holder)) return `Find what keeps the keys of ${holder.path} alive`;
   if (unit !== 'entries') return `Flush or truncate ${holder.path}`;
   return holder.package
     ? `${holder.package} keeps an entry for each distinct key or call: bound what you pass it, or release what you create`

@@ -4,7 +4,7 @@ import { MAJOR_SHARE, rankSuspects } from '../../analysis/suspects/rank';
 import { discoveredRecords } from '../../analysis/suspects/records';
 import { describeError } from '../../model/format';
 import type { GrowingState, ProfileRecord } from '../../model/records';
-import type { InvestigationStatus, Suspect } from '../../model/suspects';
+import { isWeak, type InvestigationStatus, type Suspect } from '../../model/suspects';
 import { isMemory, type FloorTrend, type Resource } from '../../model/trends';
 import type { Investigator } from '../../profilers/holders/investigator';
 import { isSamplerLeased, yieldToLeases } from '../../profilers/sites/sampler-lease';
@@ -91,7 +91,7 @@ function losesName([before]: Suspect[], [after]: Suspect[]): boolean {
 
 /** Each leaking floor has a suspect with a name, and together they account for the growth. */
 function isExplained(suspects: Suspect[], floors: FloorTrend[]): boolean {
-  const named = suspects.filter(({ holder }) => holder && holder.type !== 'watched');
+  const named = suspects.filter(({ holder }) => holder && holder.type !== 'watched' && !isWeak(holder));
   const leaking = floors.filter(({ state, resource }) => state === 'leaking' && resource !== 'native');
   return (
     sum(named.map(({ evidence }) => Number(evidence.shareOfGrowth))) >= EXPLAINED_SHARE &&

@@ -1,6 +1,6 @@
 // Turns the candidates that grow into findings: what an entry weighs, and what the holder is called.
 import type { GrowingState } from '../../model/records';
-import type { EntryWeight, Frame, HolderFinding, Writer } from '../../model/suspects';
+import { isWeak, type EntryWeight, type Frame, type HolderFinding, type Writer } from '../../model/suspects';
 import { sample, type Job, type Tools } from './gauges';
 import { waypointsOf, type Name, type Namer, type Waypoint } from './naming';
 import { kindOf } from './paths';
@@ -141,8 +141,11 @@ export class Dossiers {
     const heaviest = [...this.dossiers.values()]
       .sort((a, b) => bytesPerSecond(b) - bytesPerSecond(a))
       .slice(0, MAX_NAMED);
+    // However light, any of them may be what keeps a weak collection's keys.
+    const keysAreKept = heaviest.some(isWeak);
     for (const dossier of heaviest) {
       const matters =
+        keysAreKept ||
         bytesPerSecond(dossier) >= MIN_RELATIVE_RATE * bytesPerSecond(heaviest[0]!) ||
         dossier.weight.holds.length > 0;
       if (!dossier.name && dossier.candidate.rate > 0 && matters) yield* this.name(dossier);

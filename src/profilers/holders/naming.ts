@@ -75,11 +75,11 @@ export class Namer {
   *name({ anchor, steps }: Route, waypoints: Waypoint[]): Job<Name> {
     let start = yield* this.startOf({ anchor, steps }, waypoints);
     // A field belongs to the class that has it. Node's own classes, such as EventEmitter, are in no file.
-    let owner: Start | undefined;
-    for (let index = steps.length - 1; index >= start.index && !owner; index--) {
-      const ref = waypoints[index]?.owner;
-      const place = ref && (yield* this.placeOfFunction(ref, anchor.via));
-      if (ref && place) owner = { name: nameOf(ref.deref() ?? {}), index, place };
+    const owner = yield* this.lastClass(waypoints, start.index, steps.length, anchor.via, () => true);
+    // A way through a framework's container says less than the application's instance at its end.
+    if (owner?.place?.package && start.place?.package !== null) {
+      const isOwn = (place: Place) => place.package === null;
+      start = (yield* this.lastClass(waypoints, start.index, owner.index, anchor.via, isOwn)) ?? start;
     }
     const place = (yield* this.extension(steps, owner)) ?? owner?.place ?? start.place;
     const from = start.place?.package === null ? start.place.file : undefined;
@@ -109,6 +109,22 @@ export class Namer {
     const target = this.boundTarget(ref) ?? ref;
     const place = yield* this.placeOfFunction(target, undefined);
     return place && { ...place, function: nameOf(target.deref() ?? {}) || '(anonymous)' };
+  }
+
+  /** Of the objects on the way, from `from` and before `to`, the last whose class is in a wanted place. */
+  private *lastClass(
+    waypoints: Waypoint[],
+    from: number,
+    to: number,
+    via: string | undefined,
+    wanted: (place: Place) => boolean,
+  ): Job<Start | undefined> {
+    for (let index = to - 1; index >= from; index--) {
+      const ref = waypoints[index]?.owner;
+      const place = ref && (yield* this.placeOfFunction(ref, via));
+      if (ref && place && wanted(place)) return { name: nameOf(ref.deref() ?? {}), index, place };
+    }
+    return undefined;
   }
 
   /** What the application has hung into a package's plain object, such as `app.locals.visits`, is the application's. */

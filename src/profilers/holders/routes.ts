@@ -91,10 +91,15 @@ function take(owner: Reached, step: Step, wanted: number, { mirror, internals }:
   return value ? [{ value: internals.unwrap(value), owner, weight }] : [];
 }
 
-export function follow({ anchor, steps }: Route, tools: Tools, fresh: boolean): Reached[] {
+export function follow({ anchor, steps, owners }: Route, tools: Tools, fresh: boolean): Reached[] {
   const start = readAnchor(anchor, tools, fresh);
   let reached: Reached[] = start ? [{ value: start, weight: anchor.weight }] : [];
   steps.forEach((step, index) => {
+    if (step.kind === 'entries' && step.only && reached.length > 0) {
+      // It is one object, however many collections the way to it fans out to.
+      const owner = reached.find(({ value }) => value === owners?.[index]?.deref()) ?? reached[0]!;
+      reached = [{ ...owner, weight: 1 }];
+    }
     const dear = steps.slice(index).some(({ kind }) => kind === 'private');
     const wanted = Math.max(2, Math.floor((dear ? MAX_REACHED_PRIVATELY : MAX_REACHED) / reached.length));
     reached = reached.flatMap((owner) => take(owner, step, wanted, tools));

@@ -13,6 +13,7 @@ import {
   keysOf,
   lengthOf,
   nameOf,
+  pick,
   sampleEntries,
   type Key,
 } from './values';
@@ -50,6 +51,7 @@ export class ObjectVisitor {
     if (types.isBoxedPrimitive(object)) return;
     const least = from.application ? MIN_SIZE.application : MIN_SIZE.library;
     if (isWeakCollection(object)) this.agenda.offer(from, { kind: 'weak' });
+    if (types.isWeakMap(object)) this.visitWeakValues(object, place, cost);
     if (length !== undefined) {
       if (length >= least) this.agenda.offer(from, { kind: 'length' });
       this.visitEntries(object, place, cost, length <= ENTRIES.all ? length : ENTRIES.sample);
@@ -97,6 +99,17 @@ export class ObjectVisitor {
       values.some(isReadable)
     )
       this.agenda.queue('more', object, place, cost + COST.remainder);
+  }
+
+  /** Injectors keep their instances in WeakMaps, and compilers keep #private fields there. */
+  private visitWeakValues(map: object, place: Place, cost: number): void {
+    const { count, values } = this.agenda.tools.internals.weakEntries(map, true);
+    const few = count <= ENTRIES.all;
+    // Each is followed by itself, since any look into a WeakMap lists all of it.
+    for (const value of pick(values, few ? count : ENTRIES.sample).filter(isReadable)) {
+      const entry = below(place, { kind: 'entries', only: new WeakRef(value) });
+      this.agenda.reach(value, entry, cost + (few ? COST.edge : COST.remainder));
+    }
   }
 
   private visitProperties(object: object, place: Place, cost: number, least: number): void {

@@ -40,6 +40,8 @@ const NEAR_DEPTH = 4;
 /** From this length V8 makes a substring point into the whole string that it was cut from. */
 const MIN_SLICED_CHARACTERS = 13;
 
+const ARROW_WITH_THIS = /^(async\s*)?(\(|[\w$]+\s*=>)[^]*\bthis\b/;
+
 export interface Weighing {
   weight: EntryWeight;
   /** The entries that were sampled, and what only they lead to, nearby. */
@@ -158,7 +160,10 @@ class Scale {
 
   private addClosure(callable: object, item: Item): void {
     this.heapBytes += item.factor * layout.OPAQUE_BYTES;
-    const unreadable = isNative(sourceOf(callable)) && !nameOf(callable).startsWith('bound ');
+    const source = sourceOf(callable);
+    // The inspector does not show the `this` that an arrow function has captured.
+    if (ARROW_WITH_THIS.test(source)) this.hide();
+    const unreadable = isNative(source) && !nameOf(callable).startsWith('bound ');
     if (unreadable || !this.mirror || this.closures++ >= MAX_CLOSURES) return this.hide();
     for (const { topLevel, variables } of this.mirror.closure(callable).scopes) {
       if (topLevel) continue;

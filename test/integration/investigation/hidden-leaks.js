@@ -8,6 +8,28 @@ ${Array.from({ length: 12 }, (_, index) => `export function read${index}(key) { 
 export function write() { state${number}.set(serial, payload()); }`;
 
 const HIDDEN_LEAKS = {
+  'a #private field that a compiler has put in a WeakMap': {
+    files: cjs(
+      worker(
+        `const _Registry_seen = new WeakMap();
+        class Registry { constructor() { _Registry_seen.set(this, new Map()); } }
+        const registry = new Registry();`,
+        '_Registry_seen.get(registry).set(serial, payload());',
+      ),
+    ),
+    holder: { path: '_Registry_seen[*]', file: 'app.js', type: 'Map' },
+  },
+  'a light list that keeps the keys of a heavy WeakMap': {
+    files: cjs(
+      worker(
+        `const scopes = new WeakMap(), observers = [];
+        class Job { constructor() { scopes.set(this, payload(2000)); observers.push(() => this.cancel()); } }`,
+        'new Job();',
+        3,
+      ),
+    ),
+    holder: { path: 'observers', file: 'app.js' },
+  },
   'a static #private field': {
     files: esm(
       worker(

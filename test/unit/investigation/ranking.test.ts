@@ -55,6 +55,17 @@ describe('ranking', () => {
     ]);
   });
 
+  test('a WeakMap is named after what grows in step with it, and only else by itself', () => {
+    const weak = holder('scopes', 35_000);
+    weak.holder.type = 'WeakMap';
+    const light = (entriesPerSecond) =>
+      holder('observers', 0, { entriesPerSecond, weight: { ...weak.weight, heapBytes: 10 } });
+    expect(rank([weak, light(35)])).toMatchObject([
+      { holder: { path: 'observers' }, bytesPerSecond: 35_000, evidence: { alsoHeldBy: 'scopes' } },
+    ]);
+    expect(ids([weak, light(1)])).toEqual(['scopes']);
+  });
+
   test('a trifle is no suspect, and a minor one is only a warning', () => {
     const suspects = rank([holder('trifle', 100), holder('minor', 4000), holder('major', 30_000)]);
     expect(suspects.map((one) => [one.holder?.path, one.severity])).toEqual([
