@@ -4,7 +4,7 @@ const path = require('node:path');
 const { findExpectationProblem } = require('./suspect');
 const { SHAPES } = require('./traffic');
 
-const SETS = ['tuning', 'holdout'];
+const SETS = ['tuning', 'holdout', 'holdout-2'];
 const SCRIPT = /\.[cm]?js$/;
 // A leak has had its 90 intervals well before the end; a healthy service gets twice as long to slip.
 const DEFAULT_INTERVALS = { leak: 200, healthy: 400 };
@@ -60,6 +60,7 @@ function readWorkload(folder, entry) {
   const spec = parseHeader(source, file);
   const places = entry.isDirectory() ? fs.readdirSync(location, { recursive: true }) : [main];
   if (spec.package) places.push(spec.package.replace(/@[^@/]+$/, ''));
+  if (spec.expect.package) places.push(spec.expect.package);
   return {
     ...spec,
     places: places.map((place) => (SCRIPT.test(place) ? path.basename(place) : place)),

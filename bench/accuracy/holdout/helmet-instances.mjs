@@ -1,8 +1,8 @@
 /* workload {
   "label": "leak",
   "about": "A preview renders a page with a Helmet but needs no head, so renderStatic() never clears the instances",
-  "package": "react-helmet@6.1.0",
-  "report": "https://github.com/barbar/vortigern/issues/141",
+  "package": "react-side-effect@2.1.2",
+  "report": "https://github.com/gaearon/react-side-effect/issues/39",
   "traffic": [
     { "send": "POST /previews", "perInterval": 2, "bodyBytes": 60000, "shape": "daily" },
     { "send": "GET /health", "perInterval": 5 }

@@ -4,6 +4,7 @@
   "traffic": [{ "send": "POST /checkout", "perInterval": 6, "bodyBytes": 24000 }],
   "expect": {
     "holder": "changes\\.(observers|currentObservers)",
+    "package": "rxjs",
     "site": "(new )?CheckoutService in checkout\\.js|.* in (rxjs|body-parser)"
   },
   "forecastHeapMb": 96
