@@ -77,7 +77,9 @@ export function groupLeaks({ holders, sites }: Findings): Leak[] {
     const roomiest = leaks.toSorted((a, b) => room(b) - room(a));
     const related = roomiest.filter((leak) => sharesCode(leak, finding));
     const fits = (leak: Leak) => room(leak) >= finding.bytesPerSecond / 2;
-    const opaque = related.find((leak) => leak.holders.some(({ weight }) => weight.opaque));
+    // What Node reads from a socket or a file, anybody may keep, if only by a substring of it.
+    const keepers = finding.site.package === 'node' ? roomiest : related;
+    const opaque = keepers.find((leak) => leak.holders.some(({ weight }) => weight.opaque));
     const owner = related.find(fits) ?? roomiest.find(fits) ?? (finding.confirmed ? opaque : undefined);
     if (owner) {
       owner.sites.push(finding);

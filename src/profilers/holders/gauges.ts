@@ -43,6 +43,10 @@ const HOPS_PER_STEP = 4000;
 /** Each of these has to be walked or listed in full, so few of one pattern are. */
 const MAX_DEAR_COLLECTIONS = 16;
 
+/** How full an array with empty slots is, is read from this many of them, for this many arrays of one pattern. */
+const SLOTS_SAMPLED = 512;
+const MAX_RINGS = 4;
+
 /** Brent's method, so a list that runs into a cycle ends too. */
 function* countNodes(head: WeakRef<object>, link: Key): Job<number> {
   let [cursor, landmark] = [head, head];
@@ -95,6 +99,14 @@ function entriesOf(value: unknown, gauge: Gauge, wanted: number, tools: Tools): 
   return { count: nodes.size, values: pick([...nodes], wanted) };
 }
 
+/** A ring buffer or a deque doubles its array, so its length stands still while it fills. */
+function filledShare(value: unknown): number {
+  if (!isReadable(value) || !Array.isArray(value) || value.length === 0) return 1;
+  if (Object.hasOwn(value, value.length - 1)) return 1;
+  const { values } = sampleEntries(value, SLOTS_SAMPLED);
+  return values.filter((slot) => slot !== undefined).length / values.length;
+}
+
 function sizeOf(value: unknown, gauge: Gauge, tools: Tools): number {
   if (gauge.kind === 'length') return lengthOf(value) ?? 0;
   if (gauge.kind === 'weak') return entriesOf(value, gauge, 0, tools).count;
@@ -122,7 +134,9 @@ function survey({ route, gauge }: Probe, tools: Tools, fresh: boolean) {
   const heads = [];
   for (const { value, weight } of reached) {
     collections += weight;
-    if (gauge.kind !== 'list' && gauge.kind !== 'closures') count += weight * sizeOf(value, gauge, tools);
+    const filled = gauge.kind === 'length' && all.length <= MAX_RINGS ? filledShare(value) : 1;
+    if (gauge.kind !== 'list' && gauge.kind !== 'closures')
+      count += weight * filled * sizeOf(value, gauge, tools);
     else if (isReadable(value)) heads.push({ ref: new WeakRef(value), weight });
   }
   return { count, collections, heads };

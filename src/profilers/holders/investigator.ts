@@ -31,7 +31,7 @@ const FULL_SPEED_INTERVAL_MS = 2500;
 /** What one key of an object costs: to list, and in its table, which V8 keeps in the space for large objects. */
 const DICTIONARY = { listingMsPerKey: 0.0005, bytesPerKey: 50 };
 
-/** Modules that the walk has read are caught running too, for their local variables, after this long without an answer. */
+/** After this long without an answer, code is caught running although the walk has read it, or might yet reach it. */
 const LOCALS_AFTER_INTERVALS = 6;
 
 /** Switching the debugger on reads every script, Node's own too. */
@@ -142,7 +142,7 @@ export class Investigator {
     const permit = this.host.gcBudget.permitBlocking(orders.heapUsedBytes);
     if (sites) lanes.start('sites', () => this.sample(sites, { ...orders, permit }));
     this.unexplainedIntervals = orders.unexplained ? this.unexplainedIntervals + 1 : 0;
-    if (orders.unexplained && this.walkedApplication) this.ambush();
+    if (this.unexplainedIntervals > (this.walkedApplication ? 0 : LOCALS_AFTER_INTERVALS)) this.ambush();
     lanes.level();
     // A verdict takes several counts, an interval apart, so they must not wait their turn behind the walk.
     if (this.kit?.tracker.hasMovers() || this.kit?.dossiers.updating) this.pacer.urge();
@@ -268,8 +268,7 @@ export class Investigator {
   private ambush(): void {
     const { host, mirror, sites } = this;
     if (!mirror || !sites || this.giveUpAmbush || !host.config.investigation.stackVariables) return;
-    const locals =
-      this.unexplainedIntervals > LOCALS_AFTER_INTERVALS && this.kit?.tracker.undecided() === false;
+    const locals = this.unexplainedIntervals > LOCALS_AFTER_INTERVALS && this.thorough;
     const frames = sites.applicationFrames.filter(
       ({ scriptId }) => locals || !this.landmarks.scripts.has(scriptId),
     );

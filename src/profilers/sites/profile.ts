@@ -71,7 +71,7 @@ export function stacksOf({ head, samples }: Profile): Stack[] {
 
 function siteOf(stack: Frame[]): Site | undefined {
   const written = stack.filter((frame) => frame.package !== 'node');
-  const [innermost] = written;
+  const innermost = written[0] ?? stack[0];
   const application = written.find((frame) => frame.package === null);
   if (!innermost || (innermost.package === OWN_PACKAGE && !application)) return undefined;
   const shown = stack.slice(0, MAX_FRAMES_SHOWN);

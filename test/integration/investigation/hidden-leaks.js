@@ -8,6 +8,24 @@ ${Array.from({ length: 12 }, (_, index) => `export function read${index}(key) { 
 export function write() { state${number}.set(serial, payload()); }`;
 
 const HIDDEN_LEAKS = {
+  'a deque that was given its room in advance': {
+    files: cjs(
+      worker(
+        'const queue = { slots: new Array(65_536), tail: 0 };',
+        'queue.slots[queue.tail++] = payload();',
+      ),
+    ),
+    holder: { path: 'queue.slots', file: 'app.js' },
+  },
+  'short substrings that keep all that Node has read': {
+    files: {
+      'feed.js': `setInterval(() => console.log(String(Math.random()).repeat(1500)), 10);`,
+      'app.js': `const feed = require('node:child_process').spawn(process.execPath, [require.resolve('./feed')], { env: {} });
+        const ids = [];
+        require('node:readline').createInterface({ input: feed.stdout }).on('line', (line) => ids.push(line.slice(0, 20)));`,
+    },
+    holder: { path: 'ids', file: 'app.js' },
+  },
   'a #private field that a compiler has put in a WeakMap': {
     files: cjs(
       worker(
