@@ -10,7 +10,7 @@ const LEVELS_TO_SEGMENT = 3;
 const MIN_STEPS = 8;
 
 /** Modules and data that load on first use come in about this many jumps, and then stop. */
-const FEW_JUMPS = 4;
+export const FEW_JUMPS = 4;
 const FEW_JUMPS_SHARE = 0.8;
 
 /** A few more loads are believed when the floor stood still between them, through this share of the work. */

@@ -31,8 +31,11 @@ const MAX_MEMORY_LOAD_FACTOR = 4;
 /** Connections follow the load one for one, with no base to damp them. */
 const MAX_HANDLE_LOAD_FACTOR = 100;
 
-/** An investigation's code and notes take up to this much heap, which must not confirm the rise that started it. */
-const INVESTIGATION_BYTES = 2_000_000;
+/**
+ * An investigation's code and notes take heap, which must not confirm the rise that started it.
+ * They keep growing for a while, as V8 optimises that code.
+ */
+const INVESTIGATION_BYTES = { atFirst: 2_000_000, perInterval: 60_000, atMost: 3_000_000 };
 
 /** Why a collection is wanted. */
 export type Confirmation = keyof typeof CONFIRM_EVERY;
@@ -65,6 +68,7 @@ export class LeakDetector {
   /** The last collection left more than those before it. */
   private rose = true;
   private unconfirmed = false;
+  private investigatedIntervals = 0;
 
   /** `judge` is false during the warm-up: the floors are followed, and no trend is kept. */
   update(sample: Sample, thresholds: LeakThresholds, judge: boolean): void {
@@ -84,12 +88,13 @@ export class LeakDetector {
       this.rose = true;
       return;
     }
+    const investigationBytes = this.investigationBytes(sample);
     const { clockMs: atMs, elapsedMs, requests } = sample;
     for (const [resource, value] of points) {
       const tracker = this.trackers.get(resource) ?? new FloorTracker();
       this.trackers.set(resource, tracker);
       const low = value === undefined ? undefined : { atMs, value };
-      const ownRise = sample.investigating && resource === 'heap' ? INVESTIGATION_BYTES : 0;
+      const ownRise = resource === 'heap' ? investigationBytes : 0;
       tracker.add({ low, elapsedMs, requests, allocatedBytes, ownRise }, demandOf(resource, thresholds));
     }
   }
@@ -135,6 +140,12 @@ export class LeakDetector {
       trend.limit = byHeap ? 'heap' : sample.container ? 'container' : 'machine';
     }
     return trends;
+  }
+
+  private investigationBytes({ investigating }: Sample): number {
+    if (!investigating) return (this.investigatedIntervals = 0);
+    const { atFirst, perInterval, atMost } = INVESTIGATION_BYTES;
+    return Math.min(atMost, Math.max(atFirst, perInterval * ++this.investigatedIntervals));
   }
 
   private confirm(

@@ -2,7 +2,14 @@
 // stretch, so garbage, bursts and batches that flush do not move it, and one large load moves it only once.
 import { differences, median, robustSlope, scatter, sum, type Point } from '../statistics';
 import { lowsOf, MIN_BUCKETS, SEGMENTS, segmentsOf, type Bucket, type FloorHistory } from './floor-history';
-import { isFewLoads, isFlatBetweenLoads, riseBesideLoads, usualFall, withoutLargestJump } from './innocent';
+import {
+  FEW_JUMPS,
+  isFewLoads,
+  isFlatBetweenLoads,
+  riseBesideLoads,
+  usualFall,
+  withoutLargestJump,
+} from './innocent';
 import { loadGrowth } from './load';
 
 /** Every step from one segment to the next must be this share of the typical step. */
@@ -112,8 +119,8 @@ export function steadyGrowth(history: FloorHistory, level: number, demand: Deman
   if (rise - growth.from * (loadFactor - 1) < needed) return undefined;
 
   const points = lowsOf(buckets);
-  // With a load for every step, nothing tells them from a leak in bursts.
-  if (riseBesideLoads(points, SEGMENTS - 2) < needed) return undefined;
+  // The finest level has no time to tell a load for every step from a leak in bursts.
+  if (riseBesideLoads(points, level > 0 ? FEW_JUMPS : SEGMENTS - 2) < needed) return undefined;
   const smooth = sum(clipped) < sum(steps) ? withoutLargestJump(points) : points;
   if (rise < MIN_RISE_OVER_SCATTER * scatter(smooth, growth.ratePerMs)) return undefined;
   if (typical < MIN_STEP_OVER_FALL * usualFall(history, level)) return undefined;

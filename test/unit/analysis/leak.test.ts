@@ -142,6 +142,16 @@ describe('a healthy process stays quiet', () => {
       (n) => ({ heap: 10 * MB + Math.min(5, Math.floor(n / 28)) * 2 * MB }),
     ],
     [
+      'four loads, with a long investigation between the last two',
+      (n) => ({
+        heap:
+          8 * MB +
+          [62, 84, 110, 166].filter((start) => n >= start).length * 1.5 * MB +
+          ramp(n, 116, 0.05 * MB, 172),
+        investigating: n > 116 && n < 200,
+      }),
+    ],
+    [
       'a floor that wanders',
       (n) => ({ heap: 50 * MB + 1.2 * MB * Math.sin(n / 7) + Math.max(0, Math.sin(n / 23)) * MB }),
     ],
