@@ -1,6 +1,7 @@
 import type { FloorTrend } from '../../model/trends';
 import { CycleMemory } from './cycles';
 import { FloorHistory, intervalsPerBucket, LEVELS, MIN_BUCKETS, type Bucket } from './floor-history';
+import { Pace } from './pace';
 import { earlyGrowth, hasStopped, steadyGrowth, type Demand, type Growth } from './shapes';
 
 /** How many judgements in a row, a bucket apart, fire an alert and resolve it. */
@@ -32,6 +33,7 @@ export class FloorTracker {
   private floor = 0;
   private clockMs = 0;
   private leak: LevelGrowth | undefined;
+  private pace: Pace | undefined;
   private suspicion: { growth: LevelGrowth; judgementsLeft: number } | undefined;
   private stoppedStreak = 0;
   /** Where the last leak stopped. Coarse windows show its climb for long after, and must not fire again for it. */
@@ -41,6 +43,7 @@ export class FloorTracker {
 
   add(interval: Bucket, demand: Demand): void {
     this.clockMs += interval.elapsedMs;
+    this.pace?.pass(interval.elapsedMs);
     if (interval.low) {
       this.floor = interval.low.value;
       if (this.cycles.follow(this.floor, this.clockMs)) this.forgetLeak();
@@ -58,7 +61,7 @@ export class FloorTracker {
     if (!growth) return STEADY;
     return {
       state: this.leak ? 'leaking' : 'rising',
-      ratePerSecond: growth.ratePerMs * 1000,
+      ratePerSecond: (this.pace ?? growth).ratePerMs * 1000,
       windowMs: growth.windowMs,
       windowIntervals: growth.buckets * intervalsPerBucket(growth.level),
     };
@@ -98,6 +101,7 @@ export class FloorTracker {
     if (this.cycles.expects(floor, this.clockMs)) return;
     this.minStopLevel = stopped ? Math.min(stopped.level + 1, LEVELS - 1) : 0;
     this.leak = growth;
+    this.pace = new Pace(growth);
     this.stoppedStreak = 0;
   }
 
@@ -105,6 +109,8 @@ export class FloorTracker {
     const match = this.finestMatch();
     // A coarser level may still be showing the climb that has just stopped, so it cannot take over.
     if (match && match.level <= leak.level) this.leak = match;
+    const latest = this.leak ?? leak;
+    if (latest.level < levelsJudged) this.pace?.update(this.history, latest, latest.level);
     const level = Math.max(leak.level, this.minStopLevel);
     if (level >= levelsJudged) return;
     const stopped = !this.matches[level] && hasStopped(this.history.buckets(level), leak.ratePerMs);
@@ -116,7 +122,7 @@ export class FloorTracker {
   }
 
   private forgetLeak(): void {
-    this.leak = this.suspicion = this.stopped = undefined;
+    this.leak = this.pace = this.suspicion = this.stopped = undefined;
     this.matches.length = 0;
   }
 }

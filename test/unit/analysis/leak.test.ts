@@ -40,6 +40,23 @@ describe('a leak', () => {
     expect(changes(simulate(model, 150))).toEqual(['leak:heap firing']);
   });
 
+  const ratesOf = (model, intervals) => {
+    const rates: number[] = [];
+    const before = (n, assessor) => (rates[n] = assessor.memory().growthBytesPerSecond * 10);
+    simulate(model, intervals, { before });
+    return rates;
+  };
+
+  test('keeps a steady rate while its floor wavers', () => {
+    const rates = ratesOf((n) => ({ heap: 50 * MB + n * 0.3 * MB + 2 * MB * Math.sin(n / 15) }), 600);
+    for (const rate of rates.slice(250)) expect(Math.abs(rate / (0.3 * MB) - 1)).toBeLessThan(0.1);
+  });
+
+  test('that speeds up has its new rate within a window and a half', () => {
+    const rates = ratesOf((n) => ({ heap: 50 * MB + n * 0.3 * MB + ramp(n, 400, MB) }), 600);
+    for (const rate of rates.slice(505)) expect(Math.abs(rate / (1.3 * MB) - 1)).toBeLessThan(0.1);
+  });
+
   test('is found beside one large load', () => {
     const model = (n) => ({ heap: 50 * MB + n * 0.5 * MB + (n > 55 ? 300 * MB : 0) });
     expect(changes(simulate(model, 90))).toEqual(['leak:heap firing']);
