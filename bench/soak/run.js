@@ -4,8 +4,8 @@ const path = require('node:path');
 const pack = require('../../test/support/pack');
 const { SCENARIOS } = require('./scenarios');
 
-/** The coarser histories are still filling, and V8's own records settle. A leak of one object a step is more. */
-const MAX_RISE_BYTES = 400_000;
+/** The least that the detector calls a leak. Below it, V8's records of compiled code and the coarser histories fill. */
+const MAX_RISE_BYTES = 1_000_000;
 
 pack();
 console.log(

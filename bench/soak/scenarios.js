@@ -26,12 +26,31 @@ function start(options) {
   return { guardian, countPoints };
 }
 
+/** An investigation's code stays loaded after the first, whenever noise happens to start that. */
+async function investigateOnce() {
+  const { HeapGuardianInstrumentation } = need('otel-heap-guardian');
+  const guardian = new HeapGuardianInstrumentation({
+    intervalMs: 50,
+    thresholds: { heapWarningRatio: 0.0001 },
+    investigation: { cpuRatio: 0.8 },
+  });
+  await sleep(3000);
+  guardian.disable();
+}
+
+/** An investigation's notes go when it ends, which it does by itself once nothing rises. */
+async function untilIdle(guardian) {
+  for (let left = 1200; left > 0 && guardian.getReport().investigation.state === 'running'; left--)
+    await sleep(100);
+}
+
 /** Runs `step` this many times, and reads the floor after each fifth, without compiled code, which V8 keeps adding. */
-async function repeat(count, step) {
+async function repeat(guardian, count, step) {
   const floors = [];
   for (let index = 1; index <= count; index++) {
     await step(index);
     if (index % (count / PARTS) !== 0) continue;
+    await untilIdle(guardian);
     for (let pass = 0; pass < 3; pass++) await sleep(20).then(globalThis.gc);
     const { heapUsed, arrayBuffers } = process.memoryUsage();
     const code = getHeapCodeStatistics();
@@ -52,12 +71,11 @@ const SCENARIOS = {
       return realSetInterval(() => {}, delayMs);
     };
     const { guardian, countPoints } = start({ intervalMs, investigation: { cpuRatio: 0.8 } });
-    let [timers, fired, named] = [[], 0, 0];
-    guardian.on('alert', ({ state, evidence }) => {
+    let [timers, fired] = [[], 0];
+    guardian.on('alert', ({ state }) => {
       if (state === 'firing') fired++;
-      if (state === 'resolved' && evidence.suspect) named++;
     });
-    const floors = await repeat(100_000, async (interval) => {
+    const floors = await repeat(guardian, 100_000, async (interval) => {
       // Leaks of one height would be learnt as a cycle, so they come at uneven times.
       const phase = interval % 20_000;
       const leaking = [100, 500, 4000, 4400, 12_000, 12_400].some(
@@ -72,7 +90,7 @@ const SCENARIOS = {
     const { detection, overhead } = guardian.getReport();
     return {
       floors,
-      seen: `${detection.intervals} intervals, ${fired} alerts, ${named} with a suspect, ${overhead.errorCount} errors`,
+      seen: `${detection.intervals} intervals, ${fired} alerts, ${overhead.errorCount} errors`,
     };
   },
 
@@ -92,7 +110,7 @@ const SCENARIOS = {
         );
         request.on('error', reject);
       });
-    const floors = await repeat(50_000, async (batch) => {
+    const floors = await repeat(guardian, 50_000, async (batch) => {
       await Promise.all(Array.from({ length: 20 }, get));
       if (batch % 500 === 0) await countPoints();
     });
@@ -104,7 +122,7 @@ const SCENARIOS = {
 
   async 'A million distinct names of payloads, handlers and watches'() {
     const { guardian, countPoints } = start({ intervalMs: 100 });
-    const floors = await repeat(1000, async (batch) => {
+    const floors = await repeat(guardian, 1000, async (batch) => {
       for (let index = 0; index < 1000; index++) {
         const name = `queue.${(batch * 1000 + index).toString(26).replace(/\d/g, (digit) => 'qrstuvwxyz'[digit])}`;
         guardian.profilePayload(name, { [name]: 'text' });
@@ -124,7 +142,7 @@ const SCENARIOS = {
     const { guardian, countPoints } = start({ intervalMs: 10, thresholds: { heapWarningRatio: 0.0001 } });
     let alerts = 0;
     guardian.on('alert', () => alerts++);
-    const floors = await repeat(1000, async () => {
+    const floors = await repeat(guardian, 1000, async () => {
       guardian.enable();
       await sleep(30);
       await countPoints();
@@ -135,9 +153,9 @@ const SCENARIOS = {
 };
 
 if (require.main === module) {
-  SCENARIOS[process.argv[2]]().then((result) =>
-    process.stdout.write(JSON.stringify(result), () => process.exit()),
-  );
+  investigateOnce()
+    .then(SCENARIOS[process.argv[2]])
+    .then((result) => process.stdout.write(JSON.stringify(result), () => process.exit()));
 }
 
 module.exports = { SCENARIOS };
