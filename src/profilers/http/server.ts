@@ -45,7 +45,11 @@ export function serverSubscriptions(sink: HttpSink): Subscriptions {
     open++;
     // A pipelined response gets the socket only when those before it have been written.
     response.on('socket', () => (writtenBefore = socket.bytesWritten));
-    response.on('close', () => open--);
+    response.on('close', () => {
+      open--;
+      // A scavenge keeps a WeakMap's values, and through them the request, so it would last until a major collection.
+      followed.delete(request);
+    });
     followed.set(request, {
       finish() {
         const route = this.fastifyRoute ?? expressRoute(request as ExpressRequest) ?? NO_ROUTE;
