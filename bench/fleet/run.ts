@@ -73,7 +73,11 @@ async function main(): Promise<void> {
   };
   progress('Timing the queries');
   const view = { service, instance, rangeSeconds: RANGE_SECONDS, stepSeconds: STEP_SECONDS };
-  printResults({ ...results, timings: await timeQueries(prometheus, view) });
+  const timings = await timeQueries(prometheus, view);
+  // A failed scrape marks every series stale, and a query that finds nothing is quick.
+  if ((await number(`min_over_time(${scrapes('up')})`)) !== 1)
+    throw new Error('A scrape failed, so the timings say nothing. Try fewer --instances.');
+  printResults({ ...results, timings });
 }
 
 main()

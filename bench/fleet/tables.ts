@@ -112,8 +112,6 @@ export function printResults(results: Results): void {
     ['prometheus', VERSIONS.prometheus],
   ] as const) {
     const built = locate(name)?.startsWith(cacheDir);
-    console.log(
-      `- ${name}: ${built ? `${version}, built without compiler optimisation` : 'the one on PATH'}`,
-    );
+    console.log(`- ${name}: ${built ? version : 'the one on PATH'}`);
   }
 }

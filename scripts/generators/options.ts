@@ -34,7 +34,10 @@ function readComments(): (path: string[]) => string {
   const module = source && checker.getSymbolAtLocation(source);
   const root = module && checker.tryGetMemberInModuleExports('schema', module);
   return (path) => {
-    const symbol = path.reduce((parent, name) => parent && checker.getTypeOfSymbol(parent).getProperty(name), root);
+    const symbol = path.reduce(
+      (parent, name) => parent && checker.getTypeOfSymbol(parent).getProperty(name),
+      root,
+    );
     const comment = ts.displayPartsToString(symbol?.getDocumentationComment(checker)).replace(/\s+/g, ' ');
     if (!comment) throw new Error(`The option ${path.join('.')} has no comment.`);
     return comment;
@@ -54,7 +57,8 @@ export default function generate(): Record<string, string> {
       '| Option and variable | Default | Meaning |',
       '|---|---|---|',
       ...fields.map(([path, field]) => {
-        const meaning = commentOn(path) + (field.accepts.startsWith('one of') ? ` It is ${field.accepts}.` : '');
+        const meaning =
+          commentOn(path) + (field.accepts.startsWith('one of') ? ` It is ${field.accepts}.` : '');
         const names = `\`${path.join('.')}\`<br>\`${variableName(path)}\``;
         return `| ${names} | ${defaultOf(field)} | ${meaning.replaceAll('|', '\\|')} |`;
       }),
@@ -62,7 +66,10 @@ export default function generate(): Record<string, string> {
   const all = fieldsOf(schema);
   const sections = Object.entries(schema)
     .filter(([, node]) => !isField(node))
-    .map(([name]) => `## \`${name}\`\n\n${commentOn([name])}\n\n${table(all.filter(([path]) => path[0] === name))}\n`);
+    .map(
+      ([name]) =>
+        `## \`${name}\`\n\n${commentOn([name])}\n\n${table(all.filter(([path]) => path[0] === name))}\n`,
+    );
   const general = `## General\n\n${table(all.filter(([path]) => path.length === 1))}\n`;
   return { 'docs/options.md': [INTRODUCTION, general, ...sections].join('\n') };
 }

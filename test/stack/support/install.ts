@@ -3,10 +3,19 @@ import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { type Binary, cacheDir, cachedPath, locate, manifestFile, validatorDir, VERSIONS } from './locations';
+import {
+  type Binary,
+  cacheDir,
+  cachedPath,
+  locate,
+  manifestFile,
+  OPTIMISED,
+  validatorDir,
+  VERSIONS,
+} from './locations';
 
 // Without optimisation the builds take far less time. The servers are slower for it, never different.
-const BUILD_FLAGS = ['-gcflags=all=-N -l -dwarf=false', '-ldflags=-s -w'];
+const BUILD_FLAGS = [`-gcflags=all=${OPTIMISED ? '' : '-N -l '}-dwarf=false`, '-ldflags=-s -w'];
 const GO_ENV = { CGO_ENABLED: '0', GOFLAGS: '-trimpath -buildvcs=false', GOWORK: 'off' };
 
 async function run(cwd: string, command: string, args: string[], env = {}): Promise<string> {
@@ -101,6 +110,8 @@ async function install(names: Binary[], build: (work: string) => Promise<void>):
 
 void install(['otelcol-contrib'], collector);
 void install(['prometheus', 'promtool'], prometheus);
-void install(['alertmanager'], alertmanager);
-void install(['stack-validator'], validator);
-if (fs.existsSync('/etc/debian_version')) void install(['prometheus2', 'promtool2'], prometheus2);
+if (!OPTIMISED) {
+  void install(['alertmanager'], alertmanager);
+  void install(['stack-validator'], validator);
+  if (fs.existsSync('/etc/debian_version')) void install(['prometheus2', 'promtool2'], prometheus2);
+}

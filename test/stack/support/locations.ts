@@ -5,7 +5,10 @@ import { homedir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 
 export const root = resolve(__dirname, '../../..');
-export const cacheDir = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'otel-heap-guardian');
+/** The fleet benchmark needs servers as fast as the released ones. The tests prefer a quick build. */
+export const OPTIMISED = process.env.STACK_OPTIMISED === '1';
+const cacheHome = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
+export const cacheDir = join(cacheHome, 'otel-heap-guardian', OPTIMISED ? 'optimised' : '');
 export const manifestFile = join(__dirname, 'collector-manifest.yaml');
 export const validatorDir = join(__dirname, '../validator');
 
