@@ -92,7 +92,7 @@ describe('the example flow', () => {
     expect(nodes).toContain('Hoard');
     expect(nodes.filter((name) => name === 'Remember reading' || name === 'Discard')).toEqual([]);
     expect(recordOf(later, READINGS).entries).toBeGreaterThan(recordOf(report, READINGS).entries);
-    expect(later.overhead.errorCount).toBe(0);
+    expect(later.overhead.lastError).toBeUndefined();
   });
 });
 
@@ -151,7 +151,7 @@ describe('other flows and settings', () => {
     });
     expect(JSON.stringify(report.records)).not.toMatch(/visitor|outside/);
     expect(app.stdout.match(/"bad..one" in profiling.messageProperties/g)).toHaveLength(1);
-    expect(report.overhead.errorCount).toBe(0);
+    expect(report.overhead.lastError).toBeUndefined();
     await app.stop();
   });
 

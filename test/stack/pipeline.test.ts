@@ -95,7 +95,7 @@ test.concurrent('a leak that begins while the Collector is down is paged when it
   expect(alerts[0].annotations.description).toContain(CULPRIT);
 
   expect((await lab.request('GET', '/status')).status).toBe(200);
-  expect(lab.report().overhead.errorCount).toBe(0);
+  expect(lab.report().overhead.lastError).toBeUndefined();
   expect(lab.stderr.match(/Could not send metrics/g)).toHaveLength(1);
   expect(await lab.stop('SIGTERM')).toEqual({ code: 0, signal: null });
 });

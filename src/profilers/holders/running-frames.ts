@@ -2,6 +2,7 @@
 // Its variables can be read only while it runs, and only by a debugger, so this is the last resort.
 import type { Debugger, InspectorNotification } from 'node:inspector';
 import { promiseHooks } from 'node:v8';
+import { describeError } from '../../model/format';
 import { builtin } from '../../runtime/builtins';
 import { callsTo } from '../sites/call-sites';
 import type { ScriptFunction } from '../sites/sites';
@@ -22,6 +23,16 @@ export interface RunningScope {
   variables: [name: string, value: WeakRef<object>][];
 }
 
+/** The inspector hands no object from one context to another, so a frame of a `vm` context gives none. */
+function fetchOwnContext(mirror: Mirror, objectIds: (string | undefined)[]): unknown[] {
+  try {
+    return mirror.fetch(objectIds);
+  } catch (error) {
+    if (describeError(error).includes('same JavaScript world')) return [];
+    throw error;
+  }
+}
+
 function scopesOf(
   frames: Debugger.CallFrame[],
   files: ReadonlyMap<string, string>,
@@ -31,7 +42,7 @@ function scopesOf(
   return wanted.flatMap(
     ({ location: { scriptId, lineNumber, columnNumber = 0 }, scopeChain, this: receiver }) => {
       const scopes = scopeChain.filter(({ type }) => type !== 'global' && type !== 'with');
-      const [self, ...objects] = mirror.fetch([
+      const [self, ...objects] = fetchOwnContext(mirror, [
         receiver.objectId,
         ...scopes.map(({ object }) => object.objectId),
       ]);
@@ -67,7 +78,10 @@ function readStack(files: ReadonlyMap<string, string>, mirror: Mirror): RunningS
     post('Debugger.disable');
     session().off('Debugger.paused', paused);
   }
-  if (failure) throw new Error('The variables on the stack could not be read', { cause: failure });
+  if (failure)
+    throw new Error(`The variables on the stack could not be read: ${describeError(failure)}`, {
+      cause: failure,
+    });
   return scopes;
 }
 
@@ -87,8 +101,10 @@ export function whenRunning(
 ): () => void {
   const files = new Map(functions.map(({ scriptId, file }) => [scriptId, file]));
   let seen = 0;
-  const onPromise = () => {
-    const running = callsTo(onPromise).some(
+  const onPromise = (promise: unknown) => {
+    // Code of another context is not worth a pause, since its variables cannot be fetched.
+    const calls = promise instanceof Object ? callsTo(onPromise) : [];
+    const running = calls.some(
       (call) =>
         !call.awaiting &&
         functions.some(

@@ -85,6 +85,6 @@ test.concurrent.each([
   const app = run(source);
   const report = await app.untilReport(({ detection }) => detection.intervals > 130);
   expect(app.stderr).toBe('');
-  expect(report.overhead.errorCount).toBe(0);
+  expect(report.overhead.lastError).toBeUndefined();
   await app.stop();
 });

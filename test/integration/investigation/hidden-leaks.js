@@ -64,6 +64,17 @@ const HIDDEN_LEAKS = {
       main();`),
     holder: { path: 'results', file: 'app.js' },
   },
+  'a local variable below a frame of another vm context': {
+    files: cjs(`const { setTimeout: sleep } = require('node:timers/promises');
+      const job = '(function job(sleep) { return { rows: new Array(3000).fill(0), done: sleep(10) }; })';
+      const next = require('node:vm').runInNewContext(job, {}, require('node:path').resolve('job.js'));
+      async function main() {
+        const results = [];
+        for (;;) { const { rows, done } = next(sleep); results.push(rows, new Array(3000).fill(0)); await done; }
+      }
+      main();`),
+    holder: { path: 'results', file: 'app.js' },
+  },
   'a field of an instance that only its running method holds': {
     files: cjs(`${PRELUDE}const { setTimeout: sleep } = require('node:timers/promises');
       class Consumer { seen = new Map(); async run() { for (;;) { await sleep(10); this.seen.set(serial, payload(3000)); } } }

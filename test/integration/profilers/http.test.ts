@@ -36,7 +36,7 @@ test('a served request is named by its route template, and never by its URL', ()
     'PUT (no route)',
   ]);
   expect(JSON.stringify(report)).not.toContain('alice');
-  expect(report.overhead.errorCount).toBe(0);
+  expect(report.overhead.lastError).toBeUndefined();
 });
 
 test('a server’s bodies are sized exactly, a streamed upload too', () => {

@@ -47,7 +47,7 @@ test.each([
       'gc',
     );
     expect((await call(port, '/shop')).text).toBe('shop');
-    expect(guardian.getReport().overhead.errorCount).toBe(0);
+    expect(guardian.getReport().overhead.lastError).toBeUndefined();
   } finally {
     server.close();
   }
