@@ -60,7 +60,8 @@ export function simulate(model, intervals, settings: any = {}) {
   let asked = false;
   for (let interval = 1; interval <= intervals; interval++) {
     settings.before?.(interval, assessor);
-    assessor.add(sampleAt(interval, asked || interval % naturalGcEvery === 0), thresholds);
+    const natural = settings.collects?.(interval) ?? interval % naturalGcEvery === 0;
+    assessor.add(sampleAt(interval, asked || natural), thresholds);
     asked = obeys && assessor.wantsCollection() !== undefined;
     if (asked) collections++;
     const conditions = assessor.conditions(thresholds, settings.suspects?.(interval) ?? [], book.firing);

@@ -113,7 +113,7 @@ export class FloorTracker {
     if (latest.level < levelsJudged) this.pace?.update(this.history, latest, latest.level);
     const level = Math.max(leak.level, this.minStopLevel);
     if (level >= levelsJudged) return;
-    const stopped = !this.matches[level] && hasStopped(this.history.buckets(level), leak.ratePerMs);
+    const stopped = !this.matches[level] && hasStopped(this.history, level, leak.ratePerMs);
     this.stoppedStreak = stopped ? this.stoppedStreak + 1 : 0;
     if (this.stoppedStreak >= JUDGEMENTS_TO_RESOLVE) {
       this.forgetLeak();

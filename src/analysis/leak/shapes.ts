@@ -33,6 +33,9 @@ const FIRST_LEVEL_WITH_LAG = 2;
 /** Growth has stopped when it is under this share of what the leak's rate would have added. */
 const STOPPED_SHARE = 0.15;
 
+/** Further up than this, a leak that has only just been found is too small a part of the window to show. */
+const STOPPED_LEVELS_UP = 2;
+
 /** A first suspicion needs three segments of eight intervals. */
 const SUSPICION_SEGMENTS = 3;
 const SUSPICION_BUCKETS = 12;
@@ -146,13 +149,25 @@ export function earlyGrowth(history: readonly Bucket[], demand: Demand): Growth 
   return rises && clear && Math.min(...steps) > 0 ? growth : undefined;
 }
 
-/** Whether the second half of the window shows next to none of the growth that a leak of this rate would add. */
-export function hasStopped(buckets: readonly Bucket[], ratePerMs: number): boolean {
+/**
+ * Whether the second half of the window shows next to none of the growth that a leak of this rate would add.
+ * Undefined where its floors are under a segment apart: between two collections in a row, any leak is flat.
+ */
+function isFlatOfLate(buckets: readonly Bucket[], ratePerMs: number): boolean | undefined {
   const half = segmentsOf(buckets, SEGMENTS).slice(2);
   const [from] = lowsOf(half);
   const tail = tailOf(buckets);
-  if (!from || !tail || (tail === from && lowsOf(half).length < 2)) return false;
-  return (
-    tail.value - from.value < STOPPED_SHARE * ratePerMs * sum(half.slice(1).map((part) => part.elapsedMs))
-  );
+  if (!from || !tail) return undefined;
+  const spanMs = sum(half.slice(1).map((part) => part.elapsedMs));
+  if (tail.atMs - from.atMs < spanMs / (half.length - 1)) return undefined;
+  return tail.value - from.value < STOPPED_SHARE * ratePerMs * spanMs;
+}
+
+/** Judged at this level or, where collections are too few for it, at the finest one above that has enough. */
+export function hasStopped(history: FloorHistory, level: number, ratePerMs: number): boolean {
+  for (let up = 0; up <= STOPPED_LEVELS_UP; up++) {
+    const flat = isFlatOfLate(history.buckets(level + up), ratePerMs);
+    if (flat !== undefined) return flat;
+  }
+  return false;
 }

@@ -125,6 +125,19 @@ describe('a leak', () => {
     });
   });
 
+  test('holds while collections are few and uneven, and resolves only once it has stopped', () => {
+    property(fc.integer({ min: 8, max: 60 }), fc.nat(), (meanGap, seed) => {
+      const random = seeded(seed);
+      const { events } = simulate((n) => ({ heap: 50 * MB + ramp(n, 0, 0.3 * MB, 3000) }), 4500, {
+        obeys: false,
+        garbageBytes: 5 * MB,
+        collects: () => random() * meanGap < 1,
+      });
+      expect(events.map(({ state }) => state)).toEqual(['firing', 'resolved']);
+      expect(events[1].interval).toBeGreaterThan(3000);
+    });
+  });
+
   test('resolves at once when cleared, and alerts again when it comes back', () => {
     const { events } = simulate((n) => ({ heap: 50 * MB + (n % 150) * MB }), 290);
     expect(events.map(({ state }) => state)).toEqual(['firing', 'resolved', 'firing']);
