@@ -25,13 +25,18 @@ export function simulate(model, intervals, settings: any = {}) {
   const { garbageBytes = 0.5 * MB, naturalGcEvery = 200, ceilingBytes = 4000 * MB, obeys = true } = settings;
   const config = resolveConfig(settings.options, {});
   const { intervalMs, thresholds } = config;
+  const { scavengeEvery } = settings;
   let [garbage, heapFloorBytes, collections] = [0, 0, 0];
+  // With `scavengeEvery`, what is alive shows in the old generation only after two scavenges or a major collection.
+  let [promoted, survived, sinceScavenge] = [0, 0, 0];
 
   const sampleAt = (interval, collected) => {
     const { heap = 50 * MB, external = 2 * MB, native = 50 * MB, requests = 100, ...rest } = model(interval);
     garbage = collected ? 0 : garbage + garbageBytes;
     heapFloorBytes = collected ? heap : Math.min(heapFloorBytes, heap + garbage);
     const { container } = rest;
+    sinceScavenge = collected ? 0 : (sinceScavenge + 1) % (scavengeEvery ?? 1);
+    if (sinceScavenge === 0) [promoted, survived] = [collected || !scavengeEvery ? heap : survived, heap];
     return {
       timestamp: interval * intervalMs,
       clockMs: interval * intervalMs,
@@ -41,7 +46,7 @@ export function simulate(model, intervals, settings: any = {}) {
       externalBytes: external,
       heapCeilingBytes: ceilingBytes,
       heapFloorBytes,
-      lows: { collected, heapBytes: heap + garbage, externalBytes: external },
+      lows: { collected, heapBytes: promoted + garbage, externalBytes: external },
       nativeBytes: native,
       container,
       systemRoomBytes: container ? container.limitBytes - container.workingSetBytes : 64_000 * MB,
@@ -49,7 +54,7 @@ export function simulate(model, intervals, settings: any = {}) {
       requests,
       investigating: rest.investigating,
       investigatedMs: rest.investigatedMs,
-      gc: { timeShare: rest.gcShare ?? 0.01 },
+      gc: { timeShare: rest.gcShare ?? 0.01, minorCount: Number(sinceScavenge === 0 && !collected) },
       resources: rest.resources ?? {},
     } as any;
   };

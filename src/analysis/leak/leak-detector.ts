@@ -19,6 +19,9 @@ const CONFIRM_EVERY = { suspected: 4, routine: 14 };
 /** A reading within this share of the least leak above the confirmed floor needs no collection to confirm it. */
 const TOLERANCE_SHARE = 1 / 8;
 
+/** What is alive reaches the old generation, which is all that a reading sees, at its second scavenge. */
+const SCAVENGES_TO_PROMOTE = 2;
+
 /** A rise too slow to show from one collection to the next shows over this many. */
 const RECENT_COLLECTIONS = 3;
 
@@ -63,6 +66,7 @@ export class LeakDetector {
   private readonly floors = new Map<Resource, number>();
   private readonly allocation = new AllocationMeter();
   private intervalsSinceCollected = Infinity;
+  private scavengesSinceCollected = 0;
   /** What the last few collections left, oldest first. */
   private readonly recent = { heap: [] as number[], external: [] as number[] };
   /** The last collection left more than those before it. */
@@ -149,18 +153,24 @@ export class LeakDetector {
   }
 
   private confirm(
-    { lows }: Sample,
+    { lows, gc }: Sample,
     thresholds: LeakThresholds,
     points: Map<Resource, number | undefined>,
   ): void {
     this.intervalsSinceCollected = lows.collected ? 0 : this.intervalsSinceCollected + 1;
+    const leakMayBeYoung =
+      this.scavengesSinceCollected < SCAVENGES_TO_PROMOTE &&
+      this.trackers.get('heap')?.course().state === 'leaking';
+    this.scavengesSinceCollected = lows.collected ? 0 : this.scavengesSinceCollected + gc.minorCount;
     const above = COLLECTED.map((resource) => {
       const low = resource === 'heap' ? lows.heapBytes : lows.externalBytes;
       const floor = this.floors.get(resource) ?? low;
       const tolerance = TOLERANCE_SHARE * demandOf(resource, thresholds).minRise(floor);
       const exceeds = low > floor + tolerance;
       // Right after a collection, a flat reading may only mean that the leak has not been promoted yet.
-      const flat = !exceeds && this.intervalsSinceCollected >= CONFIRM_EVERY.suspected;
+      const early =
+        this.intervalsSinceCollected < CONFIRM_EVERY.suspected || (resource === 'heap' && leakMayBeYoung);
+      const flat = !exceeds && !early;
       points.set(resource, lows.collected || flat ? low : undefined);
       this.floors.set(resource, lows.collected ? low : Math.min(floor, low));
       if (!lows.collected) return exceeds;

@@ -138,6 +138,17 @@ describe('a leak', () => {
     });
   });
 
+  test('holds while it sits in the young generation, where no reading sees it', () => {
+    const { events } = simulate((n) => ({ heap: 50 * MB + ramp(n, 0, 0.5 * MB, 1000) }), 1300, {
+      obeys: false,
+      garbageBytes: 0,
+      scavengeEvery: 25,
+      collects: (n) => n % (n < 200 ? 4 : 55) === 0,
+    });
+    expect(events.map(({ state }) => state)).toEqual(['firing', 'resolved']);
+    expect(events[1].interval).toBeGreaterThan(1000);
+  });
+
   test('resolves at once when cleared, and alerts again when it comes back', () => {
     const { events } = simulate((n) => ({ heap: 50 * MB + (n % 150) * MB }), 290);
     expect(events.map(({ state }) => state)).toEqual(['firing', 'resolved', 'firing']);
