@@ -7,6 +7,7 @@ import type { RecordAnalysis, RecordQuery } from '../model/records';
 import { REPORT_SCHEMA_VERSION, type Report } from '../model/report';
 import { checkQuery, type ReportQuery } from '../options/query';
 import type { Config } from '../options/schema';
+import type { LiveHeap } from '../runtime/gc-watcher';
 import { readMemory } from '../runtime/reading';
 import { Sampler } from '../runtime/sampler';
 import { Confirmer } from './confirmer';
@@ -131,7 +132,7 @@ export class Engine {
     return new Sampler(services.config.intervalMs, this.assessor?.sample.clockMs ?? 0, {
       run: (work) => services.timed('watch', 'sampler', work),
       onGc: (event) => services.emit('gc', event),
-      onFloor: (heapFloorBytes) => this.checkPressure(heapFloorBytes),
+      onLive: (heap) => this.checkPressure(heap),
     });
   }
 
@@ -181,17 +182,19 @@ export class Engine {
     this.tell(assessor, false);
   }
 
-  /** A fast leak can go from calm to dead within one interval, so each major collection is a chance to say so. */
-  private checkPressure(heapFloorBytes: number): void {
+  /** A fast leak can go from calm to dead within one interval, so each collection is a chance to say so. */
+  private checkPressure(heap: LiveHeap): void {
     const { assessor } = this;
     const { heapWarningRatio, heapCriticalRatio } = this.services.config.thresholds;
     const severity = this.book.firing('pressure:heap');
     if (!assessor || severity === 'critical') return;
     const nextRatio = severity ? heapCriticalRatio : Math.min(heapWarningRatio, heapCriticalRatio);
-    if (heapFloorBytes < nextRatio * assessor.sample.heapCeilingBytes) return;
+    const { heapCeilingBytes } = assessor.sample;
+    const surges = (heap.heapSurgeBytes ?? 0) >= heapCriticalRatio * heapCeilingBytes;
+    if (!surges && heap.heapFloorBytes < nextRatio * heapCeilingBytes) return;
     const { container, ...reading } = readMemory();
     // A worker thread's samples have no container: the main thread judges it.
-    assessor.refresh({ ...reading, ...(assessor.sample.container && { container }), heapFloorBytes });
+    assessor.refresh({ ...reading, ...(assessor.sample.container && { container }), ...heap });
     this.tell(assessor, true);
   }
 

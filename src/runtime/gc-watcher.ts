@@ -1,7 +1,8 @@
 import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
-import type { GcEvent, GcKind, Lows } from '../model/sample';
+import type { GcEvent, GcKind, Lows, Sample } from '../model/sample';
 import { externalBytesOf } from './reading';
+import { Surge } from './surge';
 
 /** V8 scavenges when the new space is full or, between tasks, at 80% of it. */
 const NEW_SPACE_FILL_AT_SCAVENGE = 0.9;
@@ -15,13 +16,14 @@ const INTERVALS_BEFORE_YOUNG_COUNTS = 10;
 /** Dead Buffers are freed on another thread after a collection, so external memory is read again after these waits. */
 const SWEEP_WAITS_MS = [3, 12, 45];
 
-export interface GcInterval {
+export type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes'>;
+
+export interface GcInterval extends LiveHeap {
   majorCount: number;
   minorCount: number;
   pauseMs: number;
   allocatedBytes: number;
   lows: Lows;
-  heapFloorBytes: number;
 }
 
 interface Generations {
@@ -74,7 +76,7 @@ function kindOf(entry: PerformanceEntry): GcKind {
   return kind === constants.NODE_PERFORMANCE_GC_WEAKCB ? 'weakcb' : 'minor';
 }
 
-function emptyInterval(): Omit<GcInterval, 'heapFloorBytes'> {
+function emptyInterval(): Omit<GcInterval, keyof LiveHeap> {
   const lows = { collected: false, heapBytes: Infinity, externalBytes: Infinity };
   return { majorCount: 0, minorCount: 0, pauseMs: 0, allocatedBytes: 0, lows };
 }
@@ -83,7 +85,8 @@ export interface GcListener {
   /** Wraps our callback, so that it is timed and cannot throw into Node. */
   run(work: () => void): void;
   onGc(event: GcEvent): void;
-  onFloor(heapFloorBytes: number): void;
+  /** Called after each collection. */
+  onLive(heap: LiveHeap): void;
 }
 
 /** Follows garbage collections, and reads what each leaves behind. */
@@ -93,6 +96,7 @@ export class GcWatcher {
   private floorBytes = this.heap.oldBytes;
   /** The reading after the last major collection, if we heard of that one too late to trust it. */
   private lateFloorBytes: number | undefined;
+  private readonly surge = new Surge();
   private interval = emptyInterval();
   private intervalsWithoutGc = 0;
   private sweepTimer: NodeJS.Timeout | undefined;
@@ -116,7 +120,14 @@ export class GcWatcher {
     if (this.intervalsWithoutGc >= INTERVALS_BEFORE_YOUNG_COUNTS)
       interval.lows.heapBytes = this.heap.usedBytes;
     interval.lows.externalBytes = Math.min(interval.lows.externalBytes, externalBytes);
-    return { ...interval, heapFloorBytes: this.floorBytes };
+    return { ...interval, ...this.live() };
+  }
+
+  private live(): LiveHeap {
+    return {
+      heapFloorBytes: this.floorBytes,
+      heapSurgeBytes: this.surge.liveBytes(this.heap.oldBytes, performance.now()),
+    };
   }
 
   /** Reads the heap, and returns how much has been freed since the last reading. */
@@ -136,6 +147,7 @@ export class GcWatcher {
     const majors = kinds.filter((kind) => kind === 'major').length;
     this.interval.minorCount += minors;
     this.interval.majorCount += majors;
+    const beforeBytes = this.heap.oldBytes;
     const freedBytes = minors + majors > 0 ? this.advance(minors) : 0;
     // Collections that arrive together share one reading: the scavenges get a new space each, the majors the rest.
     const perMinor = Math.min(
@@ -153,13 +165,20 @@ export class GcWatcher {
       );
     });
     if (majors > 0)
-      this.noteFloor(kinds.slice(kinds.lastIndexOf('major')).filter((kind) => kind === 'minor').length);
+      this.noteFloor(
+        beforeBytes,
+        kinds.slice(kinds.lastIndexOf('major')).filter((kind) => kind === 'minor').length,
+      );
+    if (minors + majors > 0) this.listener.onLive(this.live());
   }
 
-  private noteFloor(scavengesSince: number): void {
+  private noteFloor(beforeBytes: number, scavengesSince: number): void {
     const late = scavengesSince > MAX_SCAVENGES_AFTER_MAJOR;
     const earlierLateBytes = this.lateFloorBytes;
     this.lateFloorBytes = late ? this.heap.oldBytes : undefined;
+    // A late reading holds garbage, which would pass for survivors.
+    if (late) this.surge.forget();
+    else this.surge.collected(beforeBytes, this.heap.oldBytes, performance.now());
     // A process that always blocks for long has only late readings. The lower of two must do for it.
     if (late && earlierLateBytes === undefined) return;
     this.floorBytes = Math.min(this.heap.oldBytes, (late && earlierLateBytes) || Infinity);
@@ -169,7 +188,6 @@ export class GcWatcher {
     lows.heapBytes = Math.min(lows.collected ? lows.heapBytes : Infinity, this.floorBytes);
     lows.collected = true;
     this.followSweep(0);
-    this.listener.onFloor(this.floorBytes);
   }
 
   private followSweep(step: number): void {

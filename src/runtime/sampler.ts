@@ -56,7 +56,9 @@ export class Sampler {
   take(): Sample {
     const { container, ...reading } = readMemory();
     const elapsedMs = this.advanceClock();
-    const { lows, heapFloorBytes, allocatedBytes, ...gc } = this.gc.take(reading.externalBytes);
+    const { lows, heapFloorBytes, heapSurgeBytes, allocatedBytes, ...gc } = this.gc.take(
+      reading.externalBytes,
+    );
     const ownBytes = reading.statistics.physicalBytes + reading.externalBytes;
     const otherThreadsBytes = this.threads.exchange(ownBytes);
     const requests = this.requests;
@@ -68,6 +70,7 @@ export class Sampler {
       elapsedMs,
       lows,
       heapFloorBytes,
+      heapSurgeBytes,
       // The RSS and the container belong to the whole process, so only its main thread judges them.
       ...(isMainThread && { container }),
       ...(isMainThread &&

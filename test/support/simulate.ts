@@ -46,6 +46,7 @@ export function simulate(model, intervals, settings: any = {}) {
       externalBytes: external,
       heapCeilingBytes: ceilingBytes,
       heapFloorBytes,
+      heapSurgeBytes: rest.surge,
       lows: { collected, heapBytes: promoted + garbage, externalBytes: external },
       nativeBytes: native,
       container,

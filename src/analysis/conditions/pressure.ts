@@ -9,7 +9,10 @@ import { severityOf, type Firing } from './severity';
 /** Pressure must ease by this share before its alert does. */
 const HYSTERESIS = 0.06;
 
-export type PressureReading = Pick<Sample, 'heapFloorBytes' | 'heapCeilingBytes' | 'container' | 'rssBytes'>;
+export type PressureReading = Pick<
+  Sample,
+  'heapFloorBytes' | 'heapSurgeBytes' | 'heapCeilingBytes' | 'container' | 'rssBytes'
+>;
 
 interface Gauge {
   id: string;
@@ -21,12 +24,16 @@ interface Gauge {
 }
 
 function gaugesOf(reading: PressureReading, thresholds: PressureThresholds): Gauge[] {
+  const { heapFloorBytes, heapSurgeBytes = 0, heapCeilingBytes } = reading;
+  // An estimate is worth an alert only when the next collection may come too late.
+  const surges =
+    heapSurgeBytes > heapFloorBytes && heapSurgeBytes >= thresholds.heapCriticalRatio * heapCeilingBytes;
   const heap: Gauge = {
     id: 'pressure:heap',
-    usedBytes: reading.heapFloorBytes,
-    limitBytes: reading.heapCeilingBytes,
+    usedBytes: surges ? heapSurgeBytes : heapFloorBytes,
+    limitBytes: heapCeilingBytes,
     thresholds: { warning: thresholds.heapWarningRatio, critical: thresholds.heapCriticalRatio },
-    subject: 'After garbage collection the heap',
+    subject: surges ? 'By an estimate, the fast-growing heap' : 'After garbage collection the heap',
     advice: 'The process dies at the limit: shed load, restart it, or raise --max-old-space-size.',
   };
   if (!reading.container) return [heap];

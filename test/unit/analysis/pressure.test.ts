@@ -19,6 +19,14 @@ describe('pressure', () => {
     ]);
   });
 
+  test('takes the estimate of a surge only when it is critical', () => {
+    const surges = [0, 70, 80, 84, 88];
+    const { events } = simulate((n) => ({ heap: 65 * MB, surge: surges[n] * MB }), 4, small);
+    expect(events).toMatchObject([
+      { interval: 4, severity: 'critical', summary: expect.stringMatching(/^By an estimate.* 88%/) },
+    ]);
+  });
+
   test('ignores garbage', () => {
     const settings = { ceilingBytes: 100 * MB, naturalGcEvery: 9, garbageBytes: 6 * MB };
     expect(simulate(() => ({ heap: 45 * MB }), 100, settings).events).toEqual([]);
