@@ -9,7 +9,7 @@ import { type Census, takeCensus, tally } from './census';
 import { compareClasses } from './class-changes';
 import { findHolders } from './holders';
 import { identify, pairById, type Pairing } from './identity';
-import { placeNodes } from './placement';
+import { placeNodes, placeNodesAlike } from './placement';
 import { Places } from './places';
 import { findLikelyLeak, summarise } from './verdict';
 
@@ -68,7 +68,7 @@ export async function diffSnapshots(
     const identities = identify(heap);
     const pairing = pairById(identities, after);
     const twins = pairing.sameProcess ? { ...after, of: pairing.twinOf } : undefined;
-    return { pairing, before: takeCensus(heap, identities, placeNodes(heap, places, twins)) };
+    return { pairing, before: takeCensus(heap, identities, placeNodesAlike(heap, places, twins)) };
   });
 
   const { sameProcess } = pairing;

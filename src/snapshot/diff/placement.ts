@@ -1,9 +1,9 @@
 import { type Heap, Role } from '../graph/classes';
-import { NONE } from '../graph/graph';
+import { FIRST_WEAK_KIND, NONE } from '../graph/graph';
 import { findShortestPaths, type PathTree } from '../graph/shortest-paths';
 import { release } from '../memory';
-import { Scopes } from '../naming/scopes';
-import { Step, Steps } from '../naming/steps';
+import { Step } from '../naming/steps';
+import { Labeller } from './labeller';
 import { type Places, TOP } from './places';
 
 /** The label of the code and hidden classes that hang off a place. */
@@ -20,50 +20,6 @@ export interface Placement {
 
 /** The placement of the other snapshot, and for each node of this one its node there. */
 type Twins = Placement & { of: Int32Array };
-
-/** Numbers the text of each step, reading each name only once. */
-class Labeller {
-  readonly steps: Steps;
-  readonly scopes: Scopes;
-  private readonly byName: Int32Array;
-  private readonly byKind = new Map<number, number>();
-  private readonly byDeclaration = new Map<number, number>();
-
-  constructor(
-    private readonly heap: Heap,
-    private readonly paths: PathTree,
-    private readonly places: Places,
-  ) {
-    this.scopes = new Scopes(heap);
-    this.steps = new Steps(heap, paths, this.scopes);
-    this.byName = new Int32Array(heap.strings.count * 2);
-  }
-
-  labelOf(node: number, kind: number): number {
-    const { heap, paths } = this;
-    const name = heap.edgeName[paths.via[node]! - 1]!;
-    if (kind === Step.field || kind === Step.property) {
-      return (this.byName[name * 2 + Number(kind === Step.field)] ||= this.read(node, kind) + 1) - 1;
-    }
-    if (kind === Step.start || kind === Step.exported) return this.read(node, kind);
-    const isVariable = kind === Step.variable;
-    const known = isVariable ? this.byDeclaration : this.byKind;
-    let key = kind === Step.unnamed ? -1 - heap.classOf[node]! : kind;
-    if (isVariable) key = (this.scopes.scriptOf(paths.parent[node]!) + 1) * heap.strings.count + name;
-    let label = known.get(key);
-    if (label === undefined) known.set(key, (label = this.read(node, kind)));
-    return label;
-  }
-
-  private read(node: number, kind: number): number {
-    const { scopes } = this;
-    let text = this.steps.textOf(node, kind);
-    if (kind === Step.variable) text += `\n${scopes.fileOf(this.paths.parent[node]!) ?? ''}`;
-    if (kind === Step.exported) text += `\n${scopes.fileOfFunction(scopes.exportAt(node)!.body) ?? ''}`;
-    if (kind === Step.start) text += `\n${this.steps.landmarks.at(node)?.file ?? ''}`;
-    return this.places.labels.numberOf(text);
-  }
-}
 
 function findOwners({ nodeCount, role }: Heap, { order, count, parent }: PathTree): Int32Array {
   const ownerOf = new Int32Array(nodeCount).fill(NONE);
@@ -94,43 +50,116 @@ function findDoubtful(ownerOf: Int32Array, twins: Twins): Uint8Array {
   return doubtful;
 }
 
-/**
- * Gives each node the place that its shortest path leads to. A node whose twin is already placed
- * takes the twin's place, so that a path that merely changed between the snapshots is not growth.
- */
-export function placeNodes(heap: Heap, places: Places, twins?: Twins): Placement {
-  const paths = findShortestPaths(heap);
-  const labeller = new Labeller(heap, paths, places);
-  const machinery = places.labels.numberOf(MACHINERY_LABEL);
-  const placeOf = new Int32Array(heap.nodeCount).fill(NONE).fill(TOP, 0, 1);
-  const stands = new Uint8Array(heap.nodeCount);
-  const ownerOf = findOwners(heap, paths);
-  const doubtful = twins && findDoubtful(ownerOf, twins);
-  for (let index = 1; index < paths.count; index++) {
-    const node = paths.order[index]!;
-    const twin = twins && !doubtful![node] ? twins.of[node]! : NONE;
-    if (twins && twin !== NONE && twins.placeOf[twin] !== NONE) {
-      placeOf[node] = twins.placeOf[twin]!;
-      stands[node] = twins.stands[twin]!;
-      continue;
+class Placer implements Placement {
+  readonly placeOf: Int32Array;
+  readonly stands: Uint8Array;
+  readonly ownerOf: Int32Array;
+  private readonly paths: PathTree;
+  private readonly labeller: Labeller;
+  private readonly machinery: number;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly places: Places,
+  ) {
+    this.paths = findShortestPaths(heap);
+    this.labeller = new Labeller(heap, this.paths, places);
+    this.machinery = places.labels.numberOf(MACHINERY_LABEL);
+    this.placeOf = new Int32Array(heap.nodeCount).fill(NONE).fill(TOP, 0, 1);
+    this.stands = new Uint8Array(heap.nodeCount);
+    this.ownerOf = findOwners(heap, this.paths);
+  }
+
+  placeTwins(twins: Twins): this {
+    const { order, count } = this.paths;
+    const doubtful = findDoubtful(this.ownerOf, twins);
+    for (let index = 1; index < count; index++) {
+      const node = order[index]!;
+      const twin = doubtful[node] ? NONE : twins.of[node]!;
+      if (twin === NONE) continue;
+      this.placeOf[node] = twins.placeOf[twin]!;
+      this.stands[node] = twins.stands[twin]!;
     }
-    const source = paths.parent[node]!;
-    const above = placeOf[source]!;
+    return this;
+  }
+
+  /** Places the nodes to which some path, the shortest if possible, leads along places that exist. */
+  placeKnown(): this {
+    const { order, count } = this.paths;
+    for (let index = 1; index < count; index++) this.place(order[index]!, false);
+    const { firstEdge, edgeKind, edgeTarget } = this.heap;
+    const sources: number[] = [];
+    for (let index = 1; index < count; index++) {
+      for (let source = order[index]; source !== undefined; source = sources.pop()) {
+        for (let edge = firstEdge[source]!; edge < firstEdge[source + 1]!; edge++) {
+          const target = edgeTarget[edge]!;
+          if (this.placeOf[target] !== NONE || edgeKind[edge]! >= FIRST_WEAK_KIND) continue;
+          if (this.reroute(target, source, edge)) sources.push(target);
+        }
+      }
+    }
+    return this;
+  }
+
+  /** Gives each node that is left the place that its shortest path leads to. */
+  finish(): Placement {
+    const { placeOf, stands, ownerOf, paths } = this;
+    for (let index = 1; index < paths.count; index++) {
+      const node = paths.order[index]!;
+      if (placeOf[node] === NONE) this.place(node, true);
+    }
+    release(paths.via, paths.parent, paths.order);
+    return { placeOf, stands, ownerOf };
+  }
+
+  private reroute(node: number, source: number, edge: number): boolean {
+    const { placeOf } = this;
+    const { via, parent } = this.paths;
+    const shortestVia = via[node]!;
+    const shortestParent = parent[node]!;
+    via[node] = edge + 1;
+    parent[node] = source;
+    this.place(node, false);
+    // Compiled code refers to nearly anything, and holds none of it for the programmer.
+    if (placeOf[node] !== NONE && this.places.label[placeOf[node]!] !== this.machinery) return true;
+    placeOf[node] = NONE;
+    via[node] = shortestVia;
+    parent[node] = shortestParent;
+    return false;
+  }
+
+  /** Takes the last step of the node's path. Without `mayCreate`, a step to a new place leaves it unplaced. */
+  private place(node: number, mayCreate: boolean): void {
+    const { heap, places, labeller, machinery, placeOf } = this;
+    const source = this.paths.parent[node]!;
     const kind = labeller.steps.kindOf(node);
     // A file's top level is a better start than whichever chain of modules happens to lead to it.
     const isStart =
       kind === Step.start ||
       kind === Step.exported ||
       (kind === Step.variable && labeller.scopes.isModule(source));
-    if (!isStart && places.label[above] === machinery) placeOf[node] = above;
-    else if (!isStart && heap.role[node] === Role.machinery)
-      placeOf[node] = places.step(above, machinery, heap.classOf[node]!);
-    else if (kind === Step.folded) placeOf[node] = above;
+    const above = isStart ? TOP : placeOf[source]!;
+    if (above === NONE) return;
+    const isMachinery = !isStart && heap.role[node] === Role.machinery;
+    const isPart = places.label[above] === machinery || (kind === Step.folded && !isMachinery);
+    if (isPart) placeOf[node] = above;
     else {
-      placeOf[node] = places.step(isStart ? TOP : above, labeller.labelOf(node, kind), heap.classOf[node]!);
-      stands[node] = 1;
+      const label = isMachinery ? machinery : labeller.labelOf(node, kind);
+      placeOf[node] = places.step(above, label, heap.classOf[node]!, mayCreate);
     }
+    this.stands[node] = Number(!isPart && !isMachinery);
   }
-  release(paths.via, paths.parent, paths.order);
-  return { placeOf, stands, ownerOf };
+}
+
+/** Gives each node the place that its shortest path leads to. */
+export const placeNodes = (heap: Heap, places: Places): Placement => new Placer(heap, places).finish();
+
+/**
+ * The same for the second snapshot of a pair, so that a path that merely changed is not growth. A node
+ * takes its twin's place. Two processes have no twins, and they order their hash tables differently, so
+ * a shared object is met through another of its owners: there, a path that the other snapshot took wins.
+ */
+export function placeNodesAlike(heap: Heap, places: Places, twins?: Twins): Placement {
+  const placer = new Placer(heap, places);
+  return (twins ? placer.placeTwins(twins) : placer.placeKnown()).finish();
 }

@@ -1,5 +1,6 @@
 // A "place" is a path with its indexes and keys left out, such as `sessions.get(*).user`, and the
 // constructor found there. Both snapshots sort their objects into one tree of places.
+import { NONE } from '../graph/graph';
 import { Interner } from '../graph/interner';
 
 /** Past this many, a new place counts as the one above it. Real services have tens of thousands. */
@@ -25,8 +26,8 @@ export class Places {
   private readonly table = new Int32Array(TABLE_SLOTS * SLOT_WIDTH);
   private usedSlots = 0;
 
-  /** Where a step from `above` leads. */
-  step(above: number, label: number, itsClass: number): number {
+  /** Where a step from `above` leads. Without `mayCreate`, `NONE` if it was never taken. */
+  step(above: number, label: number, itsClass: number, mayCreate: boolean): number {
     const { table } = this;
     const hash = Math.imul(
       Math.imul(Math.imul(above, 0x9e3779b1) ^ label, 0x85ebca6b) ^ itsClass,
@@ -37,6 +38,7 @@ export class Places {
       if (table[at] === above && table[at + 1] === label && table[at + 2] === itsClass)
         return table[at + 3]! - 1;
     }
+    if (!mayCreate) return NONE;
     if (this.usedSlots === MAX_PLACES - 1) return above;
     this.usedSlots++;
     const place = this.create(above, label, itsClass);

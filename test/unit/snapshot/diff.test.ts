@@ -103,6 +103,29 @@ test('ids that agree only among many objects of one class do not make one proces
   expect(diff.summary).toContain('different processes');
 });
 
+test('a stable object that two processes meet through different owners does not hide a smaller leak', async () => {
+  const heap = (owners: string[], lines: number, idShift: number) => {
+    const entries = [...items('Row', 0, 500), ...items('Line', 500, 500 + lines)];
+    const elements = (from: number, to: number) => range(from, to).map((at): Edge => ['element', at, 6 + at]);
+    const owner = { name: 'Service', edges: [['property', 'table', 4] as Edge] };
+    const nodes = underGlobal(
+      [...owners.map((name, at): Edge => ['property', name, 2 + at]), ['property', 'log', 5]],
+      owner,
+      owner,
+      { name: 'Array', edges: elements(0, 500) },
+      { name: 'Array', edges: elements(500, entries.length) },
+      ...entries,
+    );
+    return bytesOf(nodes.map((node, index) => ({ ...node, id: index * 2 + 1 + idShift })));
+  };
+  const diff = await diffSnapshots(heap(['users', 'orders'], 0, 0), heap(['orders', 'users'], 300, 10_000));
+  expect(diff).toMatchObject({
+    sameProcess: false,
+    likelyLeak: { path: 'globalThis.log' },
+    holders: [{ path: 'globalThis.log', sizeDelta: 300_000 }],
+  });
+});
+
 test('snapshots in the wrong order get a warning', async () => {
   const diff = await diffSnapshots(
     heapOf({ jobs: items('Job', 0, 500) }),
