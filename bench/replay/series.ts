@@ -1,4 +1,5 @@
 // Week-long models of a process's live memory, at the default interval of 10 s.
+import { keptFromBursts } from '../../test/support/bursts';
 import { MB } from '../../test/support/simulate';
 
 export const HOUR = 360;
@@ -59,6 +60,7 @@ export const HEALTHY = {
     heap: 100 * MB + (interval % 30) * 2 * MB + noise(random, MB),
   }),
   'lazy loading over two days': lazyLoading,
+  'a cache that keeps irregular bursts for 15 min': (random) => keptFromBursts(random, HOUR / 4),
 };
 
 const plus = (healthy, bytesPerHour) => (random) => {
@@ -79,6 +81,7 @@ export const LEAKING = Object.fromEntries(
     ['daily cycle of 150 MB, 2 h behind traffic', 10],
     ['bursts about once an hour', 1],
     ['a batch every 5 min', 10],
+    ['a cache that keeps irregular bursts for 15 min', 10],
   ].map(([healthy, mb]: any) => [
     `${mb} MB/h on: ${healthy}`,
     { create: plus(healthy, mb * MB), bytesPerHour: mb * MB },

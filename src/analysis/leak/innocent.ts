@@ -9,6 +9,15 @@ const LEVELS_TO_SEGMENT = 3;
 /** Fewer steps than this say nothing of what is usual. */
 const MIN_STEPS = 8;
 
+/**
+ * The lows of these levels up keep only what was held for half a window or longer, and so could pass for a leak.
+ * They reach 16 and 32 windows back.
+ */
+const LEVELS_TO_SWINGS = [4, 5];
+
+/** A fall has ended when one step takes back this share of it. */
+const RECOVERY_SHARE = 0.25;
+
 /** Modules and data that load on first use come in about this many jumps, and then stop. */
 export const FEW_JUMPS = 4;
 const FEW_JUMPS_SHARE = 0.8;
@@ -29,6 +38,28 @@ const jumpsOf = (points: readonly Point[]) => differences(points.map(({ value })
 export function usualFall(history: FloorHistory, level: number): number {
   const steps = jumpsOf(lowsOf(history.buckets(level + LEVELS_TO_SEGMENT))).sort((a, b) => a - b);
   return steps.length < MIN_STEPS ? 0 : Math.max(0, -(steps[Math.floor(steps.length / 4)] ?? 0));
+}
+
+/** Deepest first. */
+function fallsOf(points: readonly Point[]): number[] {
+  const falls: number[] = [];
+  let fall = 0;
+  for (const step of jumpsOf(points)) {
+    if (step < 0) fall -= step;
+    else if (step > RECOVERY_SHARE * fall) {
+      falls.push(fall);
+      fall = 0;
+    }
+  }
+  return [...falls, fall].sort((a, b) => b - a);
+}
+
+/**
+ * How far this floor has come down at least twice. A cache with a lifetime swings like this under irregular traffic,
+ * too seldom for its usual fall to show it. A single fall may be a leak that somebody cleared.
+ */
+export function repeatedFall(history: FloorHistory, level: number): number {
+  return Math.max(...LEVELS_TO_SWINGS.map((up) => fallsOf(lowsOf(history.buckets(level + up)))[1] ?? 0));
 }
 
 export function withoutLargestJump(points: readonly Point[]): Point[] {

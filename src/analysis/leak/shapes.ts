@@ -6,6 +6,7 @@ import {
   FEW_JUMPS,
   isFewLoads,
   isFlatBetweenLoads,
+  repeatedFall,
   riseBesideLoads,
   usualFall,
   withoutLargestJump,
@@ -26,6 +27,9 @@ const MIN_RISE_OVER_SCATTER = 6;
 
 /** A floor that often falls also rises by as much. A leak's step is this many usual falls: three standard deviations. */
 const MIN_STEP_OVER_FALL = 4.5;
+
+/** A floor that swings can climb further than it has been seen to fall, but seldom by this factor. */
+const MIN_RISE_OVER_REPEATED_FALL = 2;
 
 /** From this level (37 minutes at the default interval), a rise is also set against the load before its window. */
 const FIRST_LEVEL_WITH_LAG = 2;
@@ -127,6 +131,7 @@ export function steadyGrowth(history: FloorHistory, level: number, demand: Deman
   const smooth = sum(clipped) < sum(steps) ? withoutLargestJump(points) : points;
   if (rise < MIN_RISE_OVER_SCATTER * scatter(smooth, growth.ratePerMs)) return undefined;
   if (typical < MIN_STEP_OVER_FALL * usualFall(history, level)) return undefined;
+  if (rise < MIN_RISE_OVER_REPEATED_FALL * repeatedFall(history, level)) return undefined;
   // The finest level has no time to wait for more jumps.
   if (level > 0 && (isFewLoads(smooth) || isFlatBetweenLoads(buckets))) return undefined;
 

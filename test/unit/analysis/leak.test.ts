@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { keptFromBursts } from '../../support/bursts';
 import { MB, seeded, simulate } from '../../support/simulate';
 
 const ramp = (interval, start, perInterval, end = Infinity) =>
@@ -79,6 +80,20 @@ describe('a leak', () => {
       requests: 20 + 1000 * (served(n) - served(n - 1)),
     });
     expect(changes(simulate(model, 200))).toEqual(['leak:heap firing']);
+  });
+
+  test('that follows irregular bursts is found, whatever their size and spacing', () => {
+    property(fc.nat(), (seed) => {
+      expect(changes(simulate(keptFromBursts(seeded(seed)), 1500))).toContain('leak:heap firing');
+    });
+  });
+
+  test('beside a floor that swings is found once it outgrows the swings', () => {
+    const swing = (n) => (n % 300 < 100 ? 30 * MB : 0);
+    const found = (perInterval) =>
+      simulate((n) => ({ heap: 50 * MB + swing(n) + ramp(n, 1000, perInterval) }), 2500).events[0].interval;
+    expect(found(2 * MB)).toBeLessThanOrEqual(1090);
+    expect(found(0.1 * MB)).toBeGreaterThan(1000);
   });
 
   test('of 1 MB an hour is found by a coarser window', () => {
@@ -234,6 +249,15 @@ describe('a healthy process stays quiet', () => {
       const random = seeded(seed);
       expect(simulate(() => ({ heap: 50 * MB + random() * mb * MB }), 600).events).toEqual([]);
     });
+  });
+
+  test('nearly always, once a cache with a lifetime has swung a few times under irregular bursts', () => {
+    const alarms = Array.from({ length: 12 }, (_, seed) =>
+      simulate(keptFromBursts(seeded(seed), 100), 6000).events.filter(
+        ({ state, interval }) => state === 'firing' && interval > 1000,
+      ),
+    );
+    expect(alarms.flat().length).toBeLessThanOrEqual(2);
   });
 
   test('from the third round of a batch that fills for longer than a window', () => {
