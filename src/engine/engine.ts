@@ -40,7 +40,7 @@ export class Engine {
     this.confirmer = new Confirmer(services);
     this.telemetry = createTelemetry(services);
     this.profiling = createProfiling(services);
-    this.investigation = createInvestigation(services);
+    this.investigation = createInvestigation(services, this);
     this.guards = createGuards(services);
     this.outputs = createOutputs(services, this.guards);
     this.features = [this.telemetry, this.profiling, this.investigation, this.guards, this.outputs];

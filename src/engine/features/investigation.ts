@@ -108,7 +108,10 @@ class Cases implements Investigation {
   private discovered: ProfileRecord[] = [];
   private loadFailure: string | undefined;
 
-  constructor(private readonly context: Context) {}
+  constructor(
+    private readonly context: Context,
+    private readonly owner: object,
+  ) {}
 
   start(): void {
     this.loadFailure = undefined;
@@ -223,7 +226,7 @@ class Cases implements Investigation {
         opened.investigator = new Investigator({
           config: context.config,
           gcBudget: context.gcBudget,
-          own: [context, this],
+          own: [context, this, this.owner],
           isSamplerLeased,
           yieldToLeases,
           allocationBytesPerSecond: () => context.getReport().memory.allocationBytesPerSecond,
@@ -239,6 +242,7 @@ class Cases implements Investigation {
   }
 }
 
-export function createInvestigation(context: Context): Investigation {
-  return new Cases(context);
+/** The walk stays out of `owner`, whose histories fill as a leak does. */
+export function createInvestigation(context: Context, owner: object): Investigation {
+  return new Cases(context, owner);
 }

@@ -87,6 +87,29 @@ test.concurrent('keys that are data read [*], and no key or value is in the repo
   expect(JSON.stringify(report) + app.stderr).not.toMatch(/secret|example\.com/);
 });
 
+test.concurrent('under pressure with nothing growing, it does not accuse its own records', async () => {
+  const app = run(
+    cjs(`const { guardian } = require('otel-heap-guardian/register');
+     let table;
+     ${answering('[guardian.getReport().status, (table = new Array(5e6).fill(0.5)).length]')}`),
+    {
+      nodeArgs: ['--max-old-space-size=256'],
+      env: { HEAP_GUARDIAN_THRESHOLDS_HEAP_WARNING_RATIO: '0.1' },
+    },
+  );
+  // By now its histories have entries, and are still filling.
+  await app.untilReport(({ detection }) => detection.intervals > 60);
+  await ask(app, '');
+  const { intervals } = (await app.untilReport(({ status }) => status === 'warning')).detection;
+  const accused = new Set();
+  await app.untilReport(({ analysis, detection }) => {
+    for (const { holder } of analysis.suspects) if (holder) accused.add(holder.path);
+    return detection.intervals > intervals + 100;
+  });
+  expect([...accused]).toEqual([]);
+  await app.stop();
+});
+
 test.concurrent('switched off, it alerts, loads nothing and says why nobody is named', async () => {
   const app = run(
     leaking(answering('Object.keys(require.cache).filter((file) => /investigator/.test(file))')),
