@@ -187,6 +187,7 @@ class Cases implements Investigation {
       allowanceBytes:
         ALLOWANCE[severity ? 'confirmedBytes' : 'suspectedBytes'] + ALLOWANCE.share * grownBytes,
       heapBytesPerSecond: growthOf(floors, 'heap'),
+      heapFloorBytes: floorOf(floors, 'heap'),
       heapUsedBytes: input.heapUsedBytes,
       largeObjectBytes:
         getHeapSpaceStatistics().find(({ space_name }) => space_name === 'large_object_space')

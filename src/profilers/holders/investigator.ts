@@ -54,6 +54,7 @@ export interface Orders {
   /** How much memory the walk may take. */
   allowanceBytes: number;
   heapBytesPerSecond: number;
+  heapFloorBytes: number;
   heapUsedBytes: number;
   largeObjectBytes: number;
   socketsGrow: boolean;

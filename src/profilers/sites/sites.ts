@@ -44,6 +44,7 @@ export interface Conditions {
   permit: GcPermit;
   confirmed: boolean;
   heapBytesPerSecond: number;
+  heapFloorBytes: number;
   heapUsedBytes: number;
 }
 
@@ -58,7 +59,7 @@ interface Run {
   borrowed: boolean;
   samplingBytes: number;
   startedAtMs: number;
-  first?: { atMs: number; survivors: Map<string, Survivors> };
+  first?: { atMs: number; floorBytes: number; survivors: Map<string, Survivors> };
   intervalsToWait: number;
   withdraw(): void;
 }
@@ -68,6 +69,13 @@ const REFUSALS = {
   'too-long':
     'Allocation sites are not read, because that would pause the process for longer than forcedGc.maxPauseMs.',
 };
+
+/** While traffic pauses, no site can have kept its rate, so a reading would be spent for nothing. */
+function isLull({ first }: Run, { heapBytesPerSecond, heapFloorBytes }: Conditions): boolean {
+  if (!first || heapBytesPerSecond <= 0) return false;
+  const expectedBytes = (heapBytesPerSecond * (performance.now() - first.atMs)) / 1000;
+  return heapFloorBytes - first.floorBytes < MIN_KEPT_RATE * expectedBytes;
+}
 
 /** Runs V8's sampling heap profiler, and reads it as often as the budget for forced collections allows. */
 export class Sites {
@@ -95,7 +103,8 @@ export class Sites {
   }
 
   /** Returns whether it has read a profile. */
-  *advance({ permit, confirmed, heapBytesPerSecond, heapUsedBytes }: Conditions): Job<boolean> {
+  *advance(conditions: Conditions): Job<boolean> {
+    const { permit, confirmed, heapBytesPerSecond, heapFloorBytes, heapUsedBytes } = conditions;
     const { run } = this;
     if (!run && (this.finishing || this.readings >= MAX_READINGS || this.access.isSamplerLeased()))
       return false;
@@ -106,6 +115,7 @@ export class Sites {
     // A mere suspicion is not worth a pause.
     if (!run || run !== this.run || --run.intervalsToWait > 0 || permit !== 'granted' || !confirmed)
       return false;
+    if (!this.finishing && isLull(run, conditions)) return false;
 
     // A borrowed sampler says nothing before its second reading.
     const enough = this.finishing && (!run.borrowed || run.first !== undefined);
@@ -117,7 +127,7 @@ export class Sites {
     if (!stacks) return false;
     this.noteScripts(stacks);
     yield;
-    this.judge(run, atMs, yield* survivorsOf(stacks, this.locator));
+    this.judge(run, atMs, heapFloorBytes, yield* survivorsOf(stacks, this.locator));
     return true;
   }
 
@@ -197,9 +207,9 @@ export class Sites {
     this.files = [...new Set(allocating.map(({ url }) => pathOf(url)))].slice(0, MAX_HINTS);
   }
 
-  private judge(run: Run, atMs: number, survivors: Map<string, Survivors>): void {
+  private judge(run: Run, atMs: number, floorBytes: number, survivors: Map<string, Survivors>): void {
     const { first, startedAtMs, samplingBytes, borrowed } = run;
-    run.first ??= { atMs, survivors };
+    run.first ??= { atMs, floorBytes, survivors };
     // Another's sampler has been running for who knows how long, so one reading of it gives no rate.
     if (borrowed && !first) return;
     const findings = [...survivors].map(([key, { site, bytes, olderBytes }]) => {
