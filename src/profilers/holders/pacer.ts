@@ -1,4 +1,4 @@
-import { OWN_FRAME } from '../sites/profile';
+import { asOwnFrame } from '../sites/profile';
 
 /** A step cannot be interrupted, so a slice stops taking new ones after this share of its length. */
 const FILL_SHARE = 0.3;
@@ -46,8 +46,7 @@ export class Pacer {
   private excusedMs = 0;
   private urgent = false;
 
-  // The name marks our allocations in a profile. As a property's, it survives the application's minifier.
-  private readonly entry = { [OWN_FRAME]: () => this.slice() }[OWN_FRAME];
+  private readonly entry = asOwnFrame(() => this.slice());
 
   constructor(private readonly pace: Pace) {}
 

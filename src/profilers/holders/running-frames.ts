@@ -5,6 +5,7 @@ import { promiseHooks } from 'node:v8';
 import { describeError } from '../../model/format';
 import { builtin } from '../../runtime/builtins';
 import { callsTo } from '../sites/call-sites';
+import { asOwnFrame } from '../sites/profile';
 import type { ScriptFunction } from '../sites/sites';
 import type { Mirror, Position } from './mirror';
 import { post, session } from './session';
@@ -100,6 +101,8 @@ export function whenRunning(
   found: (read: () => RunningScope[]) => void,
 ): () => void {
   const files = new Map(functions.map(({ scriptId, file }) => [scriptId, file]));
+  // It runs above the application's frames, which would be charged with what it allocates.
+  const caught = asOwnFrame(() => found(() => readStack(files, mirror)));
   let seen = 0;
   const onPromise = (promise: unknown) => {
     // Code of another context is not worth a pause, since its variables cannot be fetched.
@@ -112,7 +115,7 @@ export function whenRunning(
         ),
     );
     if (running || ++seen >= MAX_PROMISES_SEEN) stop();
-    if (running) found(() => readStack(files, mirror));
+    if (running) caught();
   };
   const stop = promiseHooks.onInit(onPromise) as () => void;
   return stop;

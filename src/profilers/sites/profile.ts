@@ -6,8 +6,16 @@ import type { Job } from '../holders/gauges';
 import { isOwnFile, pathOf } from './files';
 import type { Locator } from './locator';
 
-/** The function that every slice of an investigation runs under. */
-export const OWN_FRAME = 'heap-guardian investigation';
+/** The function that all of an investigation's work runs under. */
+const OWN_FRAME = 'heap-guardian investigation';
+
+/**
+ * Marks what `work` allocates as ours in a profile. As a property's, the name survives the application's minifier.
+ * The key must be a literal: V8's profiler does not see a computed name.
+ */
+export function asOwnFrame(work: () => void): () => void {
+  return { 'heap-guardian investigation': () => work() }[OWN_FRAME];
+}
 
 /** The rest hold next to nothing, and each costs source-map lookups. */
 const MAX_STACKS = 200;
