@@ -46,16 +46,11 @@ export interface Host extends SamplerAccess {
   spend(durationMs: number): void;
 }
 
-export interface Orders {
-  /** An alert is firing, which justifies a pause. */
-  confirmed: boolean;
+export interface Orders extends Omit<Conditions, 'permit'> {
   /** No holder accounts for the growth yet. */
   unexplained: boolean;
   /** How much memory the walk may take. */
   allowanceBytes: number;
-  heapBytesPerSecond: number;
-  heapFloorBytes: number;
-  heapUsedBytes: number;
   largeObjectBytes: number;
   socketsGrow: boolean;
 }

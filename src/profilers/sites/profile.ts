@@ -6,7 +6,7 @@ import type { Job } from '../holders/gauges';
 import { isOwnFile, pathOf } from './files';
 import type { Locator } from './locator';
 
-/** The function that all of an investigation's work runs under. */
+/** The function that an investigation's slices, and its reading of the stack, run under. */
 const OWN_FRAME = 'heap-guardian investigation';
 
 /**

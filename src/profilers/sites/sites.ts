@@ -42,6 +42,7 @@ export interface SamplerAccess {
 
 export interface Conditions {
   permit: GcPermit;
+  /** An alert is firing, which justifies a pause. */
   confirmed: boolean;
   heapBytesPerSecond: number;
   heapFloorBytes: number;
