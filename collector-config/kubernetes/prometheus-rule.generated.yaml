@@ -133,6 +133,7 @@ spec:
             (((
               max by (cluster, namespace, job, instance, worker) (last_over_time({__name__=~"heap_guardian_heap_pressure_ratio|heap_guardian_heap_pressure"}[15m])) >= 0.85
               or max by (cluster, namespace, job, instance, worker) (last_over_time({__name__=~"heap_guardian_container_pressure_ratio|heap_guardian_container_pressure"}[15m])) >= 0.92
+              or max by (cluster, namespace, job, instance, worker) (last_over_time(heap_guardian_alerts_active{kind="pressure", severity="critical"}[15m])) > 0
               or (max by (cluster, namespace, job, instance, worker) (last_over_time({__name__=~"heap_guardian_memory_time_to_exhaustion_seconds|heap_guardian_memory_time_to_exhaustion"}[15m])) < 300 and max by (cluster, namespace, job, instance, worker) (last_over_time(heap_guardian_alerts_active{kind="leak"}[15m])) > 0)
             )
             unless on (cluster, namespace, job, instance, worker) heap_guardian_self_intervals_total
@@ -141,6 +142,7 @@ spec:
             (
               max by (cluster, namespace, job, instance, worker) (last_over_time({__name__=~"heap_guardian_heap_pressure_ratio|heap_guardian_heap_pressure"}[5m] offset 1m)) >= 0.85
               or max by (cluster, namespace, job, instance, worker) (last_over_time({__name__=~"heap_guardian_container_pressure_ratio|heap_guardian_container_pressure"}[5m] offset 1m)) >= 0.92
+              or max by (cluster, namespace, job, instance, worker) (last_over_time(heap_guardian_alerts_active{kind="pressure", severity="critical"}[5m] offset 1m)) > 0
               or (max by (cluster, namespace, job, instance, worker) (last_over_time({__name__=~"heap_guardian_memory_time_to_exhaustion_seconds|heap_guardian_memory_time_to_exhaustion"}[5m] offset 1m)) < 300 and max by (cluster, namespace, job, instance, worker) (last_over_time(heap_guardian_alerts_active{kind="leak"}[5m] offset 1m)) > 0)
             )
             and max by (cluster, namespace, job, instance, worker) (heap_guardian_self_intervals_total) < max by (cluster, namespace, job, instance, worker) (last_over_time(heap_guardian_self_intervals_total[5m] offset 1m))

@@ -123,6 +123,8 @@ function dying(range: string): string {
   return [
     `(\n  ${last(select('heapPressure'))} >= ${CONFIG.heapRatio.critical}`,
     `or ${last(select('containerPressure'))} >= ${CONFIG.containerRatio.critical}`,
+    // V8 can give up below the critical ratio, which the guardian sees coming.
+    `or ${last(alertsOf('pressure', is(LABELS.severity, 'critical')))} > 0`,
     `or (${last(select('timeLeft'))} < ${CONFIG.imminentSeconds} and ${last(alertsOf('leak'))} > 0)\n)`,
   ].join('\n  ');
 }

@@ -1,6 +1,7 @@
 import { threadId } from 'node:worker_threads';
 import { AlertBook } from '../analysis/alert-book';
 import { Assessor } from '../analysis/assessor';
+import { heapSeverity, inStorm } from '../analysis/conditions/pressure';
 import { verdictOf } from '../analysis/verdict';
 import type { Condition } from '../model/alerts';
 import type { RecordAnalysis, RecordQuery } from '../model/records';
@@ -152,6 +153,7 @@ export class Engine {
     this.investigatedMs += investigatedMs;
     const sample = { ...sampler.take(), investigating, investigatedMs };
     assessor.add(sample, services.config.thresholds);
+    services.gcBudget.storming = inStorm(sample, services.config.thresholds);
     const { timestamp, clockMs, heapUsedBytes } = sample;
     const alerts = this.book.alerts();
     services.timed('profile', 'profiling', () =>
@@ -185,13 +187,11 @@ export class Engine {
   /** A fast leak can go from calm to dead within one interval, so each collection is a chance to say so. */
   private checkPressure(heap: LiveHeap): void {
     const { assessor } = this;
-    const { heapWarningRatio, heapCriticalRatio } = this.services.config.thresholds;
     const severity = this.book.firing('pressure:heap');
     if (!assessor || severity === 'critical') return;
-    const nextRatio = severity ? heapCriticalRatio : Math.min(heapWarningRatio, heapCriticalRatio);
     const { heapCeilingBytes } = assessor.sample;
-    const surges = (heap.heapSurgeBytes ?? 0) >= heapCriticalRatio * heapCeilingBytes;
-    if (!surges && heap.heapFloorBytes < nextRatio * heapCeilingBytes) return;
+    const next = heapSeverity({ ...heap, heapCeilingBytes }, this.services.config.thresholds, severity);
+    if (!next || next === severity) return;
     const { container, ...reading } = readMemory();
     // A worker thread's samples have no container: the main thread judges it.
     assessor.refresh({ ...reading, ...(assessor.sample.container && { container }), ...heap });

@@ -11,6 +11,7 @@ export interface LeakThresholds {
 export interface PressureThresholds {
   heapWarningRatio: number;
   heapCriticalRatio: number;
+  heapStormRatio: number;
   containerWarningRatio: number;
   containerCriticalRatio: number;
 }

@@ -15,6 +15,8 @@ export const detectionThresholds = {
   heapWarningRatio: ratio(0.75),
   /** The heap's floor over its real ceiling that is critical. */
   heapCriticalRatio: ratio(0.85),
+  /** The same while major collections run back to back. From 0.8, V8 ends such a process. */
+  heapStormRatio: ratio(0.75),
   /** The container's working set over its limit that raises a warning. */
   containerWarningRatio: ratio(0.85),
   /** The container's working set over its limit that is critical. */

@@ -19,6 +19,8 @@ export class GcBudget {
   count = 0;
   /** A concurrent collection is marking. It keeps whatever is allocated meanwhile, so our own work waits. */
   collecting = false;
+  /** Collections run back to back near the ceiling. One more could be the one at which V8 gives up. */
+  storming = false;
   private creditMs = BURST_MS;
   private refilledAtMs: number | undefined;
   private pauseMsPerByte = ASSUMED_PAUSE_MS_PER_BYTE;
@@ -35,7 +37,7 @@ export class GcBudget {
     const now = this.clock();
     this.creditMs = Math.min(BURST_MS, this.creditMs + (now - (this.refilledAtMs ?? now)) * budgetRatio);
     this.refilledAtMs = now;
-    return this.creditMs > 0 ? 'granted' : 'wait';
+    return this.creditMs > 0 && !this.storming ? 'granted' : 'wait';
   }
 
   /** Whether a collection that stops the application may start. */

@@ -2,6 +2,7 @@ import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
 import type { GcEvent, GcKind, Lows, Sample } from '../model/sample';
 import { externalBytesOf } from './reading';
+import { Storm } from './storm';
 import { Surge } from './surge';
 
 /** V8 scavenges when the new space is full or, between tasks, at 80% of it. */
@@ -16,7 +17,10 @@ const INTERVALS_BEFORE_YOUNG_COUNTS = 10;
 /** Dead Buffers are freed on another thread after a collection, so external memory is read again after these waits. */
 const SWEEP_WAITS_MS = [3, 12, 45];
 
-export type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes'>;
+const ASKED_FOR =
+  constants.NODE_PERFORMANCE_GC_FLAGS_FORCED | constants.NODE_PERFORMANCE_GC_FLAGS_ALL_AVAILABLE_GARBAGE;
+
+export type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes' | 'heapStormBytes'>;
 
 export interface GcInterval extends LiveHeap {
   majorCount: number;
@@ -69,8 +73,11 @@ function allocatedBetween(before: Generations, after: Generations, scavenges: nu
   return Math.max(filled, after.usedBytes - before.usedBytes);
 }
 
+const detailOf = (entry: PerformanceEntry) =>
+  (entry as PerformanceEntry & { detail: { kind: number; flags: number } }).detail;
+
 function kindOf(entry: PerformanceEntry): GcKind {
-  const { kind } = (entry as PerformanceEntry & { detail: { kind: number } }).detail;
+  const { kind } = detailOf(entry);
   if (kind === constants.NODE_PERFORMANCE_GC_MAJOR) return 'major';
   if (kind === constants.NODE_PERFORMANCE_GC_INCREMENTAL) return 'incremental';
   return kind === constants.NODE_PERFORMANCE_GC_WEAKCB ? 'weakcb' : 'minor';
@@ -97,6 +104,7 @@ export class GcWatcher {
   /** The reading after the last major collection, if we heard of that one too late to trust it. */
   private lateFloorBytes: number | undefined;
   private readonly surge = new Surge();
+  private readonly storm = new Storm();
   private interval = emptyInterval();
   private intervalsWithoutGc = 0;
   private sweepTimer: NodeJS.Timeout | undefined;
@@ -120,13 +128,16 @@ export class GcWatcher {
     if (this.intervalsWithoutGc >= INTERVALS_BEFORE_YOUNG_COUNTS)
       interval.lows.heapBytes = this.heap.usedBytes;
     interval.lows.externalBytes = Math.min(interval.lows.externalBytes, externalBytes);
-    return { ...interval, ...this.live() };
+    const live = this.live();
+    this.storm.endInterval();
+    return { ...interval, ...live };
   }
 
   private live(): LiveHeap {
     return {
       heapFloorBytes: this.floorBytes,
       heapSurgeBytes: this.surge.liveBytes(this.heap.oldBytes, performance.now()),
+      heapStormBytes: this.storm.floorBytes(this.floorBytes),
     };
   }
 
@@ -156,8 +167,12 @@ export class GcWatcher {
     );
     const reclaimed = { minor: perMinor, major: (freedBytes - minors * perMinor) / (majors || 1) };
 
-    entries.forEach(({ duration: pauseMs }, index) => {
+    entries.forEach((entry, index) => {
+      const { startTime, duration: pauseMs } = entry;
       const kind = kinds[index] ?? 'minor';
+      if (kind === 'incremental') this.storm.markingBegan(startTime);
+      if (kind === 'major')
+        this.storm.collected(startTime, startTime + pauseMs, (detailOf(entry).flags & ASKED_FOR) !== 0);
       this.interval.pauseMs += pauseMs;
       const collects = kind === 'minor' || kind === 'major';
       this.listener.onGc(
@@ -182,6 +197,7 @@ export class GcWatcher {
     // A process that always blocks for long has only late readings. The lower of two must do for it.
     if (late && earlierLateBytes === undefined) return;
     this.floorBytes = Math.min(this.heap.oldBytes, (late && earlierLateBytes) || Infinity);
+    this.storm.left(this.floorBytes);
 
     const { lows } = this.interval;
     // Before the collection, what was alive in the young generation was not counted.

@@ -56,7 +56,7 @@ export class Sampler {
   take(): Sample {
     const { container, ...reading } = readMemory();
     const elapsedMs = this.advanceClock();
-    const { lows, heapFloorBytes, heapSurgeBytes, allocatedBytes, ...gc } = this.gc.take(
+    const { lows, heapFloorBytes, heapSurgeBytes, heapStormBytes, allocatedBytes, ...gc } = this.gc.take(
       reading.externalBytes,
     );
     const ownBytes = reading.statistics.physicalBytes + reading.externalBytes;
@@ -71,6 +71,7 @@ export class Sampler {
       lows,
       heapFloorBytes,
       heapSurgeBytes,
+      heapStormBytes,
       // The RSS and the container belong to the whole process, so only its main thread judges them.
       ...(isMainThread && { container }),
       ...(isMainThread &&

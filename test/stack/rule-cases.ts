@@ -177,6 +177,25 @@ const vanished = casesOf('HeapGuardianInstanceVanished', {
     ],
     killed,
   ],
+  'fires when V8 gave up below the critical ratio': [
+    14,
+    [
+      diesAt10,
+      formerSuspect,
+      ['heapPressure', '0.78x10 stale'],
+      guardianAlert('pressure', '0x9 1 stale', 'critical'),
+    ],
+    killed,
+  ],
+  'is quiet when critical pressure had eased to a warning': [
+    14,
+    [
+      diesAt10,
+      ['heapPressure', '0.78x10 stale'],
+      guardianAlert('pressure', '1x5 0x4 stale', 'critical'),
+      guardianAlert('pressure', '0x5 1x4 stale'),
+    ],
+  ],
   'fires when the process comes back under the same name': [
     14,
     [restarts, formerSuspect, ['heapPressure', '0.5+0.04x10 0.1x50']],

@@ -47,6 +47,7 @@ export function simulate(model, intervals, settings: any = {}) {
       heapCeilingBytes: ceilingBytes,
       heapFloorBytes,
       heapSurgeBytes: rest.surge,
+      heapStormBytes: rest.storm,
       lows: { collected, heapBytes: promoted + garbage, externalBytes: external },
       nativeBytes: native,
       container,

@@ -6,46 +6,81 @@ import type { PressureThresholds } from '../../model/thresholds';
 import { suspectEvidence } from './culprit';
 import { severityOf, type Firing } from './severity';
 
+const HEAP_ID = 'pressure:heap';
+const CONTAINER_ID = 'pressure:container';
+
 /** Pressure must ease by this share before its alert does. */
 const HYSTERESIS = 0.06;
 
-export type PressureReading = Pick<
-  Sample,
-  'heapFloorBytes' | 'heapSurgeBytes' | 'heapCeilingBytes' | 'container' | 'rssBytes'
->;
+type HeapReading = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes' | 'heapStormBytes' | 'heapCeilingBytes'>;
+
+export type PressureReading = HeapReading & Pick<Sample, 'container' | 'rssBytes'>;
 
 interface Gauge {
   id: string;
   usedBytes: number;
   limitBytes: number;
-  thresholds: Record<Severity, number>;
+  severity: Severity | undefined;
   subject: string;
   advice: string;
 }
 
-function gaugesOf(reading: PressureReading, thresholds: PressureThresholds): Gauge[] {
-  const { heapFloorBytes, heapSurgeBytes = 0, heapCeilingBytes } = reading;
-  // An estimate is worth an alert only when the next collection may come too late.
-  const surges =
-    heapSurgeBytes > heapFloorBytes && heapSurgeBytes >= thresholds.heapCriticalRatio * heapCeilingBytes;
-  const heap: Gauge = {
-    id: 'pressure:heap',
-    usedBytes: surges ? heapSurgeBytes : heapFloorBytes,
-    limitBytes: heapCeilingBytes,
-    thresholds: { warning: thresholds.heapWarningRatio, critical: thresholds.heapCriticalRatio },
-    subject: surges ? 'By an estimate, the fast-growing heap' : 'After garbage collection the heap',
-    advice: 'The process dies at the limit: shed load, restart it, or raise --max-old-space-size.',
+/** Whether collections run back to back so near the ceiling that V8 may soon end the process. */
+export function inStorm(heap: HeapReading, thresholds: PressureThresholds, current?: Severity): boolean {
+  if (heap.heapStormBytes === undefined) return false;
+  const ratio = thresholds.heapStormRatio * (current === 'critical' ? 1 - HYSTERESIS : 1);
+  return heap.heapStormBytes >= ratio * heap.heapCeilingBytes;
+}
+
+/** An estimate is worth an alert only when the next collection may come too late. */
+function usedBytesOf(heap: HeapReading, thresholds: PressureThresholds): number {
+  const { heapFloorBytes, heapSurgeBytes = 0, heapCeilingBytes } = heap;
+  const critical = heapSurgeBytes >= thresholds.heapCriticalRatio * heapCeilingBytes;
+  return critical ? Math.max(heapSurgeBytes, heapFloorBytes) : heapFloorBytes;
+}
+
+export function heapSeverity(
+  heap: HeapReading,
+  thresholds: PressureThresholds,
+  current: Severity | undefined,
+): Severity | undefined {
+  if (inStorm(heap, thresholds, current)) return 'critical';
+  const levels = { warning: thresholds.heapWarningRatio, critical: thresholds.heapCriticalRatio };
+  return severityOf(usedBytesOf(heap, thresholds) / heap.heapCeilingBytes, levels, current, HYSTERESIS);
+}
+
+function heapGauge(heap: HeapReading, thresholds: PressureThresholds, firing: Firing): Gauge {
+  const usedBytes = usedBytesOf(heap, thresholds);
+  const estimated = usedBytes > heap.heapFloorBytes;
+  const danger = inStorm(heap, thresholds, firing(HEAP_ID))
+    ? 'Collections run back to back, and V8 can end such a process from 80%'
+    : 'The process dies at the limit';
+  return {
+    id: HEAP_ID,
+    usedBytes,
+    limitBytes: heap.heapCeilingBytes,
+    severity: heapSeverity(heap, thresholds, firing(HEAP_ID)),
+    subject: estimated ? 'By an estimate, the fast-growing heap' : 'After garbage collection the heap',
+    advice: `${danger}: shed load, restart it, or raise --max-old-space-size.`,
   };
-  if (!reading.container) return [heap];
-  const container: Gauge = {
-    id: 'pressure:container',
-    usedBytes: reading.container.workingSetBytes,
-    limitBytes: reading.container.limitBytes,
-    thresholds: { warning: thresholds.containerWarningRatio, critical: thresholds.containerCriticalRatio },
+}
+
+function containerGauge(
+  { container, rssBytes }: PressureReading,
+  thresholds: PressureThresholds,
+  firing: Firing,
+): Gauge | undefined {
+  if (!container) return undefined;
+  const { workingSetBytes: usedBytes, limitBytes } = container;
+  const levels = { warning: thresholds.containerWarningRatio, critical: thresholds.containerCriticalRatio };
+  return {
+    id: CONTAINER_ID,
+    usedBytes,
+    limitBytes,
+    severity: severityOf(usedBytes / limitBytes, levels, firing(CONTAINER_ID), HYSTERESIS),
     subject: 'The container',
-    advice: `This process holds ${formatBytes(reading.rssBytes)}. The kernel kills at the limit: shed load, restart, or raise it.`,
+    advice: `This process holds ${formatBytes(rssBytes)}. The kernel kills at the limit: shed load, restart, or raise it.`,
   };
-  return [heap, container];
 }
 
 export function pressureConditions(
@@ -54,19 +89,18 @@ export function pressureConditions(
   suspect: Suspect | undefined,
   firing: Firing,
 ): Condition[] {
-  return gaugesOf(reading, thresholds).flatMap(
-    ({ id, usedBytes, limitBytes, subject, advice, thresholds }) => {
-      const ratio = usedBytes / limitBytes;
-      const severity = severityOf(ratio, thresholds, firing(id), HYSTERESIS);
-      if (!severity) return [];
-      const state = `${subject} is at ${formatPercent(ratio)} of its limit (${formatBytes(usedBytes)} of ${formatBytes(limitBytes)}).`;
-      return {
-        id,
-        kind: 'pressure',
-        severity,
-        summary: `${state} ${suspect ? `Top suspect: ${suspect.summary}. ` : ''}${advice}`,
-        evidence: { ratio, usedBytes, limitBytes, ...suspectEvidence(suspect) },
-      };
-    },
-  );
+  const gauges = [heapGauge(reading, thresholds, firing), containerGauge(reading, thresholds, firing)];
+  return gauges.flatMap((gauge) => {
+    if (!gauge?.severity) return [];
+    const { id, usedBytes, limitBytes, severity, subject, advice } = gauge;
+    const ratio = usedBytes / limitBytes;
+    const state = `${subject} is at ${formatPercent(ratio)} of its limit (${formatBytes(usedBytes)} of ${formatBytes(limitBytes)}).`;
+    return {
+      id,
+      kind: 'pressure',
+      severity,
+      summary: `${state} ${suspect ? `Top suspect: ${suspect.summary}. ` : ''}${advice}`,
+      evidence: { ratio, usedBytes, limitBytes, ...suspectEvidence(suspect) },
+    };
+  });
 }

@@ -1,3 +1,4 @@
+import { resolveConfig } from '../../../src/config';
 import { MB, simulate } from '../../support/simulate';
 
 const changes = ({ events }) => events.map(({ id, state, severity }) => `${id} ${state} ${severity}`);
@@ -25,6 +26,32 @@ describe('pressure', () => {
     expect(events).toMatchObject([
       { interval: 4, severity: 'critical', summary: expect.stringMatching(/^By an estimate.* 88%/) },
     ]);
+  });
+
+  test('is critical sooner in a storm of collections, says why, and eases after it', () => {
+    const model = (n) => ({ heap: 77 * MB, storm: n === 2 ? 77 * MB : undefined });
+    const { events, assessor } = simulate(model, 3, small);
+    expect(events).toMatchObject([
+      { interval: 1, severity: 'warning', summary: expect.not.stringContaining('back to back') },
+      { interval: 2, severity: 'critical', summary: expect.stringMatching(/77%.*back to back/) },
+    ]);
+    const { thresholds } = resolveConfig({}, {});
+    expect(assessor.conditions(thresholds, [], () => 'critical')).toMatchObject([{ severity: 'warning' }]);
+  });
+
+  test.each([
+    ['far from the ceiling', 60, 60, {}, []],
+    ['at a lower floor than the present one', 77, 60, {}, ['warning']],
+    ['below its threshold, which is an option', 77, 77, { heapStormRatio: 0.8 }, ['warning']],
+  ])('a storm %s is not critical', (_, heap, storm, thresholds, severities) => {
+    const model = () => ({ heap: heap * MB, storm: storm * MB });
+    const { events } = simulate(model, 3, { ...small, options: { thresholds } });
+    expect(events.map(({ severity }) => severity)).toEqual(severities);
+  });
+
+  test('does not flap around the threshold of a storm', () => {
+    const model = (n) => ({ heap: (n % 2 ? 76 : 73) * MB, storm: (n % 2 ? 76 : 73) * MB });
+    expect(changes(simulate(model, 50, small))).toEqual(['pressure:heap firing critical']);
   });
 
   test('ignores garbage', () => {

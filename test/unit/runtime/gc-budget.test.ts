@@ -37,3 +37,11 @@ test('it tells when collections would use the allowance up, which those that tim
   expect(gc.runsOut(400, 2000, 3)).toBe(true);
   expect(gc.runsOut(400, 80_000, 3)).toBe(false);
 });
+
+test('no collection is added to a storm', () => {
+  const { budget: gc } = budget();
+  gc.storming = true;
+  expect([gc.permit(), gc.permitBlocking(1)]).toEqual(['wait', 'wait']);
+  gc.storming = false;
+  expect(gc.permit()).toBe('granted');
+});
