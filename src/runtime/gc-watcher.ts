@@ -1,7 +1,7 @@
-import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
-import type { GcEvent, GcKind, Lows, Sample } from '../model/sample';
-import { externalBytesOf } from './reading';
+import type { GcEvent, Lows, Sample } from '../model/sample';
+import { GcFeed, type Collection, type TimedCollection } from './gc-feed';
+import { externalBytesOf, heapCeilingBytes } from './reading';
 import { Storm } from './storm';
 import { Surge } from './surge';
 
@@ -16,9 +16,6 @@ const INTERVALS_BEFORE_YOUNG_COUNTS = 10;
 
 /** Dead Buffers are freed on another thread after a collection, so external memory is read again after these waits. */
 const SWEEP_WAITS_MS = [3, 12, 45];
-
-const ASKED_FOR =
-  constants.NODE_PERFORMANCE_GC_FLAGS_FORCED | constants.NODE_PERFORMANCE_GC_FLAGS_ALL_AVAILABLE_GARBAGE;
 
 export type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes' | 'heapStormBytes'>;
 
@@ -73,16 +70,6 @@ function allocatedBetween(before: Generations, after: Generations, scavenges: nu
   return Math.max(filled, after.usedBytes - before.usedBytes);
 }
 
-const detailOf = (entry: PerformanceEntry) =>
-  (entry as PerformanceEntry & { detail: { kind: number; flags: number } }).detail;
-
-function kindOf(entry: PerformanceEntry): GcKind {
-  const { kind } = detailOf(entry);
-  if (kind === constants.NODE_PERFORMANCE_GC_MAJOR) return 'major';
-  if (kind === constants.NODE_PERFORMANCE_GC_INCREMENTAL) return 'incremental';
-  return kind === constants.NODE_PERFORMANCE_GC_WEAKCB ? 'weakcb' : 'minor';
-}
-
 function emptyInterval(): Omit<GcInterval, keyof LiveHeap> {
   const lows = { collected: false, heapBytes: Infinity, externalBytes: Infinity };
   return { majorCount: 0, minorCount: 0, pauseMs: 0, allocatedBytes: 0, lows };
@@ -98,24 +85,27 @@ export interface GcListener {
 
 /** Follows garbage collections, and reads what each leaves behind. */
 export class GcWatcher {
-  private readonly observer: PerformanceObserver;
+  private readonly feed: GcFeed;
   private heap = readGenerations();
   private floorBytes = this.heap.oldBytes;
   /** The reading after the last major collection, if we heard of that one too late to trust it. */
   private lateFloorBytes: number | undefined;
   private readonly surge = new Surge();
-  private readonly storm = new Storm();
+  private readonly storm = new Storm(heapCeilingBytes());
   private interval = emptyInterval();
   private intervalsWithoutGc = 0;
   private sweepTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly listener: GcListener) {
-    this.observer = new PerformanceObserver((list) => listener.run(() => this.observe(list.getEntries())));
-    this.observer.observe({ entryTypes: ['gc'] });
+    this.feed = new GcFeed({
+      run: (work) => listener.run(work),
+      onHeard: (collections) => this.hear(collections),
+      onRested: (collections) => this.catchUp(collections),
+    });
   }
 
   stop(): void {
-    this.observer.disconnect();
+    this.feed.stop();
     clearTimeout(this.sweepTimer);
   }
 
@@ -152,8 +142,23 @@ export class GcWatcher {
     return Math.max(0, before.usedBytes + allocatedBytes - this.heap.usedBytes);
   }
 
-  private observe(entries: PerformanceEntry[]): void {
-    const kinds = entries.map(kindOf);
+  private hear(collections: TimedCollection[]): void {
+    for (const { kind, startMs, pauseMs, askedFor } of collections) {
+      if (kind === 'incremental') this.storm.markingBegan(startMs);
+      if (kind === 'major') this.storm.collected(startMs, startMs + pauseMs, askedFor);
+    }
+    this.count(collections);
+    const restMs = this.storm.takeRest();
+    if (restMs !== undefined) this.feed.rest(restMs);
+  }
+
+  private catchUp(collections: Collection[]): void {
+    this.storm.rested(collections.filter(({ kind }) => kind === 'major').length);
+    this.count(collections);
+  }
+
+  private count(collections: Collection[]): void {
+    const kinds = collections.map(({ kind }) => kind);
     const minors = kinds.filter((kind) => kind === 'minor').length;
     const majors = kinds.filter((kind) => kind === 'major').length;
     this.interval.minorCount += minors;
@@ -167,18 +172,13 @@ export class GcWatcher {
     );
     const reclaimed = { minor: perMinor, major: (freedBytes - minors * perMinor) / (majors || 1) };
 
-    entries.forEach((entry, index) => {
-      const { startTime, duration: pauseMs } = entry;
-      const kind = kinds[index] ?? 'minor';
-      if (kind === 'incremental') this.storm.markingBegan(startTime);
-      if (kind === 'major')
-        this.storm.collected(startTime, startTime + pauseMs, (detailOf(entry).flags & ASKED_FOR) !== 0);
+    for (const { kind, pauseMs } of collections) {
       this.interval.pauseMs += pauseMs;
       const collects = kind === 'minor' || kind === 'major';
       this.listener.onGc(
         collects ? { kind, pauseMs, reclaimedBytes: Math.max(0, reclaimed[kind]) } : { kind, pauseMs },
       );
-    });
+    }
     if (majors > 0)
       this.noteFloor(
         beforeBytes,

@@ -8,16 +8,21 @@ import { containerReader } from './cgroup';
 let youngBytes: number | undefined;
 let readContainer: (() => ContainerMemory | undefined) | undefined;
 
-/** The counters as they stand now. It causes no collection and takes well under a millisecond. */
-export function readMemory(): MemoryReading {
-  const usage = process.memoryUsage();
-  const heap = getHeapStatistics();
+/** The old generation's limit. */
+export function heapCeilingBytes(sizeLimitBytes = getHeapStatistics().heap_size_limit): number {
   youngBytes ??= youngGenerationBytes({
-    sizeLimitBytes: heap.heap_size_limit,
+    sizeLimitBytes,
     flags: [process.env.NODE_OPTIONS, ...process.execArgv].join(' '),
     nodeMajor: parseInt(process.versions.node, 10),
     workerOldMib: resourceLimits?.maxOldGenerationSizeMb,
   });
+  return sizeLimitBytes - youngBytes;
+}
+
+/** The counters as they stand now. It causes no collection and takes well under a millisecond. */
+export function readMemory(): MemoryReading {
+  const usage = process.memoryUsage();
+  const heap = getHeapStatistics();
   readContainer ??= containerReader();
   const container = readContainer();
   return {
@@ -26,7 +31,7 @@ export function readMemory(): MemoryReading {
     heapTotalBytes: usage.heapTotal,
     externalBytes: externalBytesOf(usage),
     arrayBuffersBytes: usage.arrayBuffers,
-    heapCeilingBytes: heap.heap_size_limit - youngBytes,
+    heapCeilingBytes: heapCeilingBytes(heap.heap_size_limit),
     statistics: {
       physicalBytes: heap.total_physical_size,
       executableBytes: heap.total_heap_size_executable,

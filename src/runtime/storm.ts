@@ -7,9 +7,16 @@ const IN_A_ROW = 3;
 /** A storm that lets up often returns, so its alert does not ease at once. */
 const INTERVALS_REMEMBERED = 3;
 
+/** Shares of the ceiling: a floor above the first, which rose by less than the second, may be in a storm of our making. */
+const SUSPICIOUS = { floor: 0.5, rise: 0.002 };
+
+/** A rest lasts for this many collections, so that a storm has time to die down or to show that it goes on. */
+const REST = { collections: 10, leastMs: 1000, mostMs: 5000 };
+
 /**
  * Notices major collections that run back to back. From 80% of the ceiling, V8 ends the process after
  * four of those ("Ineffective mark-compacts"), though there is room left. Node 26 waits until 95%.
+ * Listening can itself keep a storm going, so one in a level heap counts only if it lasts through a rest.
  */
 export class Storm {
   private markingSinceMs: number | undefined;
@@ -17,6 +24,12 @@ export class Storm {
   private inARow = 0;
   private intervalsLeft = 0;
   private stormFloorBytes = 0;
+  private lastFloorBytes = 0;
+  /** From the start of marking to the end of the latest collection, if that was heard and not asked for. */
+  private cycleMs = 0;
+  private restDue = false;
+
+  constructor(private readonly ceilingBytes: number) {}
 
   markingBegan(atMs: number): void {
     this.markingSinceMs ??= atMs;
@@ -27,13 +40,36 @@ export class Storm {
     const busyMs = endMs - (this.markingSinceMs ?? startMs);
     if (!askedFor) this.inARow = busyMs >= BUSY_SHARE * (endMs - this.lastEndMs) ? this.inARow + 1 : 0;
     [this.markingSinceMs, this.lastEndMs] = [undefined, endMs];
+    this.cycleMs = askedFor ? 0 : busyMs;
   }
 
   /** What the latest collection left. */
   left(floorBytes: number): void {
+    const level = floorBytes - this.lastFloorBytes < SUSPICIOUS.rise * this.ceilingBytes;
+    const full = floorBytes >= SUSPICIOUS.floor * this.ceilingBytes;
+    this.lastFloorBytes = floorBytes;
+    this.restDue = this.inARow > 0 && this.cycleMs > 0 && level && full;
     if (this.inARow < IN_A_ROW) return;
     this.stormFloorBytes = floorBytes;
     this.intervalsLeft = INTERVALS_REMEMBERED;
+  }
+
+  /** For how long to stop listening, if the latest collection calls for that. */
+  takeRest(): number | undefined {
+    const { restDue } = this;
+    this.restDue = false;
+    return restDue ? this.restMs() : undefined;
+  }
+
+  /** The rest is over, and there were so many major collections in it. The first was ours. */
+  rested(majors: number): void {
+    const wentOn = majors > IN_A_ROW && majors * this.cycleMs >= BUSY_SHARE * this.restMs();
+    this.inARow = wentOn ? IN_A_ROW : 0;
+    [this.markingSinceMs, this.lastEndMs, this.cycleMs] = [undefined, -Infinity, 0];
+  }
+
+  private restMs(): number {
+    return Math.min(REST.mostMs, Math.max(REST.leastMs, REST.collections * this.cycleMs));
   }
 
   endInterval(): void {

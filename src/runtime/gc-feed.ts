@@ -1,0 +1,90 @@
+import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
+import { GCProfiler } from 'node:v8';
+import type { GcKind } from '../model/sample';
+
+const ASKED_FOR =
+  constants.NODE_PERFORMANCE_GC_FLAGS_FORCED | constants.NODE_PERFORMANCE_GC_FLAGS_ALL_AVAILABLE_GARBAGE;
+
+const OBSERVED_KINDS: Record<number, GcKind> = {
+  [constants.NODE_PERFORMANCE_GC_MAJOR]: 'major',
+  [constants.NODE_PERFORMANCE_GC_INCREMENTAL]: 'incremental',
+  [constants.NODE_PERFORMANCE_GC_WEAKCB]: 'weakcb',
+};
+
+const RECORDED_KINDS: Record<string, GcKind> = {
+  MarkSweepCompact: 'major',
+  IncrementalMarking: 'incremental',
+  ProcessWeakCallbacks: 'weakcb',
+};
+
+export interface Collection {
+  kind: GcKind;
+  pauseMs: number;
+}
+
+export interface TimedCollection extends Collection {
+  startMs: number;
+  askedFor: boolean;
+}
+
+export interface FeedListener {
+  /** Wraps our callback, so that it is timed and cannot throw into Node. */
+  run(work: () => void): void;
+  onHeard(collections: TimedCollection[]): void;
+  /** What happened in a rest. V8 records neither when nor why. */
+  onRested(collections: Collection[]): void;
+}
+
+function collectionOf(entry: PerformanceEntry): TimedCollection {
+  const { kind, flags } = (entry as PerformanceEntry & { detail: { kind: number; flags: number } }).detail;
+  return {
+    kind: OBSERVED_KINDS[kind] ?? 'minor',
+    pauseMs: entry.duration,
+    startMs: entry.startTime,
+    askedFor: (flags & ASKED_FOR) !== 0,
+  };
+}
+
+/**
+ * Tells of collections as they happen. On Node 20 and 22, in a nearly full heap, what the observer's callback
+ * allocates can start the next collection, and so on until V8 ends the process. So the feed can rest.
+ */
+export class GcFeed {
+  private readonly observer: PerformanceObserver;
+  private resting: { recorder: GCProfiler; timer: NodeJS.Timeout } | undefined;
+
+  constructor(private readonly listener: FeedListener) {
+    this.observer = new PerformanceObserver((list) =>
+      listener.run(() => listener.onHeard(list.getEntries().map(collectionOf))),
+    );
+    this.observer.observe({ entryTypes: ['gc'] });
+  }
+
+  stop(): void {
+    this.observer.disconnect();
+    clearTimeout(this.resting?.timer);
+    this.resting?.recorder.stop();
+    this.resting = undefined;
+  }
+
+  /** For this long, V8 records the collections, and no JavaScript runs after them. */
+  rest(durationMs: number): void {
+    this.stop();
+    const recorder = new GCProfiler();
+    recorder.start();
+    const timer = setTimeout(() => this.listener.run(() => this.wake(recorder)), durationMs).unref();
+    this.resting = { recorder, timer };
+  }
+
+  private wake(recorder: GCProfiler): void {
+    this.resting = undefined;
+    this.observer.observe({ entryTypes: ['gc'] });
+    const { statistics } = recorder.stop();
+    this.listener.onRested(
+      statistics.map(({ gcType, cost }) => ({
+        kind: RECORDED_KINDS[gcType] ?? 'minor',
+        pauseMs: cost / 1000,
+      })),
+    );
+  }
+}
