@@ -3,7 +3,6 @@ const path = require('node:path');
 const { analyze, printTable, script } = require('./measure');
 const { inChromium, plant, PLANTED } = require('./planted');
 
-const NODE_VERSIONS = ['20.20.2', '22.24.0', '24.23.0', '26.15.1'];
 const MAX_DIFFERENCE = 0.01;
 
 /** For each planted class, how far our retained size is from memlab's, as a ratio. */
@@ -17,10 +16,13 @@ function differences(file) {
 }
 
 async function agreement({ folder }) {
-  const { nodeBinary } = require('tsx/cjs/api').require('../../test/package/install.ts', __filename);
+  const { NODE_VERSIONS, nodeBinary } = require('tsx/cjs/api').require(
+    '../../test/package/install.ts',
+    __filename,
+  );
   const file = path.join(folder, 'planted.heapsnapshot');
   const byRuntime = new Map();
-  for (const version of NODE_VERSIONS) {
+  for (const version of Object.values(NODE_VERSIONS)) {
     script('planted.js', [file], await nodeBinary(version));
     byRuntime.set(`Node ${version}`, differences(file));
   }

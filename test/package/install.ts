@@ -5,6 +5,8 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { root } from '../support/pack';
 
+export const NODE_VERSIONS = { 20: '20.20.2', 22: '22.24.0', 24: '24.23.0', 26: '26.15.1' };
+
 export const run = promisify(execFile);
 
 /** What `npm run` passes down would make a nested npm work on the checkout. */

@@ -3,9 +3,9 @@ import { HIDDEN_LEAKS } from '../integration/investigation/hidden-leaks';
 import { LEAKS } from '../integration/investigation/leaks';
 import { expectNamed } from '../integration/investigation/support';
 import { stopApps } from '../support/app';
-import { nodeBinary } from './install';
+import { NODE_VERSIONS, nodeBinary } from './install';
 
-const VERSIONS = ['22.24.0', '24.23.0', '26.15.1'];
+const VERSIONS = [NODE_VERSIONS[22], NODE_VERSIONS[24], NODE_VERSIONS[26]];
 const CASES = [
   'a #private field in an ES module that a route imports',
   'an interval for each job',

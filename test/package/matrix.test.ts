@@ -11,9 +11,8 @@ import {
   stopCollectors,
   untilScrape,
 } from '../support/telemetry';
-import { install, newProject, nodeBinary, npm, run } from './install';
+import { install, newProject, NODE_VERSIONS, nodeBinary, npm, run } from './install';
 
-const NODE_VERSIONS = { 20: '20.20.2', 22: '22.24.0', 24: '24.23.0', 26: '26.15.1' };
 const SDKS = {
   2: { version: '0.223.2', api: /^1\.9\./, nodes: [20, 22, 24, 26] },
   3: { version: '0.302.0', api: /^1\.10\./, nodes: [22, 24, 26] },
