@@ -17,6 +17,9 @@ const RECORDED_KINDS: Record<string, GcKind> = {
   ProcessWeakCallbacks: 'weakcb',
 };
 
+/** Each look may start a collection, so there are few. */
+const LOOKS_PER_REST = 3;
+
 export interface Collection {
   kind: GcKind;
   pauseMs: number;
@@ -62,21 +65,26 @@ export class GcFeed {
 
   stop(): void {
     this.observer.disconnect();
-    clearTimeout(this.resting?.timer);
+    clearInterval(this.resting?.timer);
     this.resting?.recorder.stop();
     this.resting = undefined;
   }
 
-  /** For this long, V8 records the collections, and no JavaScript runs after them. */
-  rest(durationMs: number): void {
+  /** For this long, or until it is `needed`, V8 records the collections, and no JavaScript runs after them. */
+  rest(durationMs: number, needed: () => boolean): void {
     this.stop();
     const recorder = new GCProfiler();
     recorder.start();
-    const timer = setTimeout(() => this.listener.run(() => this.wake(recorder)), durationMs).unref();
+    let looksLeft = LOOKS_PER_REST;
+    const look = () => {
+      if (--looksLeft === 0 || needed()) this.wake(recorder);
+    };
+    const timer = setInterval(() => this.listener.run(look), durationMs / LOOKS_PER_REST).unref();
     this.resting = { recorder, timer };
   }
 
   private wake(recorder: GCProfiler): void {
+    clearInterval(this.resting?.timer);
     this.resting = undefined;
     this.observer.observe({ entryTypes: ['gc'] });
     const { statistics } = recorder.stop();

@@ -1,7 +1,7 @@
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
 import type { GcEvent, Lows, Sample } from '../model/sample';
 import { GcFeed, type Collection, type TimedCollection } from './gc-feed';
-import { externalBytesOf, heapCeilingBytes } from './reading';
+import { externalBytesOf, heapBounds } from './reading';
 import { Storm } from './storm';
 import { Surge } from './surge';
 
@@ -16,6 +16,9 @@ const INTERVALS_BEFORE_YOUNG_COUNTS = 10;
 
 /** Dead Buffers are freed on another thread after a collection, so external memory is read again after these waits. */
 const SWEEP_WAITS_MS = [3, 12, 45];
+
+/** A share of the ceiling. A fast leak could kill the process within one rest. */
+const GROWTH_THAT_ENDS_A_REST = 0.01;
 
 export type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes' | 'heapStormBytes'>;
 
@@ -91,7 +94,8 @@ export class GcWatcher {
   /** The reading after the last major collection, if we heard of that one too late to trust it. */
   private lateFloorBytes: number | undefined;
   private readonly surge = new Surge();
-  private readonly storm = new Storm(heapCeilingBytes());
+  private readonly bounds = heapBounds();
+  private readonly storm = new Storm(this.bounds);
   private interval = emptyInterval();
   private intervalsWithoutGc = 0;
   private sweepTimer: NodeJS.Timeout | undefined;
@@ -149,7 +153,9 @@ export class GcWatcher {
     }
     this.count(collections);
     const restMs = this.storm.takeRest();
-    if (restMs !== undefined) this.feed.rest(restMs);
+    if (restMs === undefined) return;
+    const wakeBytes = this.heap.oldBytes + GROWTH_THAT_ENDS_A_REST * this.bounds.ceilingBytes;
+    this.feed.rest(restMs, () => readGenerations().oldBytes > wakeBytes);
   }
 
   private catchUp(collections: Collection[]): void {

@@ -2,21 +2,29 @@ import { freemem } from 'node:os';
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
 import { resourceLimits } from 'node:worker_threads';
 import type { ContainerMemory, MemoryReading } from '../model/sample';
-import { youngGenerationBytes } from './ceiling';
+import { crampedFromBytes, youngGenerationBytes } from './ceiling';
 import { containerReader } from './cgroup';
 
 let youngBytes: number | undefined;
 let readContainer: (() => ContainerMemory | undefined) | undefined;
 
+const NODE_MAJOR = parseInt(process.versions.node, 10);
+
 /** The old generation's limit. */
-export function heapCeilingBytes(sizeLimitBytes = getHeapStatistics().heap_size_limit): number {
+function heapCeilingBytes(sizeLimitBytes: number): number {
   youngBytes ??= youngGenerationBytes({
     sizeLimitBytes,
     flags: [process.env.NODE_OPTIONS, ...process.execArgv].join(' '),
-    nodeMajor: parseInt(process.versions.node, 10),
+    nodeMajor: NODE_MAJOR,
     workerOldMib: resourceLimits?.maxOldGenerationSizeMb,
   });
   return sizeLimitBytes - youngBytes;
+}
+
+export function heapBounds(): { ceilingBytes: number; crampedBytes: number } {
+  const sizeLimitBytes = getHeapStatistics().heap_size_limit;
+  const ceilingBytes = heapCeilingBytes(sizeLimitBytes);
+  return { ceilingBytes, crampedBytes: crampedFromBytes(sizeLimitBytes, ceilingBytes, NODE_MAJOR) };
 }
 
 /** The counters as they stand now. It causes no collection and takes well under a millisecond. */

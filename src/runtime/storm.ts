@@ -7,8 +7,8 @@ const IN_A_ROW = 3;
 /** A storm that lets up often returns, so its alert does not ease at once. */
 const INTERVALS_REMEMBERED = 3;
 
-/** Shares of the ceiling: a floor above the first, which rose by less than the second, may be in a storm of our making. */
-const SUSPICIOUS = { floor: 0.5, rise: 0.002 };
+/** A floor that rose by less than this share of the ceiling is level. */
+const LEVEL_SHARE = 0.002;
 
 /** A rest lasts for this many collections, so that a storm has time to die down or to show that it goes on. */
 const REST = { collections: 10, leastMs: 1000, mostMs: 5000 };
@@ -16,7 +16,7 @@ const REST = { collections: 10, leastMs: 1000, mostMs: 5000 };
 /**
  * Notices major collections that run back to back. From 80% of the ceiling, V8 ends the process after
  * four of those ("Ineffective mark-compacts"), though there is room left. Node 26 waits until 95%.
- * Listening can itself keep a storm going, so one in a level heap counts only if it lasts through a rest.
+ * Listening can itself keep a storm going, so one in a level, cramped heap counts only if it lasts through a rest.
  */
 export class Storm {
   private markingSinceMs: number | undefined;
@@ -29,7 +29,7 @@ export class Storm {
   private cycleMs = 0;
   private restDue = false;
 
-  constructor(private readonly ceilingBytes: number) {}
+  constructor(private readonly bounds: { ceilingBytes: number; crampedBytes: number }) {}
 
   markingBegan(atMs: number): void {
     this.markingSinceMs ??= atMs;
@@ -45,10 +45,10 @@ export class Storm {
 
   /** What the latest collection left. */
   left(floorBytes: number): void {
-    const level = floorBytes - this.lastFloorBytes < SUSPICIOUS.rise * this.ceilingBytes;
-    const full = floorBytes >= SUSPICIOUS.floor * this.ceilingBytes;
+    const level = floorBytes - this.lastFloorBytes < LEVEL_SHARE * this.bounds.ceilingBytes;
+    const cramped = floorBytes >= this.bounds.crampedBytes;
     this.lastFloorBytes = floorBytes;
-    this.restDue = this.inARow > 0 && this.cycleMs > 0 && level && full;
+    this.restDue = this.inARow > 0 && this.cycleMs > 0 && level && cramped;
     if (this.inARow < IN_A_ROW) return;
     this.stormFloorBytes = floorBytes;
     this.intervalsLeft = INTERVALS_REMEMBERED;

@@ -29,7 +29,7 @@ function logOf(body) {
 
 test('collections in a rest are reported at its end, and later ones as they happen', () => {
   const log = logOf(`
-    feed.rest(50);
+    feed.rest(50, () => false);
     gc(); gc();
     await news();
     gc();
@@ -41,10 +41,18 @@ test('collections in a rest are reported at its end, and later ones as they happ
   expect(log[0][2]).toBeGreaterThanOrEqual(2);
 });
 
+test('a rest ends at the first look that finds the feed needed', () => {
+  const log = logOf(`
+    feed.rest(30, () => log.push('looked'));
+    gc();
+    await news();`);
+  expect(log).toEqual(['looked', ['rested', true, expect.any(Number)]]);
+});
+
 test('a feed that is stopped in a rest stays stopped', () => {
   const log = logOf(`
     const wait = () => new Promise((resolve) => setTimeout(resolve, 100));
-    feed.rest(10);
+    feed.rest(10, () => false);
     gc();
     feed.stop();
     await wait();

@@ -1,4 +1,4 @@
-import { youngGenerationBytes } from '../../../src/runtime/ceiling';
+import { crampedFromBytes, youngGenerationBytes } from '../../../src/runtime/ceiling';
 
 const MIB = 2 ** 20;
 
@@ -24,4 +24,13 @@ test('a worker’s ceiling comes from its resource limits', () => {
   expect(
     youngGenerationBytes({ sizeLimitBytes: 112 * MIB, flags: '', nodeMajor: 20, workerOldMib: 64 }),
   ).toBe(48 * MIB);
+});
+
+test.each([
+  [20, 256, 216],
+  [22, 128, 88],
+  [22, 64, 32],
+  [24, 128, Infinity],
+])('on Node %i, a heap of %i MiB with semi-spaces of 16 is cramped from %d', (node, ceiling, from) => {
+  expect(crampedFromBytes(ceiling + 48, ceiling, node)).toBe(from);
 });

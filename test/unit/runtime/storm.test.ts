@@ -1,7 +1,9 @@
 import { Storm } from '../../../src/runtime/storm';
 
+const bounds = { ceilingBytes: 1000, crampedBytes: 700 };
+
 /** One collection a second, each busy for its share of that second, with a pause of 50 ms at its end. */
-function after(shares, { askedFor = false, storm = new Storm(1000), fromMs = 0 } = {}) {
+function after(shares, { askedFor = false, storm = new Storm(bounds), fromMs = 0 } = {}) {
   shares.forEach((share, index) => {
     const endMs = fromMs + 1000 * (index + 1);
     storm.markingBegan(endMs - 1000 * share);
@@ -16,7 +18,7 @@ test('three collections back to back are a storm, though their pauses are short'
 });
 
 test('so are three long pauses with no marking before them', () => {
-  const storm = new Storm(1000);
+  const storm = new Storm(bounds);
   for (const endMs of [100, 200, 300, 400]) storm.collected(endMs - 90, endMs, false);
   storm.left(200);
   expect(storm.floorBytes(200)).toBe(200);
@@ -46,7 +48,7 @@ test('it is forgotten after three intervals, and a collection that is asked for 
   expect(after([0.9], { storm, askedFor: true, fromMs: 60_000 }).floorBytes(200)).toBeUndefined();
 });
 
-describe('in a heap that is more than half full', () => {
+describe('in a cramped heap', () => {
   /** Collections of 200 ms back to back, each leaving its floor. Returns the rest that each calls for. */
   const rests = (storm, floors, { askedFor = false, cycleMs = 200 } = {}) =>
     floors.map((floor, index) => {
@@ -62,7 +64,7 @@ describe('in a heap that is more than half full', () => {
   ])(
     'a second collection of %i ms that leaves the same floor calls for a rest of %i ms, once',
     (cycleMs, restMs) => {
-      const storm = new Storm(1000);
+      const storm = new Storm(bounds);
       expect(rests(storm, [780, 780], { cycleMs })).toEqual([undefined, restMs]);
       expect(storm.takeRest()).toBeUndefined();
     },
@@ -70,10 +72,10 @@ describe('in a heap that is more than half full', () => {
 
   test.each([
     ['the floor rises', [760, 770, 780, 790], {}],
-    ['the heap has room', [400, 400, 400, 400], {}],
+    ['the heap has room', [690, 690, 690, 690], {}],
     ['the collections were asked for', [780, 780, 780, 780], { askedFor: true }],
   ])('there is no rest when %s', (_, floors, options) => {
-    expect(rests(new Storm(1000), floors, options).filter(Boolean)).toEqual([]);
+    expect(rests(new Storm(bounds), floors, options).filter(Boolean)).toEqual([]);
   });
 
   test.each([
@@ -81,7 +83,7 @@ describe('in a heap that is more than half full', () => {
     [4, undefined],
     [8, 780],
   ])('after a rest with %i of 10 possible collections, the floor in a storm is %s', (majors, floor) => {
-    const storm = new Storm(1000);
+    const storm = new Storm(bounds);
     rests(storm, [780, 780]);
     storm.rested(majors);
     storm.left(780);
