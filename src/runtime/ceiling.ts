@@ -32,12 +32,12 @@ function largestSemiSpaceBytes(nodeMajor: number): number {
 }
 
 /**
- * The floor from which any allocation can start a collection. Before Node 24, V8 starts marking when half of
- * the room that is left would not take a full semi-space. Half a semi-space more is a margin.
+ * The floor from which any allocation can start a collection: V8 starts marking when half of the room
+ * that is left would not take a full semi-space. Half a semi-space more is a margin.
  */
-export function crampedFromBytes(sizeLimitBytes: number, ceilingBytes: number, nodeMajor: number): number {
+export function crampedFromBytes(sizeLimitBytes: number, ceilingBytes: number): number {
   const semiBytes = (sizeLimitBytes - ceilingBytes) / YOUNG_SPACES;
-  return nodeMajor >= 24 ? Infinity : Math.max(ceilingBytes / 2, ceilingBytes - 2.5 * semiBytes);
+  return Math.max(ceilingBytes / 2, ceilingBytes - 2.5 * semiBytes);
 }
 
 /** The part of `heap_size_limit` that a leak cannot use. V8 does not tell, so it is worked out as V8 does. */

@@ -49,7 +49,7 @@ function collectionOf(entry: PerformanceEntry): TimedCollection {
 }
 
 /**
- * Tells of collections as they happen. On Node 20 and 22, in a nearly full heap, what the observer's callback
+ * Tells of collections as they happen. In a nearly full heap, what the observer's callback
  * allocates can start the next collection, and so on until V8 ends the process. So the feed can rest.
  */
 export class GcFeed {

@@ -8,14 +8,12 @@ import { containerReader } from './cgroup';
 let youngBytes: number | undefined;
 let readContainer: (() => ContainerMemory | undefined) | undefined;
 
-const NODE_MAJOR = parseInt(process.versions.node, 10);
-
 /** The old generation's limit. */
 function heapCeilingBytes(sizeLimitBytes: number): number {
   youngBytes ??= youngGenerationBytes({
     sizeLimitBytes,
     flags: [process.env.NODE_OPTIONS, ...process.execArgv].join(' '),
-    nodeMajor: NODE_MAJOR,
+    nodeMajor: parseInt(process.versions.node, 10),
     workerOldMib: resourceLimits?.maxOldGenerationSizeMb,
   });
   return sizeLimitBytes - youngBytes;
@@ -24,7 +22,7 @@ function heapCeilingBytes(sizeLimitBytes: number): number {
 export function heapBounds(): { ceilingBytes: number; crampedBytes: number } {
   const sizeLimitBytes = getHeapStatistics().heap_size_limit;
   const ceilingBytes = heapCeilingBytes(sizeLimitBytes);
-  return { ceilingBytes, crampedBytes: crampedFromBytes(sizeLimitBytes, ceilingBytes, NODE_MAJOR) };
+  return { ceilingBytes, crampedBytes: crampedFromBytes(sizeLimitBytes, ceilingBytes) };
 }
 
 /** The counters as they stand now. It causes no collection and takes well under a millisecond. */

@@ -25,7 +25,7 @@ export class Storm {
   private intervalsLeft = 0;
   private stormFloorBytes = 0;
   private lastFloorBytes = 0;
-  /** From the start of marking to the end of the latest collection, if that was heard and not asked for. */
+  /** From the start of marking to the end of the latest collection, if listening can have started it. */
   private cycleMs = 0;
   private restDue = false;
 
@@ -39,8 +39,8 @@ export class Storm {
   collected(startMs: number, endMs: number, askedFor: boolean): void {
     const busyMs = endMs - (this.markingSinceMs ?? startMs);
     if (!askedFor) this.inARow = busyMs >= BUSY_SHARE * (endMs - this.lastEndMs) ? this.inARow + 1 : 0;
+    this.cycleMs = askedFor || this.markingSinceMs === undefined ? 0 : busyMs;
     [this.markingSinceMs, this.lastEndMs] = [undefined, endMs];
-    this.cycleMs = askedFor ? 0 : busyMs;
   }
 
   /** What the latest collection left. */

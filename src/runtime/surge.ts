@@ -4,6 +4,9 @@ const KEPT_SHARE = 0.8;
 /** It goes on while the old generation grows at between these multiples of its pace. Marking slows the application. */
 const PACE = { least: 0.25, most: 2 };
 
+/** A collection that finds and leaves the heap within this share of the last floor tells nothing new. */
+const SAME_SHARE = 0.02;
+
 /**
  * Estimates what is alive between two major collections, while nearly everything survives them.
  * Near the ceiling a collection can take seconds, and a fast leak then kills the process before it ends.
@@ -15,6 +18,8 @@ export class Surge {
   /** A major collection took the old generation from `beforeBytes` to `floorBytes`. */
   collected(beforeBytes: number, floorBytes: number, atMs: number): void {
     const { last } = this;
+    const same = (bytes: number) => last && Math.abs(bytes - last.floorBytes) < SAME_SHARE * last.floorBytes;
+    if (this.bytesPerMs > 0 && same(beforeBytes) && same(floorBytes)) return;
     this.last = { floorBytes, atMs };
     this.bytesPerMs = 0;
     if (!last || atMs <= last.atMs) return;

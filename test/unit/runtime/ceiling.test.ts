@@ -27,10 +27,9 @@ test('a worker’s ceiling comes from its resource limits', () => {
 });
 
 test.each([
-  [20, 256, 216],
-  [22, 128, 88],
-  [22, 64, 32],
-  [24, 128, Infinity],
-])('on Node %i, a heap of %i MiB with semi-spaces of 16 is cramped from %d', (node, ceiling, from) => {
-  expect(crampedFromBytes(ceiling + 48, ceiling, node)).toBe(from);
+  [256, 216],
+  [128, 88],
+  [64, 32],
+])('a heap of %i MiB with semi-spaces of 16 is cramped from %i', (ceiling, from) => {
+  expect(crampedFromBytes(ceiling + 48, ceiling)).toBe(from);
 });

@@ -50,8 +50,9 @@ test('it is forgotten after three intervals, and a collection that is asked for 
 
 describe('in a cramped heap', () => {
   /** Collections of 200 ms back to back, each leaving its floor. Returns the rest that each calls for. */
-  const rests = (storm, floors, { askedFor = false, cycleMs = 200 } = {}) =>
+  const rests = (storm, floors, { askedFor = false, cycleMs = 200, marked = true } = {}) =>
     floors.map((floor, index) => {
+      if (marked) storm.markingBegan(cycleMs * index);
       storm.collected(cycleMs * index, cycleMs * (index + 1), askedFor);
       storm.left(floor);
       return storm.takeRest();
@@ -72,6 +73,7 @@ describe('in a cramped heap', () => {
 
   test.each([
     ['the floor rises', [760, 770, 780, 790], {}],
+    ['the collections came with no marking', [780, 780, 780, 780], { marked: false }],
     ['the heap has room', [690, 690, 690, 690], {}],
     ['the collections were asked for', [780, 780, 780, 780], { askedFor: true }],
   ])('there is no rest when %s', (_, floors, options) => {

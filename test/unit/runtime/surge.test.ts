@@ -32,3 +32,14 @@ test('a forgotten collection starts no surge', () => {
   surge.collected(230, 230, 2000);
   expect(surge.liveBytes(260, 3000)).toBeUndefined();
 });
+
+test('a collection straight after another does not end a surge, unless it frees much', () => {
+  const liveAfter = (floorBytes) => {
+    const surge = new Surge();
+    surge.collected(100, 100, 0);
+    surge.collected(200, 200, 1000);
+    surge.collected(202, floorBytes, 1100);
+    return surge.liveBytes(250, 1500);
+  };
+  expect([liveAfter(200), liveAfter(150)]).toEqual([240, undefined]);
+});
