@@ -3,8 +3,8 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
-const { stopApps } = require('../../test/support/app');
 const { root } = require('../../test/support/pack');
+const { inParallel, runBenchmark } = require('../harness');
 const { prepareProjects, runWorkload } = require('./runner');
 const { checkLabel, scoreForecast, scoreRun } = require('./score');
 const { summarise } = require('./tables');
@@ -70,14 +70,11 @@ async function runAll(workloads, options, projects) {
   // The longest go first, so that none is left to run alone at the end.
   const queue = workloads.toSorted((a, b) => b.intervals - a.intervals);
   const results = new Map();
-  const work = async () => {
-    for (let workload; (workload = queue.shift());) {
-      const run = await runWorkload(workload, { ...options, project: projects[workload.set] });
-      results.set(workload, { workload, ...score(workload, run, options) });
-      console.error(`${results.size} of ${workloads.length}: ${workload.name}`);
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(options.jobs, queue.length) }, work));
+  await inParallel(queue, options.jobs, async (workload) => {
+    const run = await runWorkload(workload, { ...options, project: projects[workload.set] });
+    results.set(workload, { workload, ...score(workload, run, options) });
+    console.error(`${results.size} of ${workloads.length}: ${workload.name}`);
+  });
   return workloads.map((workload) => results.get(workload));
 }
 
@@ -107,11 +104,4 @@ async function main() {
   }
 }
 
-// However this ends, no workload is left behind.
-process.on('exit', stopApps);
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
-
-main().catch((error) => {
-  console.error(error.message);
-  process.exit(2);
-});
+runBenchmark(main);

@@ -3,8 +3,9 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
-const { startApp, stopApps } = require('../../test/support/app');
+const { startApp } = require('../../test/support/app');
 const pack = require('../../test/support/pack');
+const { runBenchmark } = require('../harness');
 
 const INTERVAL_MS = 200;
 const INTERVALS_AFTER_ALERT = 60;
@@ -116,10 +117,4 @@ async function main() {
   }
 }
 
-process.on('exit', stopApps);
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
-
-main().catch((error) => {
-  console.error(error.message);
-  process.exit(2);
-});
+runBenchmark(main);

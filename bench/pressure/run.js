@@ -3,10 +3,11 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
-const { startApp, stopApps } = require('../../test/support/app');
+const { startApp } = require('../../test/support/app');
 const pack = require('../../test/support/pack');
 const { startCollector, stopCollectors } = require('../../test/support/telemetry');
 const { median } = require('../accuracy/score');
+const { inParallel, runBenchmark } = require('../harness');
 const { printTable } = require('../snapshot/measure');
 
 const { NODE_VERSIONS, nodeBinary } = require('tsx/cjs/api').require(
@@ -58,14 +59,10 @@ async function runAll({ names, heapsMib, ratios = [1], guarded = [true] }, nodes
     .flatMap((run) => ratios.map((ratio) => ({ ...run, ratio })))
     .flatMap((run) => nodes.map((node) => ({ ...run, ...node })))
     .flatMap((run) => guarded.map((register) => ({ ...run, register })));
-  const waiting = [...runs];
-  const work = async () => {
-    for (let run; (run = waiting.shift());) {
-      Object.assign(run, await measure(run, env));
-      console.error(JSON.stringify({ ...run, node: undefined }));
-    }
-  };
-  await Promise.all(Array.from({ length: atOnce }, work));
+  await inParallel(runs, atOnce, async (run) => {
+    Object.assign(run, await measure(run, env));
+    console.error(JSON.stringify({ ...run, node: undefined }));
+  });
   return runs;
 }
 
@@ -128,10 +125,4 @@ async function main() {
   if (!holds) process.exitCode = 1;
 }
 
-process.on('exit', stopApps);
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
-
-main().catch((error) => {
-  console.error(error.message);
-  process.exit(2);
-});
+runBenchmark(main);
