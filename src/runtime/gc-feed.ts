@@ -55,6 +55,7 @@ function collectionOf(entry: PerformanceEntry): TimedCollection {
 export class GcFeed {
   private readonly observer: PerformanceObserver;
   private resting: { recorder: GCProfiler; timer: NodeJS.Timeout } | undefined;
+  private stopped = false;
 
   constructor(private readonly listener: FeedListener) {
     this.observer = new PerformanceObserver((list) =>
@@ -64,6 +65,7 @@ export class GcFeed {
   }
 
   stop(): void {
+    this.stopped = true;
     this.observer.disconnect();
     clearInterval(this.resting?.timer);
     this.resting?.recorder.stop();
@@ -72,7 +74,9 @@ export class GcFeed {
 
   /** For this long, or until it is `needed`, V8 records the collections, and no JavaScript runs after them. */
   rest(durationMs: number, needed: () => boolean): void {
-    this.stop();
+    // An alert's listener may have disabled the guardian, in the same call that asks for the rest.
+    if (this.stopped) return;
+    this.observer.disconnect();
     const recorder = new GCProfiler();
     recorder.start();
     let looksLeft = LOOKS_PER_REST;

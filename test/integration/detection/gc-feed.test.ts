@@ -49,6 +49,15 @@ test('a rest ends at the first look that finds the feed needed', () => {
   expect(log).toEqual(['looked', ['rested', true, expect.any(Number)]]);
 });
 
+test('a feed that a listener has stopped does not come back through a rest', () => {
+  const log = logOf(`
+    feed.stop();
+    feed.rest(10, () => false);
+    gc();
+    await new Promise((resolve) => setTimeout(resolve, 100));`);
+  expect(log).toEqual([]);
+});
+
 test('a feed that is stopped in a rest stays stopped', () => {
   const log = logOf(`
     const wait = () => new Promise((resolve) => setTimeout(resolve, 100));
