@@ -2,13 +2,41 @@ import js from '@eslint/js';
 import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import noImportCycle from './scripts/lint/no-import-cycle.mjs';
 
-const forbid = (files, group, message) => ({
-  files,
-  rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message }] }] },
-});
-const folders = (...names) => names.map((name) => `**/${name}/**`);
-const wiring = folders('engine', 'standalone', 'cli', 'node-red');
+const PURE = 'This folder is pure: data and time are passed in.';
+
+/** The folders of src/, in order. Each imports only from those before it. See docs/architecture.md. */
+const LAYERS = [
+  'model',
+  'options',
+  'measure',
+  'detect',
+  'profilers',
+  'investigate',
+  'guards',
+  'telemetry',
+  'outputs',
+  'analyser',
+  'engine',
+  'standalone',
+  'cli',
+  'node-red',
+];
+
+const layerZones = [
+  ...LAYERS.slice(0, -1).map((layer, index) => ({
+    target: `./src/${layer}`,
+    from: LAYERS.slice(index + 1).map((later) => `./src/${later}`),
+    message: `${layer}/ imports only from the folders before it in LAYERS.`,
+  })),
+  {
+    target: ['./src/engine', './src/standalone', './src/node-red'],
+    from: './src/analyser',
+    message: 'The host process never loads the snapshot analyser.',
+  },
+  { target: ['./src/detect', './src/investigate/rank'], from: './src/measure', message: PURE },
+];
 
 export default tseslint.config(
   { ignores: ['**/dist', '**/node_modules', '**/.cache', 'coverage'] },
@@ -24,27 +52,24 @@ export default tseslint.config(
     files: ['src/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
-    plugins: { 'import-x': importX },
+    plugins: { 'import-x': importX, local: { rules: { 'no-import-cycle': noImportCycle } } },
     settings: {
       'import-x/extensions': ['.ts'],
       'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
       'import-x/resolver-next': [createNodeResolver({ extensions: ['.ts', '.js', '.json'] })],
     },
-    rules: { 'import-x/no-cycle': ['error', { ignoreExternal: true }] },
+    rules: {
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones: layerZones }],
+      'local/no-import-cycle': 'error',
+    },
   },
-  forbid(
-    ['src/model/**', 'src/analysis/**'],
-    [
-      'node:*',
-      '@opentelemetry/*',
-      ...folders('runtime', 'profilers', 'guards', 'telemetry', 'outputs'),
-      ...wiring,
-    ],
-    'The model and the analysis are pure: data and time are passed in.',
-  ),
-  forbid(
-    ['src/{runtime,profilers,guards,telemetry,outputs}/**'],
-    [...wiring, '../snapshot', '../snapshot/**', '../../snapshot', '../../snapshot/**'],
-    'A layer imports neither its wiring nor the snapshot analyser, which the host never loads.',
-  ),
+  {
+    files: ['src/{model,detect,investigate/rank}/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ group: ['node:*', '@opentelemetry/*'], message: PURE }] },
+      ],
+    },
+  },
 );

@@ -1,6 +1,7 @@
 import { channel } from 'node:diagnostics_channel';
 import type { MeterProvider } from '@opentelemetry/api';
-import { resolveConfig } from './config';
+import { resolveConfig } from './options/config';
+import { warnOnce } from './measure/process/stderr';
 import { Engine } from './engine/engine';
 import type { RequestHandler } from './engine/features/outputs';
 import type { LoggerProviderLike } from './engine/features/telemetry';
@@ -30,7 +31,7 @@ export class HeapGuardianInstrumentation {
 
   /** @throws TypeError that names a bad option and what it accepts. */
   constructor(options: HeapGuardianOptions = {}) {
-    const config = resolveConfig(options);
+    const config = resolveConfig(options, process.env, warnOnce);
     this.vetoed = !config.enabled && options.enabled === undefined;
     this.engine = new Engine(config);
     this.listeners = new AlertListeners(this.engine.services);
@@ -56,7 +57,7 @@ export class HeapGuardianInstrumentation {
    * @throws TypeError for a bad option, and then nothing changes.
    */
   setConfig(options: HeapGuardianOptions = {}): void {
-    const config = resolveConfig(options);
+    const config = resolveConfig(options, process.env, warnOnce);
     const enabled = options.enabled ?? this.engine.services.running;
     if (options.enabled) this.vetoed = false;
     this.engine.reconfigure(config);

@@ -1,5 +1,5 @@
 import { RULES } from '../../collector-config/src/rules';
-import { median } from '../../src/analysis/statistics';
+import { median } from '../../src/model/statistics';
 import { ask, QUERIES, type View } from '../../test/stack/support/dashboards';
 import type { Prometheus } from '../../test/stack/support/servers';
 

@@ -1,4 +1,4 @@
-import { sum } from '../../src/analysis/statistics';
+import { sum } from '../../src/model/statistics';
 import { formatBytes, formatCount } from '../../src/model/format';
 import { locate, cacheDir, VERSIONS } from '../../test/stack/support/locations';
 import { FLEET, RULES_GROUP, type Timing } from './queries';

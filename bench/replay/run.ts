@@ -1,5 +1,5 @@
 // Replays synthetic weeks through the pure analysis with default options: npm run bench:replay [-- SEEDS]
-import { median } from '../../src/analysis/statistics';
+import { median } from '../../src/model/statistics';
 import { formatDuration, formatPercent } from '../../src/model/format';
 import { MB, seeded, simulate } from '../../test/support/simulate';
 import { DAY, HEALTHY, LEAKING } from './series';

@@ -7,7 +7,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { formatBytes } from '../../src/model/format';
-import { estimateSize } from '../../src/profilers/size/estimate';
+import { estimateSize } from '../../src/measure/size/estimate';
 import { SHAPES } from './shapes';
 
 const MAX_ERROR = 0.25;

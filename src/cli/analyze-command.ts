@@ -1,6 +1,6 @@
 import { formatBytes, formatCount, formatPercent } from '../model/format';
-import type { DominatorNode, Retainer, SnapshotAnalysis } from '../snapshot';
-import { MAX_DEPTH } from '../snapshot/options';
+import type { DominatorNode, Retainer, SnapshotAnalysis } from '../analyser';
+import { MAX_DEPTH } from '../analyser/options';
 import { type Command, EXIT, parseFlags, UsageError } from './command';
 import { located, optionalInteger, printResult, SHARED_FLAGS, sourceOf, withAnalyser } from './snapshot-task';
 import { table } from './table';

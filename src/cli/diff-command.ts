@@ -1,5 +1,5 @@
 import { formatByteDelta, formatBytes, formatCount } from '../model/format';
-import type { ClassChange, Holder, SnapshotDiff } from '../snapshot';
+import type { ClassChange, Holder, SnapshotDiff } from '../analyser';
 import { type Command, EXIT, parseFlags, UsageError } from './command';
 import { located, optionalInteger, printResult, SHARED_FLAGS, sourceOf, withAnalyser } from './snapshot-task';
 import { type Column, table } from './table';

@@ -1,10 +1,10 @@
 import { statSync, writeFileSync } from 'node:fs';
 import { describeError, printable } from '../model/format';
 import { renderPage } from '../outputs/page/render';
-import { readRuns, type Reading } from '../outputs/post-mortem/read';
-import { mostTelling } from '../outputs/post-mortem/runs';
-import { UnreadableError } from '../outputs/post-mortem/shape';
-import { endingOf, postMortem } from '../outputs/post-mortem/text';
+import { readRuns, type Reading } from './post-mortem/read';
+import { mostTelling } from './post-mortem/runs';
+import { UnreadableError } from './post-mortem/shape';
+import { endingOf, postMortem } from './post-mortem/text';
 import { EXIT, InputError, parseFlags, positiveInteger, UsageError, type Command } from './command';
 
 function read(file: string): Reading {

@@ -2,12 +2,12 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describeError } from '../model/format';
-import { judge, type Outcome } from '../outputs/gate/judge';
-import { supervise, type Ending } from '../outputs/gate/supervise';
+import { judge, type Outcome } from './gate/judge';
+import { supervise, type Ending } from './gate/supervise';
 import { RUN_FOLDER_VARIABLE } from '../outputs/history/lines';
-import { readRuns } from '../outputs/post-mortem/read';
-import type { Run } from '../outputs/post-mortem/runs';
-import { printLine } from '../runtime/stderr';
+import { readRuns } from './post-mortem/read';
+import type { ProcessRun } from './post-mortem/runs';
+import { printLine } from '../measure/process/stderr';
 import { EXIT, InputError, parseFlags, UsageError, type Command } from './command';
 
 /** Judges a run of under half a minute, and leaves an application several seconds to warm up. */
@@ -51,7 +51,7 @@ function newFolder(): string {
   }
 }
 
-function runsIn(folder: string): Run[] {
+function runsIn(folder: string): ProcessRun[] {
   const files = readdirSync(folder).filter((name) => name.endsWith('.jsonl'));
   return files.sort().flatMap((name) => {
     try {

@@ -1,7 +1,7 @@
 // What `analyze` and `diff` share: their input, their progress line and their output.
 import { sep } from 'node:path';
 import { formatPercent } from '../model/format';
-import type * as Analyser from '../snapshot';
+import type * as Analyser from '../analyser';
 import { InputError, positiveInteger } from './command';
 
 const PHASES = { reading: 'Reading', dominators: 'Computing retained sizes', paths: 'Finding paths' };
@@ -19,7 +19,7 @@ export const optionalInteger = (flag: string, text: string | undefined) =>
 export async function withAnalyser<Result>(
   task: (analyser: typeof Analyser, onProgress: (progress: Analyser.Progress) => void) => Promise<Result>,
 ): Promise<Result> {
-  const analyser = await import('../snapshot');
+  const analyser = await import('../analyser');
   let line = '';
   const onProgress = ({ phase, snapshot, ratio }: Analyser.Progress) => {
     if (!process.stderr.isTTY || process.env.TERM === 'dumb') return;

@@ -1,22 +1,22 @@
 import { threadId } from 'node:worker_threads';
-import { AlertBook } from '../analysis/alert-book';
-import { Assessor } from '../analysis/assessor';
-import { heapSeverity, inStorm } from '../analysis/conditions/pressure';
-import { verdictOf } from '../analysis/verdict';
+import { ActiveAlerts } from '../detect/active-alerts';
+import { MemoryDetector } from '../detect/memory-detector';
+import { heapSeverity, inStorm } from '../detect/conditions/pressure';
+import { verdictOf } from '../detect/verdict';
 import type { Condition } from '../model/alerts';
 import type { RecordAnalysis, RecordQuery } from '../model/records';
 import { REPORT_SCHEMA_VERSION, type Report } from '../model/report';
 import { checkQuery, type ReportQuery } from '../options/query';
 import type { Config } from '../options/schema';
-import type { LiveHeap } from '../runtime/gc-watcher';
-import { readMemory } from '../runtime/reading';
-import { Sampler } from '../runtime/sampler';
-import { Confirmer } from './confirmer';
-import type { Feature } from './context';
-import { createGuards, type Guards } from './features/guards';
-import { createInvestigation, type Investigation } from './features/investigation';
+import type { LiveHeap } from '../measure/gc/watcher';
+import { readMemory } from '../measure/reading';
+import { SampleReader } from '../measure/sample-reader';
+import { CollectionRequester } from '../measure/gc/collection-requester';
+import type { Feature } from '../model/feature';
+import { createGuards, type Guards } from '../guards/controller';
+import { createInvestigation, type Investigation } from '../investigate/controller';
 import { createOutputs, type Outputs } from './features/outputs';
-import { createProfiling, type Profiling } from './features/profiling';
+import { createProfiling, type Profiling } from '../profilers/profiling';
 import { createTelemetry, type Telemetry } from './features/telemetry';
 import { Services } from './services';
 
@@ -29,23 +29,23 @@ export class Engine {
   readonly outputs: Outputs;
   private readonly investigation: Investigation;
   private readonly features: Feature[];
-  private readonly confirmer: Confirmer;
-  private book = new AlertBook();
-  private assessor: Assessor | undefined;
-  private sampler: Sampler | undefined;
+  private readonly collections: CollectionRequester;
+  private activeAlerts = new ActiveAlerts();
+  private detector: MemoryDetector | undefined;
+  private sampler: SampleReader | undefined;
   private investigatedMs = 0;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(config: Config) {
     const services = (this.services = new Services(config, (query) => this.report(query)));
-    this.confirmer = new Confirmer(services);
+    this.collections = new CollectionRequester(services);
     this.telemetry = createTelemetry(services);
     this.profiling = createProfiling(services);
     this.investigation = createInvestigation(services, this);
     this.guards = createGuards(services);
     this.outputs = createOutputs(services, this.guards);
     this.features = [this.telemetry, this.profiling, this.investigation, this.guards, this.outputs];
-    services.on('rss-disturbed', () => this.assessor?.rssDisturbed());
+    services.on('rss-disturbed', () => this.detector?.rssDisturbed());
   }
 
   start(): void {
@@ -54,7 +54,7 @@ export class Engine {
     services.running = true;
     services.attempt('sampler', () => {
       const sampler = (this.sampler = this.newSampler());
-      this.assessor ??= new Assessor(services.config, sampler.take());
+      this.detector ??= new MemoryDetector(services.config, sampler.take());
       this.timer = setInterval(
         () => services.timed('watch', 'interval', () => this.tick()),
         services.config.intervalMs,
@@ -67,8 +67,8 @@ export class Engine {
   /** Stops, and forgets the trends and alerts: what happens until the next start is unknown. */
   stop(): void {
     this.pause();
-    this.assessor = undefined;
-    this.book = new AlertBook();
+    this.detector = undefined;
+    this.activeAlerts = new ActiveAlerts();
   }
 
   /** The trends and alerts go on, unless the windows that they are counted in have changed. */
@@ -76,7 +76,7 @@ export class Engine {
     const { intervalMs, warmupIntervals } = this.services.config;
     this.pause();
     if (config.intervalMs !== intervalMs || config.warmupIntervals !== warmupIntervals)
-      this.assessor = undefined;
+      this.detector = undefined;
     this.services.config = config;
   }
 
@@ -84,19 +84,19 @@ export class Engine {
     const { thresholds: overrides, ...recordQuery } = checkQuery(query);
     const { services } = this;
     const thresholds = { ...services.config.thresholds, ...overrides };
-    const assessor = this.assessor ?? this.idleAssessor();
+    const detector = this.detector ?? this.idleDetector();
     const timestamp = Date.now();
     const { records, rankings, trendCount, conditions } = this.analyseRecords(thresholds, recordQuery);
     const suspects = this.investigation.suspects();
     const alerts =
       overrides && services.running
-        ? this.book.preview(
-            [...assessor.conditions(thresholds, suspects, () => undefined), ...conditions],
+        ? this.activeAlerts.preview(
+            [...detector.conditions(thresholds, suspects, () => undefined), ...conditions],
             timestamp,
           )
-        : this.book.alerts();
-    const detection = { ...assessor.detection(), ...(!services.running && { phase: 'disabled' as const }) };
-    const memory = assessor.memory();
+        : this.activeAlerts.alerts();
+    const detection = { ...detector.detection(), ...(!services.running && { phase: 'disabled' as const }) };
+    const memory = detector.memory();
     return {
       schemaVersion: REPORT_SCHEMA_VERSION,
       timestamp,
@@ -128,9 +128,9 @@ export class Engine {
     services.running = false;
   }
 
-  private newSampler(): Sampler {
+  private newSampler(): SampleReader {
     const { services } = this;
-    return new Sampler(services.config.intervalMs, this.assessor?.sample.clockMs ?? 0, {
+    return new SampleReader(services.config.intervalMs, this.detector?.sample.clockMs ?? 0, {
       run: (work) => services.timed('watch', 'sampler', work),
       onGc: (event) => services.emit('gc', event),
       onLive: (heap) => this.checkPressure(heap),
@@ -138,28 +138,28 @@ export class Engine {
   }
 
   /** A report of a guardian that is switched off still shows the memory as it is. */
-  private idleAssessor(): Assessor {
+  private idleDetector(): MemoryDetector {
     const sampler = this.newSampler();
     const sample = sampler.take();
     sampler.stop();
-    return new Assessor(this.services.config, sample);
+    return new MemoryDetector(this.services.config, sample);
   }
 
   private tick(): void {
-    const { services, assessor, sampler } = this;
-    if (!assessor || !sampler) return;
+    const { services, detector, sampler } = this;
+    if (!detector || !sampler) return;
     const investigating = this.investigation.status().state === 'running';
     const investigatedMs = services.overhead().busyMs.investigate - this.investigatedMs;
     this.investigatedMs += investigatedMs;
     const sample = { ...sampler.take(), investigating, investigatedMs };
-    assessor.add(sample, services.config.thresholds);
+    detector.add(sample, services.config.thresholds);
     services.gcBudget.storming = inStorm(sample, services.config.thresholds);
     const { timestamp, clockMs, heapUsedBytes } = sample;
-    const alerts = this.book.alerts();
+    const alerts = this.activeAlerts.alerts();
     services.timed('profile', 'profiling', () =>
       this.profiling.update({
         timestamp,
-        warmingUp: assessor.warmingUp,
+        warmingUp: detector.warmingUp,
         stressed: alerts.length > 0,
         load: sample,
       }),
@@ -173,41 +173,41 @@ export class Engine {
         timestamp,
         clockMs,
         heapUsedBytes,
-        floors: assessor.floors,
+        floors: detector.floors,
         severity,
         watched,
       });
     });
-    const reason = assessor.wantsCollection();
+    const reason = detector.wantsCollection();
     if (reason)
-      services.timed('collect', 'collect', () => this.confirmer.request(reason, sample.heapFloorBytes));
-    this.tell(assessor, false);
+      services.timed('collect', 'collect', () => this.collections.request(reason, sample.heapFloorBytes));
+    this.tell(detector, false);
   }
 
   /** A fast leak can go from calm to dead within one interval, so each collection is a chance to say so. */
   private checkPressure(heap: LiveHeap): void {
-    const { assessor } = this;
-    const severity = this.book.firing('pressure:heap');
-    if (!assessor || severity === 'critical') return;
-    const { heapCeilingBytes } = assessor.sample;
+    const { detector } = this;
+    const severity = this.activeAlerts.firing('pressure:heap');
+    if (!detector || severity === 'critical') return;
+    const { heapCeilingBytes } = detector.sample;
     const next = heapSeverity({ ...heap, heapCeilingBytes }, this.services.config.thresholds, severity);
     if (!next || next === severity) return;
     const { container, ...reading } = readMemory();
     // A worker thread's samples have no container: the main thread judges it.
-    assessor.refresh({ ...reading, ...(assessor.sample.container && { container }), ...heap });
-    this.tell(assessor, true);
+    detector.refresh({ ...reading, ...(detector.sample.container && { container }), ...heap });
+    this.tell(detector, true);
   }
 
-  private tell(assessor: Assessor, urgent: boolean): void {
+  private tell(detector: MemoryDetector, urgent: boolean): void {
     const { services } = this;
     const { thresholds } = services.config;
     // Whatever fails in a feature, the alerts about memory itself must get out.
     const suspects = services.attempt('investigation', () => this.investigation.suspects()) ?? [];
     const conditions: Condition[] = [
-      ...assessor.conditions(thresholds, suspects, this.book.firing),
+      ...detector.conditions(thresholds, suspects, this.activeAlerts.firing),
       ...(services.attempt('profiling', () => this.analyseRecords(thresholds, {}).conditions) ?? []),
     ];
-    for (const event of this.book.update(conditions, Date.now())) services.emit('alert', event);
+    for (const event of this.activeAlerts.update(conditions, Date.now())) services.emit('alert', event);
     if (!services.running) return;
     let report: Report | undefined;
     services.timed('output', 'outputs', () =>
@@ -216,7 +216,7 @@ export class Engine {
   }
 
   private analyseRecords(thresholds: Config['thresholds'], query: RecordQuery): RecordAnalysis {
-    const firing = new Set(this.book.alerts().map(({ id }) => id));
+    const firing = new Set(this.activeAlerts.alerts().map(({ id }) => id));
     return this.profiling.analyse({ discovered: this.investigation.records(), thresholds, firing, query });
   }
 }

@@ -3,8 +3,9 @@ import { describeError } from '../model/format';
 import type { Activity, Overhead, Report } from '../model/report';
 import type { ReportQuery } from '../options/query';
 import type { Config } from '../options/schema';
-import { GcBudget } from '../runtime/gc-budget';
-import type { Context, Events } from './context';
+import { GcBudget } from '../measure/gc/budget';
+import type { Context } from './context';
+import type { Events } from '../model/events';
 
 type Listener = (event: never) => void;
 

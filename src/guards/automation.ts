@@ -1,7 +1,7 @@
 import type { GuardAction, GuardTrigger } from '../model/guards';
 import type { Config } from '../options/schema';
 import type { Outcome } from './outcome';
-import type { Pace } from './pacing';
+import type { RateLimit } from './rate-limit';
 import { Backoff, callsForAction, EarlyPair, type Situation } from './triggers';
 
 /** The second of a pair is taken at once when a heap this much larger would no longer be allowed one. */
@@ -9,7 +9,7 @@ const ROOM_IS_SHORT_FACTOR = 1.25;
 
 export interface Actions {
   gc(): Outcome;
-  snapshot(trigger: GuardTrigger, pace: Pace): Outcome;
+  snapshot(trigger: GuardTrigger, pace: RateLimit): Outcome;
   snapshotWouldFit(factor: number): boolean;
   announce(action: GuardAction, trigger: GuardTrigger, outcome: Outcome): void;
 }
@@ -58,7 +58,7 @@ export class Automation {
     attempt('snapshot', wanted && (() => actions.snapshot('automatic', snapshot.auto)));
   }
 
-  private earlyPace(situation: Situation, { snapshot, thresholds }: Config): Pace | false {
+  private earlyPace(situation: Situation, { snapshot, thresholds }: Config): RateLimit | false {
     const due = this.pair.due(situation, {
       gapIntervals: snapshot.early.gapIntervals,
       minGrowthBytes: thresholds.leakMinBytes,

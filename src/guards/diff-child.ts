@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { describeError } from '../model/format';
-import { builtin } from '../runtime/builtins';
+import { builtin } from '../measure/process/builtins';
 import { MAX_ANSWER_LENGTH, type DiffAnswer, type DiffJob } from './diff-protocol';
 
 /** The watchdog keeps the time itself, even while the host is paused. This is for one that hangs. */

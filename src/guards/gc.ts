@@ -1,10 +1,10 @@
 import { formatBytes } from '../model/format';
 import type { GuardTrigger } from '../model/guards';
 import type { Config } from '../options/schema';
-import { collectConcurrently } from '../runtime/concurrent-gc';
-import { instance } from '../runtime/instance';
+import { collectConcurrently } from '../measure/gc/concurrent-collection';
+import { instance } from '../measure/process/instance';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
-import { checkMinHeap, checkPace, HOUR_MS, type Turn } from './pacing';
+import { checkMinHeap, checkRateLimit, HOUR_MS, type Turn } from './rate-limit';
 import type { Folder } from './store/folder';
 import { Ledger } from './store/ledger';
 import { wait } from './wait';
@@ -43,7 +43,7 @@ export class GcGuard {
       !force &&
       (checkMinHeap(before.heapUsedBytes, options.minHeapBytes, 'gc') ??
         (trigger === 'manual'
-          ? checkPace(this.turns, options, startedAt, 'gc')
+          ? checkRateLimit(this.turns, options, startedAt, 'gc')
           : this.claimAutomatic(options.auto, startedAt, folder)));
     if (obstacle) return obstacle;
 
@@ -61,7 +61,7 @@ export class GcGuard {
   }
 
   private claimAutomatic(pace: GcOptions['auto'], now: number, folderOf: () => Folder): Skip | undefined {
-    const recent = checkPace(this.turns, pace, now, 'gc.auto');
+    const recent = checkRateLimit(this.turns, pace, now, 'gc.auto');
     if (recent) return recent;
     try {
       const folder = folderOf();
@@ -71,7 +71,7 @@ export class GcGuard {
       // A collection concerns one heap, so its neighbours' do not count.
       const { mark } = instance();
       const own = entries.filter((entry) => (entry.instance ?? mark) === mark);
-      const stored = checkPace(own, pace, now, 'gc.auto');
+      const stored = checkRateLimit(own, pace, now, 'gc.auto');
       if (stored) return stored;
       const claim = { trigger: 'automatic', startedAt: now, busyUntil: now, instance: mark } as const;
       if (!ledger.claim(entries, claim, pace.cooldownMs))

@@ -3,11 +3,11 @@ import { join, resolve } from 'node:path';
 import { setHeapSnapshotNearHeapLimit } from 'node:v8';
 import { formatBytes } from '../model/format';
 import type { MemoryFigures } from '../model/guards';
-import { instance } from '../runtime/instance';
-import { readMemory } from '../runtime/reading';
+import { instance } from '../measure/process/instance';
+import { readMemory } from '../measure/reading';
 import { CostModel } from './cost';
 import { memoryFigures, type Outcome, type Skip } from './outcome';
-import { checkPace } from './pacing';
+import { checkRateLimit } from './rate-limit';
 import { checkDisk, checkMemory, memoryRoom } from './room';
 import type { SnapshotOptions } from './snapshot';
 import { Folder, PRIVATE_FILE, safeName } from './store/folder';
@@ -92,7 +92,7 @@ export function arm(store: Store, options: SnapshotOptions): Skip | undefined {
     checkDisk(most.sizeBytes, new Folder(directory).disk(), options);
   const obstacle = noRoom
     ? { ...noRoom, message: `${noRoom.message} Or lower --max-old-space-size.` }
-    : checkPace(new Ledger(folder, 'snapshot').read(), options.auto, Date.now(), 'snapshot.auto');
+    : checkRateLimit(new Ledger(folder, 'snapshot').read(), options.auto, Date.now(), 'snapshot.auto');
   if (obstacle)
     return { ...obstacle, message: `The near-heap-limit snapshot is not armed. ${obstacle.message}` };
 

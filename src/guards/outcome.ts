@@ -1,5 +1,5 @@
 import type { GuardResult, MemoryFigures, SkipReason } from '../model/guards';
-import { externalBytesOf } from '../runtime/reading';
+import { externalBytesOf } from '../measure/reading';
 
 type Unstamped<Result> = Result extends unknown ? Omit<Result, 'action' | 'trigger' | 'timestamp'> : never;
 

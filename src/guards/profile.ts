@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { formatBytes } from '../model/format';
-import { post } from '../profilers/holders/session';
-import { leaseSampler } from '../profilers/sites/sampler-lease';
-import { instance } from '../runtime/instance';
-import { readMemory } from '../runtime/reading';
+import { post } from '../measure/inspector/session';
+import { leaseSampler } from '../measure/inspector/sampler-lease';
+import { instance } from '../measure/process/instance';
+import { readMemory } from '../measure/reading';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
 import { checkDisk, checkMemory, memoryRoom } from './room';
 import type { SnapshotOptions } from './snapshot';

@@ -1,7 +1,7 @@
 import { formatBytes } from '../model/format';
 import type { SkipReason, SnapshotCost } from '../model/guards';
 import type { ContainerMemory } from '../model/sample';
-import { systemRoomBytes } from '../runtime/reading';
+import { systemRoomBytes } from '../measure/reading';
 import { skip, type Outcome, type Skip } from './outcome';
 
 /** The application goes on allocating, and so do its neighbours, so this share of the memory is left to them. */

@@ -3,11 +3,11 @@ import { formatBytes, formatPercent } from '../model/format';
 import type { GuardTrigger } from '../model/guards';
 import type { MemoryReading } from '../model/sample';
 import type { Config } from '../options/schema';
-import { instance } from '../runtime/instance';
-import { readMemory } from '../runtime/reading';
+import { instance } from '../measure/process/instance';
+import { readMemory } from '../measure/reading';
 import { CostModel, type Prediction } from './cost';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
-import { checkMinHeap, checkPace, type Pace } from './pacing';
+import { checkMinHeap, checkRateLimit, type RateLimit } from './rate-limit';
 import { checkRoom, memoryRoom, type Room } from './room';
 import { shapeOf } from './shape';
 import { largeSourceBytes } from './sources';
@@ -29,7 +29,7 @@ const REUSABLE_SHARE = 0.75;
 export interface SnapshotOrder {
   trigger: GuardTrigger;
   force: boolean;
-  pace: Pace;
+  pace: RateLimit;
 }
 
 export interface SnapshotHost {
@@ -90,7 +90,7 @@ export class SnapshotGuard {
     const predicted = prediction.most;
     const condition =
       !force &&
-      (checkPace(entries, pace, now, trigger === 'manual' ? 'snapshot' : 'snapshot.auto') ??
+      (checkRateLimit(entries, pace, now, trigger === 'manual' ? 'snapshot' : 'snapshot.auto') ??
         checkMinHeap(reading.heapUsedBytes, options.minHeapBytes, 'snapshot') ??
         checkCeiling(reading));
     const obstacle = condition || this.checkRoom(prediction, force, this.room(reading, store), options);

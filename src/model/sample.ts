@@ -101,3 +101,6 @@ export interface Sample extends MemoryReading {
   /** What keeps the event loop alive, by type. */
   resources: Record<string, number>;
 }
+
+/** Why the detector wants a garbage collection. */
+export type CollectionReason = 'suspected' | 'routine';

@@ -1,9 +1,9 @@
-import type { Profiling } from '../engine/features/profiling';
+import type { Profiling } from '../profilers/profiling';
 import { SOURCES } from '../model/records';
 import type { Measurement } from '../profilers/records/measure';
 import type { Subject } from '../profilers/records/record';
-import { DATA_KEY, isDataKey } from '../profilers/redact';
-import { spread } from '../profilers/size/contents';
+import { DATA_KEY, isDataKey } from '../model/redact';
+import { spread } from '../measure/size/contents';
 import type { Deployment } from './deployment';
 import type { ContextScope, NodeRed, RuntimeNode } from './red';
 

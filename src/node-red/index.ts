@@ -1,6 +1,6 @@
 // The Node-RED plugin. Node-RED finds it through the `node-red` field of package.json.
 import { subscribe } from 'node:diagnostics_channel';
-import type { Profiling } from '../engine/features/profiling';
+import type { Profiling } from '../profilers/profiling';
 import { describeError } from '../model/format';
 import { adapterChannel } from '../profilers/adapter-link';
 import { ContextProfiler } from './contexts';

@@ -1,4 +1,4 @@
-import type { Profiling } from '../engine/features/profiling';
+import type { Profiling } from '../profilers/profiling';
 import { SOURCES, type Direction } from '../model/records';
 import type { Sampler } from '../profilers/sampling';
 import type { Deployment } from './deployment';

@@ -2,7 +2,7 @@ import { ExportResultCode, type ExportResult } from '@opentelemetry/core';
 import type { LogRecordExporter } from '@opentelemetry/sdk-logs';
 import type { PushMetricExporter } from '@opentelemetry/sdk-metrics';
 import { describeError } from '../model/format';
-import { warnOnce } from '../runtime/stderr';
+import { warnOnce } from '../measure/process/stderr';
 import type { Protocol } from './plan';
 
 /** What each OTLP bundle exports. */

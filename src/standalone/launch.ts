@@ -1,9 +1,9 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { AlertEvent } from '../model/alerts';
 import { describeError } from '../model/format';
-import { instance, scrapePorts } from '../runtime/instance';
-import { networkDenied } from '../runtime/network';
-import { printLine, warnOnce } from '../runtime/stderr';
+import { instance, scrapePorts } from '../measure/process/instance';
+import { networkDenied } from '../measure/process/network';
+import { printLine, warnOnce } from '../measure/process/stderr';
 import { applicationMeterProvider } from '../telemetry/providers';
 import { standaloneChannel, type Standalone } from '../telemetry/standalone-link';
 import { adoptPm2Environment, isTooling } from './host';

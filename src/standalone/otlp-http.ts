@@ -7,7 +7,7 @@ import { OTLPMetricExporter as ProtobufMetricExporter } from '@opentelemetry/exp
 import { convertLegacyHttpOptions } from '@opentelemetry/otlp-exporter-base/node-http';
 import type { LogRecordExporter } from '@opentelemetry/sdk-logs';
 import type { PushMetricExporter } from '@opentelemetry/sdk-metrics';
-import { markOwn } from '../runtime/own';
+import { markOwn } from '../measure/process/own';
 import type { Protocol } from './plan';
 
 /** The methods that Node documents for subclasses of an agent. */

@@ -1,5 +1,5 @@
 import { subscribe } from 'node:diagnostics_channel';
-import { isOwn } from '../runtime/own';
+import { isOwn } from '../measure/process/own';
 
 /**
  * The ports that the application wants, as its own Prometheus exporter does with the same default or variable.

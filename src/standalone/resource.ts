@@ -7,8 +7,8 @@ import {
   resourceFromAttributes,
   type Resource,
 } from '@opentelemetry/resources';
-import { builtin } from '../runtime/builtins';
-import { instance } from '../runtime/instance';
+import { builtin } from '../measure/process/builtins';
+import { instance } from '../measure/process/instance';
 import { mainScript } from './host';
 
 function packageNameIn(folder: string): string | undefined {

@@ -6,7 +6,7 @@ import {
   PeriodicExportingMetricReader,
 } from '@opentelemetry/sdk-metrics';
 import { describeError } from '../model/format';
-import { warnOnce } from '../runtime/stderr';
+import { warnOnce } from '../measure/process/stderr';
 import { applicationMeterProvider, type LoggerProviderLike } from '../telemetry/providers';
 import type { OwnSdk } from '../telemetry/standalone-link';
 import { loadTransport, warningOnFailure } from './exporters';

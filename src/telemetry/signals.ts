@@ -1,7 +1,7 @@
 import type { Attributes, MeterProvider } from '@opentelemetry/api';
 import type { AlertEvent } from '../model/alerts';
 import type { GuardResult } from '../model/guards';
-import { instance } from '../runtime/instance';
+import { instance } from '../measure/process/instance';
 import { ATTRIBUTES } from './catalogue';
 import { alertEvent, emitEvent, guardEvent, type LogEvent } from './events';
 import { Flusher } from './flusher';

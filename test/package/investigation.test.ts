@@ -1,7 +1,7 @@
 // The walk reads Node's own closures and the inspector's replies, which change between releases.
-import { HIDDEN_LEAKS } from '../integration/investigation/hidden-leaks';
-import { LEAKS } from '../integration/investigation/leaks';
-import { expectNamed } from '../integration/investigation/support';
+import { HIDDEN_LEAKS } from '../integration/investigate/hidden-leaks';
+import { LEAKS } from '../integration/investigate/leaks';
+import { expectNamed } from '../integration/investigate/support';
 import { stopApps } from '../support/app';
 import { NODE_VERSIONS, nodeBinary } from './install';
 

@@ -1,8 +1,8 @@
 // Feeds the pure analysis with a modelled process. The model has garbage that only a major collection
 // removes, and collects when the analysis asks, so the confirmation logic runs too.
-import { AlertBook } from '../../src/analysis/alert-book';
-import { Assessor } from '../../src/analysis/assessor';
-import { resolveConfig } from '../../src/config';
+import { ActiveAlerts } from '../../src/detect/active-alerts';
+import { MemoryDetector } from '../../src/detect/memory-detector';
+import { resolveConfig } from '../../src/options/config';
 
 export const MB = 1e6;
 
@@ -61,8 +61,8 @@ export function simulate(model, intervals, settings: any = {}) {
     } as any;
   };
 
-  const assessor = new Assessor(config, sampleAt(0, true));
-  const book = new AlertBook();
+  const assessor = new MemoryDetector(config, sampleAt(0, true));
+  const book = new ActiveAlerts();
   const events: any[] = [];
   let asked = false;
   for (let interval = 1; interval <= intervals; interval++) {

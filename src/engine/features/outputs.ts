@@ -3,9 +3,10 @@ import { FileOutputs } from '../../outputs/files/file-outputs';
 import { createHandler, type RequestHandler } from '../../outputs/http/handler';
 import type { Backend } from '../../outputs/http/routes';
 import { serve } from '../../outputs/http/server';
-import { instancePort } from '../../runtime/instance';
-import type { Context, Feature } from '../context';
-import type { Guards } from './guards';
+import { instancePort } from '../../measure/process/instance';
+import type { Context } from '../context';
+import type { Feature } from '../../model/feature';
+import type { Guards } from '../../guards/controller';
 
 export type { RequestHandler };
 

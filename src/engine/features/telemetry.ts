@@ -2,7 +2,8 @@ import type { MeterProvider } from '@opentelemetry/api';
 import type { Report } from '../../model/report';
 import type { LoggerProviderLike } from '../../telemetry/providers';
 import { Signals } from '../../telemetry/signals';
-import type { Context, Feature } from '../context';
+import type { Context } from '../context';
+import type { Feature } from '../../model/feature';
 
 export type { LoggerProviderLike };
 

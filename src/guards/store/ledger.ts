@@ -1,5 +1,5 @@
 import type { GuardTrigger } from '../../model/guards';
-import { HOUR_MS, type Turn } from '../pacing';
+import { HOUR_MS, type Turn } from '../rate-limit';
 import { codeOf, type Folder } from './folder';
 import { hasEnded, readOwner, thisOwner, type Owner } from './owner';
 

@@ -1,4 +1,4 @@
-import { sum } from '../../analysis/statistics';
+import { sum } from '../../model/statistics';
 import type { StoredFile } from '../../model/guards';
 
 export interface Retention {

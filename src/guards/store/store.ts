@@ -1,7 +1,7 @@
 import { closeSync, fchmodSync, fstatSync, openSync, readSync, renameSync, statSync } from 'node:fs';
 import { formatBytes } from '../../model/format';
 import type { MemoryFigures, StoredFile } from '../../model/guards';
-import { HOUR_MS } from '../pacing';
+import { HOUR_MS } from '../rate-limit';
 import { PRIVATE_FILE, safeName, type Folder } from './folder';
 import { surplusFiles, type Retention } from './retention';
 

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { builtin } from '../../runtime/builtins';
+import { builtin } from '../../measure/process/builtins';
 import { Refusal } from './reply';
 
 /** Where the routes are served: on our own server, bound to loopback or beyond, or on the application's. */

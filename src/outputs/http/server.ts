@@ -1,9 +1,9 @@
 import type { AddressInfo } from 'node:net';
 import { describeError } from '../../model/format';
-import { builtin } from '../../runtime/builtins';
-import { networkDenied } from '../../runtime/network';
-import { markOwn } from '../../runtime/own';
-import { printLine, warnOnce } from '../../runtime/stderr';
+import { builtin } from '../../measure/process/builtins';
+import { networkDenied } from '../../measure/process/network';
+import { markOwn } from '../../measure/process/own';
+import { printLine, warnOnce } from '../../measure/process/stderr';
 import { isLoopbackAddress } from './access';
 import { createHandler, redirect, ROUTE_PREFIX, type RequestHandler } from './handler';
 import { send } from './reply';

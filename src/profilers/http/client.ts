@@ -1,6 +1,6 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import { SOURCES } from '../../model/records';
-import { isOwn } from '../../runtime/own';
+import { isOwn } from '../../measure/process/own';
 import type { Measurement } from '../records/measure';
 import {
   countIncoming,

@@ -1,6 +1,6 @@
 // Express keeps the template of a route, but of the routers above it only the text that they matched,
 // which holds the values of their parameters. So the way down to the route is matched again.
-import { DATA_KEY, isDataKey } from '../redact';
+import { DATA_KEY, isDataKey } from '../../model/redact';
 
 type Matcher = (path: string) => false | { path: string; params: Record<string, unknown> };
 

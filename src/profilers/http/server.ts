@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { SOURCES } from '../../model/records';
-import { isOwn } from '../../runtime/own';
+import { isOwn } from '../../measure/process/own';
 import { countIncoming, exactly, outgoingBody, rawHeader, type HttpSink, type Subscriptions } from './bodies';
 import { expressRoute, type ExpressRequest } from './express-route';
 

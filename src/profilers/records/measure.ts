@@ -1,8 +1,8 @@
 import { types } from 'node:util';
 import type { KeySize } from '../../model/records';
-import { DATA_KEY, redactKey } from '../redact';
-import { estimateSize } from '../size/estimate';
-import { MAX_FIELDS } from '../size/layout';
+import { DATA_KEY, redactKey } from '../../model/redact';
+import { estimateSize } from '../../measure/size/estimate';
+import { MAX_FIELDS } from '../../measure/size/layout';
 
 export interface Measurement {
   bytes: number;

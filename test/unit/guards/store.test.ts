@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { collectLeftovers, diagnosticDirectory } from '../../../src/guards/near-limit';
-import { checkPace, HOUR_MS } from '../../../src/guards/pacing';
+import { checkRateLimit, HOUR_MS } from '../../../src/guards/rate-limit';
 import { compareSnapshots } from '../../../src/guards/store/comparison';
 import { Folder } from '../../../src/guards/store/folder';
 import { isUnderWay, Ledger } from '../../../src/guards/store/ledger';
@@ -175,7 +175,7 @@ describe('the ledger', () => {
   test('counts an entry that a crash left empty', () => {
     const { folder } = open();
     fs.writeFileSync(folder.pathOf('.heap-guardian-snapshot-4.json'), '');
-    expect(checkPace(new Ledger(folder, 'snapshot').read(), options.auto, Date.now(), '')?.reason).toBe(
+    expect(checkRateLimit(new Ledger(folder, 'snapshot').read(), options.auto, Date.now(), '')?.reason).toBe(
       'cooldown',
     );
   });
@@ -185,7 +185,7 @@ describe('the ledger', () => {
     for (let turn = 0; turn < 40; turn++)
       ledger.claim(ledger.read(), claim(turn, turn < 3 ? 'automatic' : 'manual'), 0);
     expect(ledger.read().length).toBeLessThan(15);
-    expect(checkPace(ledger.read(), options.auto, 400_000, '')?.reason).toBe('hourly-cap');
+    expect(checkRateLimit(ledger.read(), options.auto, 400_000, '')?.reason).toBe('hourly-cap');
     ledger.claim(ledger.read(), claim(2 * HOUR_MS), 0);
     expect(ledger.read()).toMatchObject([{ number: 41 }]);
   });
@@ -201,7 +201,7 @@ describe('a folder of version 1', () => {
     });
     expect(compareSnapshots(store.files(), 'worker-1')).toEqual({});
     const turns = new Ledger(store.folder, 'snapshot').read();
-    expect(checkPace(turns, options.auto, Date.parse('2026-01-15T10:06Z'), '')?.retryInMs).toBe(242_000);
+    expect(checkRateLimit(turns, options.auto, Date.parse('2026-01-15T10:06Z'), '')?.retryInMs).toBe(242_000);
   });
 
   function afterCrash(text, owner = {}) {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { resolveConfig } from '../../../src/config';
+import { resolveConfig } from '../../../src/options/config';
 
 export const configOf = (options = {}) => resolveConfig(options, {});
 

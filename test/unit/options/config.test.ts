@@ -1,4 +1,4 @@
-import { resolveConfig } from '../../../src/config';
+import { resolveConfig } from '../../../src/options/config';
 import { checkQuery } from '../../../src/options/query';
 import { fieldsOf, variableName } from '../../../src/options/resolve';
 import { schema } from '../../../src/options/schema';

@@ -3,12 +3,12 @@ import fc from 'fast-check';
 import { AtomicFile } from '../../../src/outputs/files/atomic-file';
 import { FileOutputs } from '../../../src/outputs/files/file-outputs';
 import { MAX_WAITING_CHARACTERS, RotatingLog } from '../../../src/outputs/files/rotating-log';
-import { readRuns } from '../../../src/outputs/post-mortem/read';
-import { warnOnce } from '../../../src/runtime/stderr';
+import { readRuns } from '../../../src/cli/post-mortem/read';
+import { warnOnce } from '../../../src/measure/process/stderr';
 import { until } from '../../support/app';
 import { eventOf, leakingAt, reportAt, useFolder } from './support';
 
-jest.mock('../../../src/runtime/stderr');
+jest.mock('../../../src/measure/process/stderr');
 
 const inFolder = useFolder();
 const read = (name) => (fs.existsSync(inFolder(name)) ? fs.readFileSync(inFolder(name), 'utf8') : '');

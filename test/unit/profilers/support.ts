@@ -1,5 +1,5 @@
-import { resolveConfig } from '../../../src/config';
-import { Profiling } from '../../../src/engine/features/profiling';
+import { resolveConfig } from '../../../src/options/config';
+import { Profiling } from '../../../src/profilers/profiling';
 import { Services } from '../../../src/engine/services';
 
 const started = [];
@@ -7,7 +7,7 @@ afterEach(() => started.splice(0).forEach((profiling) => profiling.stop()));
 
 /** The profilers on their real context, with intervals that the test ends by hand. */
 export function startProfiling(options = {}) {
-  const services = new Services(resolveConfig(options), () => undefined);
+  const services = new Services(resolveConfig(options, {}), () => undefined);
   const profiling = new Profiling(services);
   services.running = true;
   profiling.start();

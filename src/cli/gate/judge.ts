@@ -1,0 +1,131 @@
+import type { AlertEvent } from '../../model/alerts';
+import { formatDuration } from '../../model/format';
+import { isMemory } from '../../model/trends';
+import type { ProcessRun } from '../post-mortem/runs';
+import { memoryLine, nameOf, suspectLines } from '../post-mortem/text';
+
+export type Outcome = 'leak' | 'undecided' | 'no-leak' | 'too-short';
+
+export interface Judgement {
+  outcome: Outcome;
+  /** Not yet `printable`. */
+  lines: string[];
+}
+
+/** A process that allocates less than this share of what it did while growing has lost its load. */
+const IDLE_SHARE = 0.5;
+/** A run that ends while a floor rises must be this many times the shortest run: the alert may have been moments away. */
+const RISING_FACTOR = 2;
+/** Compiled code lifts a healthy floor too, so a rise casts doubt only if it would add this much in the shortest run. */
+const DOUBTFUL_BYTES = 4_000_000;
+/** A process that lived this many times as long as needed, and still lacks intervals, was not just brief. */
+const BLOCKED_FACTOR = 1.5;
+const SUSPECTS_SHOWN = 3;
+/** A test runner can start hundreds of processes. */
+const PROCESSES_SHOWN = 8;
+
+/** The lowest allocation rate between two times. Higher ones may be the guardian's own investigation. */
+function leastWork({ history }: ProcessRun, from: number, to: number): number {
+  return (history?.samples ?? [])
+    .filter(({ timestamp }) => timestamp > from && timestamp <= to)
+    .reduce((least, { memory }) => Math.min(least, memory.allocationBytesPerSecond), Infinity);
+}
+
+/**
+ * An alert resolves when growth stops, and growth also stops when a load test ends. It was a bounded
+ * cache, and no leak, only if the process went on working meanwhile or the memory came back.
+ */
+function stoppedWithTheLoad(run: ProcessRun, resolved: AlertEvent): boolean {
+  const fired = run.history?.events.find(({ id, since }) => id === resolved.id && since === resolved.since);
+  const { resource, floorBytes, count, windowSeconds } = (fired ?? resolved).evidence;
+  const floor = run.report.memory.floors.find((trend) => trend.resource === resource)?.floor ?? Infinity;
+  const kept = floor >= Number(floorBytes ?? count ?? 0);
+  const { since, timestamp } = resolved;
+  const whileGrowing = leastWork(run, since - Number(windowSeconds) * 1000, since);
+  return kept && whileGrowing < Infinity && leastWork(run, since, timestamp) < whileGrowing * IDLE_SHARE;
+}
+
+function judgeOne(run: ProcessRun): Judgement {
+  const { analysis, detection, memory, process } = run.report;
+  const { intervals, intervalsToJudge, intervalMs } = detection;
+  const resolved = (run.history?.events ?? []).filter(
+    ({ kind, state }) => kind === 'leak' && state === 'resolved',
+  );
+  const unloaded = resolved.filter((event) => stoppedWithTheLoad(run, event));
+  const details = [
+    ...analysis.alerts.map(({ severity, id, summary }) => `${severity.toUpperCase()} ${id}: ${summary}`),
+    ...resolved.map((event) => {
+      const how = unloaded.includes(event)
+        ? 'stopped only when the load did'
+        : 'levelled off, so it does not count';
+      return `${event.id} ${how}. ${event.summary.replace(/^Resolved\. /, '')}`;
+    }),
+  ];
+  const result = (outcome: Outcome, headline: string, more: string[] = []) => ({
+    outcome,
+    lines: [`${nameOf(run)}: ${headline}`, ...[...details, ...more].map((line) => `  ${line}`)],
+  });
+  const duration = (count: number) => formatDuration((count * intervalMs) / 1000);
+  const suspects = (run.history?.lastSuspects ?? analysis.suspects)
+    .slice(0, SUSPECTS_SHOWN)
+    .flatMap(suspectLines);
+  if (unloaded.length > 0 || analysis.alerts.some(({ kind }) => kind === 'leak'))
+    return result('leak', 'leaks', suspects);
+  if (detection.phase !== 'watching') {
+    const blocked = process.uptimeSeconds * 1000 > intervalsToJudge * intervalMs * BLOCKED_FACTOR;
+    return result(
+      'too-short',
+      `not judged: it ran ${intervals} of the ${intervalsToJudge} intervals (${duration(intervalsToJudge)}) needed`,
+      [
+        ...(blocked ? ['Intervals pass only while the event loop turns, and it seldom did.'] : []),
+        ...suspects,
+      ],
+    );
+  }
+  const doubtfulRate = DOUBTFUL_BYTES / ((intervalsToJudge * intervalMs) / 1000);
+  const rising = memory.floors
+    .filter(({ state }) => state === 'rising')
+    .filter(({ resource, ratePerSecond }) => !isMemory(resource) || ratePerSecond >= doubtfulRate)
+    .map(({ resource }) => resource);
+  if (rising.length > 0 && intervals < intervalsToJudge * RISING_FACTOR)
+    return result('undecided', `not judged: still rising at the end (${rising.join(', ')})`, suspects);
+  const doubt =
+    rising.length > 0 ? [`Still rising at the end: ${rising.join(', ')}. A longer run would tell.`] : [];
+  return result('no-leak', `no leak in ${duration(intervals)}; ${memoryLine(run.report)}`, doubt);
+}
+
+const WORST_FIRST: Outcome[] = ['leak', 'undecided', 'no-leak', 'too-short'];
+
+const CLOSINGS: Record<Outcome, string> = {
+  leak: 'Leak found.',
+  undecided: 'The run was too short to judge: it ended while something was growing. Run it for longer.',
+  'no-leak': 'No leak found.',
+  'too-short': 'The run was too short to judge. Run it for longer, or lower HEAP_GUARDIAN_INTERVAL_MS.',
+};
+
+/** A leak or a doubt in any process decides. Otherwise one process that ran long enough will do: helpers are often brief. */
+export function judge(runs: ProcessRun[]): Judgement {
+  const all = runs
+    .map(judgeOne)
+    .sort((a, b) => WORST_FIRST.indexOf(a.outcome) - WORST_FIRST.indexOf(b.outcome));
+  const outcome = all[0]?.outcome;
+  if (!outcome) {
+    const line =
+      'Nothing to judge: no Node.js process reported. The command must start one, keep NODE_OPTIONS and leave the guardian enabled.';
+    return { outcome: 'too-short', lines: [line] };
+  }
+  const hidden = all.length > PROCESSES_SHOWN ? [`and ${all.length - PROCESSES_SHOWN} more`] : [];
+  const unjudged = all.filter((each) => each.outcome === 'too-short').length;
+  const caveat =
+    outcome === 'no-leak' && unjudged > 0
+      ? ` Not judged: ${unjudged} of ${all.length} processes and threads.`
+      : '';
+  return {
+    outcome,
+    lines: [
+      ...all.slice(0, PROCESSES_SHOWN).flatMap(({ lines }) => lines),
+      ...hidden,
+      CLOSINGS[outcome] + caveat,
+    ],
+  };
+}

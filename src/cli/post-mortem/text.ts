@@ -1,0 +1,104 @@
+import { isAbsolute, relative } from 'node:path';
+import type { AlertEvent } from '../../model/alerts';
+import { formatBytes, formatDuration, formatPercent } from '../../model/format';
+import type { Report } from '../../model/report';
+import type { Suspect } from '../../model/suspects';
+import { whereabouts } from '../../outputs/evidence';
+import type { ProcessRun } from './runs';
+
+const SUSPECTS_SHOWN = 5;
+const EVENTS_SHOWN = 12;
+const RUNS_SHOWN = 10;
+
+/** In UTC, like most logs that it will be read beside. */
+function dateTime(timestamp: number): string {
+  return (new Date(timestamp).toJSON() as string | null)?.replace(/\.\d+Z$/, 'Z') ?? 'an unknown time';
+}
+
+/** Such as `pid 812 (server.js)`. */
+export function nameOf({
+  report: {
+    process: { pid, threadId },
+  },
+  history,
+}: ProcessRun): string {
+  const script = history?.script ?? '';
+  const near = isAbsolute(script) ? relative('.', script) : script;
+  const shown = near.startsWith('..') ? script : near;
+  return `pid ${pid}${threadId > 0 ? ` thread ${threadId}` : ''}${shown ? ` (${shown})` : ''}`;
+}
+
+export function endingOf({ report, history }: ProcessRun): string {
+  const at = `at ${dateTime(report.timestamp)}, after ${formatDuration(report.process.uptimeSeconds)}`;
+  if (!history) return `This report was written ${at}.`;
+  if (!history.end)
+    return `Its history stops ${at}, with no exit: it crashed, was killed or is still running.`;
+  const { exitCode } = history.end;
+  return `${exitCode === undefined ? 'The guardian was disabled' : `It exited with code ${exitCode}`} ${at}.`;
+}
+
+export function memoryLine({ memory }: Report): string {
+  const { container } = memory;
+  const heap = `${formatBytes(memory.heapFloorBytes)} of ${formatBytes(memory.heapCeilingBytes)}`;
+  return [
+    `heap after GC ${heap} (${formatPercent(memory.heapPressure)})`,
+    `external ${formatBytes(memory.externalBytes)}`,
+    `RSS ${formatBytes(memory.rssBytes)}`,
+    ...(container
+      ? [`container ${formatBytes(container.workingSetBytes)} of ${formatBytes(container.limitBytes)}`]
+      : []),
+  ].join(', ');
+}
+
+export function suspectLines(suspect: Suspect, index: number): string[] {
+  const details = [...whereabouts(suspect), ['Next step', suspect.nextStep]];
+  return [`${index + 1}. ${suspect.summary}`, ...details.map(([label, value]) => `   ${label}: ${value}`)];
+}
+
+function eventLine({ timestamp, id, kind, state, severity, summary }: AlertEvent): string {
+  const head = `${dateTime(timestamp)}  ${id} ${state}`;
+  if (state !== 'resolved') return `${head} (${severity})`;
+  // A leak that has stopped is described nowhere else.
+  return kind === 'leak' ? `${head}. ${summary.replace(/^Resolved\. /, '')}` : head;
+}
+
+function block(title: string, lines: string[]): string[] {
+  return lines.length > 0 ? ['', title, ...lines.map((line) => `  ${line}`)] : [];
+}
+
+function latest(lines: string[], count: number): string[] {
+  return lines.length > count ? [`(${lines.length - count} earlier)`, ...lines.slice(-count)] : lines;
+}
+
+/** The lines of a post-mortem of `run`, which is one of `runs`. They are not yet `printable`. */
+export function postMortem(run: ProcessRun, runs: ProcessRun[]): string[] {
+  const { report, history } = run;
+  const { alerts, suspects } = report.analysis;
+  const events = (history?.events ?? []).map(eventLine);
+  const list = runs.map((each, i) => {
+    const state = [each.report.status, ...each.report.analysis.alerts.map(({ id }) => id)].join(' ');
+    return `${each === run ? '>' : ' '} ${i + 1}. ${nameOf(each)}, until ${dateTime(each.report.timestamp)}: ${state}`;
+  });
+  const position = `Run ${runs.indexOf(run) + 1} of ${runs.length} is shown. Choose another with --run.`;
+  return [
+    `${report.status.toUpperCase()}: ${report.verdict}`,
+    ...block('Process', [
+      `${nameOf(run)}, Node ${report.process.nodeVersion}`,
+      endingOf(run),
+      memoryLine(report),
+    ]),
+    ...block(
+      suspects.length > 0 ? 'Suspects' : 'Earlier suspects',
+      (history?.lastSuspects ?? suspects).slice(0, SUSPECTS_SHOWN).flatMap(suspectLines),
+    ),
+    ...block(
+      'Alerts',
+      alerts.map(
+        ({ severity, id, summary }) =>
+          `${severity.toUpperCase()} ${id}: ${summary === report.verdict ? 'see the first line' : summary}`,
+      ),
+    ),
+    ...block('Events', latest(events, EVENTS_SHOWN)),
+    ...block(position, runs.length > 1 ? latest(list, RUNS_SHOWN) : []),
+  ];
+}

@@ -1,0 +1,182 @@
+import type { CollectionReason, Sample } from '../../model/sample';
+import type { LeakThresholds } from '../../model/thresholds';
+import {
+  HANDLE_RESOURCES,
+  isMemory,
+  MEMORY_RESOURCES,
+  type FloorTrend,
+  type HandleResource,
+  type Resource,
+} from '../../model/trends';
+import { sum } from '../../model/statistics';
+import { FloorTracker, STEADY } from './floor-tracker';
+import { AllocationMeter } from './traffic';
+import type { GrowthCriteria } from './shapes';
+
+/** Intervals between the collections that confirm a floor: under suspicion, and without any. */
+const CONFIRM_EVERY = { suspected: 4, routine: 14 };
+
+/** A reading within this share of the least leak above the confirmed floor needs no collection to confirm it. */
+const TOLERANCE_SHARE = 1 / 8;
+
+/** What is alive reaches the old generation, which is all that a reading sees, at its second scavenge. */
+const SCAVENGES_TO_PROMOTE = 2;
+
+/** A rise too slow to show from one collection to the next shows over this many. */
+const RECENT_COLLECTIONS = 3;
+
+/** Longer windows than this get enough points from the routine collections. */
+const FAST_WINDOW_INTERVALS = 70;
+
+/** Memory has a base that no load moves, so however the load climbs, it excuses only this factor in one window. */
+const MAX_MEMORY_LOAD_FACTOR = 4;
+
+/** Connections follow the load one for one, with no base to damp them. */
+const MAX_HANDLE_LOAD_FACTOR = 100;
+
+/**
+ * An investigation's code and notes take heap, which must not confirm the rise that started it.
+ * They keep growing for a while, as V8 optimises that code.
+ */
+const INVESTIGATION_BYTES = { atFirst: 2_000_000, perInterval: 60_000, atMost: 3_000_000 };
+
+const COLLECTED = ['heap', 'external'] as const;
+
+function handleResourceOf(type: string): HandleResource {
+  if (type === 'Timeout' || type === 'Immediate') return 'timers';
+  return /^(TCP|TLS|UDP|Pipe)/.test(type) ? 'sockets' : 'handles';
+}
+
+function demandOf(resource: Resource, thresholds: LeakThresholds): GrowthCriteria {
+  const memory = isMemory(resource);
+  const bytes = resource === 'native' ? thresholds.leakMinNativeBytes : thresholds.leakMinBytes;
+  const least = memory ? bytes : thresholds.leakMinHandles;
+  return {
+    minRise: (floor) => Math.max(least, thresholds.leakMinRatio * floor),
+    maxLoadFactor: memory ? MAX_MEMORY_LOAD_FACTOR : MAX_HANDLE_LOAD_FACTOR,
+  };
+}
+
+/** Follows every floor of a process. Only readings that are known to hold no garbage become points of a trend. */
+export class LeakDetector {
+  private readonly trackers = new Map<Resource, FloorTracker>();
+  private readonly floors = new Map<Resource, number>();
+  private readonly allocation = new AllocationMeter();
+  private intervalsSinceCollected = Infinity;
+  private scavengesSinceCollected = 0;
+  /** What the last few collections left, oldest first. */
+  private readonly recent = { heap: [] as number[], external: [] as number[] };
+  /** The last collection left more than those before it. */
+  private rose = true;
+  private unconfirmed = false;
+  private investigatedIntervals = 0;
+
+  /** `judge` is false during the warm-up: the floors are followed, and no trend is kept. */
+  update(sample: Sample, thresholds: LeakThresholds, judge: boolean): void {
+    const points = new Map<Resource, number | undefined>(HANDLE_RESOURCES.map((resource) => [resource, 0]));
+    for (const [type, count] of Object.entries(sample.resources)) {
+      const resource = handleResourceOf(type);
+      points.set(resource, (points.get(resource) ?? 0) + count);
+    }
+    if (sample.nativeBytes === undefined) {
+      this.forgetNative();
+      this.floors.delete('native');
+    } else points.set('native', sample.nativeBytes);
+    for (const [resource, value] of points) this.floors.set(resource, value ?? 0);
+    this.confirm(sample, thresholds, points);
+    const allocatedBytes = this.allocation.applicationBytes(sample);
+    if (!judge) {
+      this.rose = true;
+      return;
+    }
+    const investigationBytes = this.investigationBytes(sample);
+    const { clockMs: atMs, elapsedMs, requests } = sample;
+    for (const [resource, value] of points) {
+      const tracker = this.trackers.get(resource) ?? new FloorTracker();
+      this.trackers.set(resource, tracker);
+      const low = value === undefined ? undefined : { atMs, value };
+      const ownRise = resource === 'heap' ? investigationBytes : 0;
+      tracker.add({ low, elapsedMs, requests, allocatedBytes, ownRise }, demandOf(resource, thresholds));
+    }
+  }
+
+  /** Whether a collection is needed to tell growth from garbage. */
+  wantsCollection(): CollectionReason | undefined {
+    const growing = COLLECTED.some((resource) => {
+      const course = this.trackers.get(resource)?.course();
+      return course && course.state !== 'steady' && course.windowIntervals <= FAST_WINDOW_INTERVALS;
+    });
+    const reason = growing || this.rose ? 'suspected' : this.unconfirmed ? 'routine' : undefined;
+    return reason && this.intervalsSinceCollected + 1 >= CONFIRM_EVERY[reason] ? reason : undefined;
+  }
+
+  /** Drops the RSS's history, after something that is not the application has moved it. */
+  forgetNative(): void {
+    this.trackers.delete('native');
+  }
+
+  trends(sample: Sample): FloorTrend[] {
+    const trends = [...MEMORY_RESOURCES, ...HANDLE_RESOURCES].flatMap((resource): FloorTrend[] => {
+      const floor = this.floors.get(resource);
+      return floor === undefined
+        ? []
+        : [{ resource, floor, ...(this.trackers.get(resource)?.course() ?? STEADY) }];
+    });
+    const rateOf = (wanted: (trend: FloorTrend) => boolean) =>
+      sum(trends.filter(wanted).map((t) => t.ratePerSecond));
+    // A growing heap, or a heap of Buffers, drags some native memory along. That is no leak of its own.
+    const native = trends.find(({ resource }) => resource === 'native');
+    if (
+      native &&
+      native.ratePerSecond < rateOf(({ resource }) => resource === 'heap' || resource === 'external')
+    ) {
+      Object.assign(native, STEADY);
+    }
+    const leaks = ({ resource, state }: FloorTrend) => isMemory(resource) && state === 'leaking';
+    const systemSeconds = sample.systemRoomBytes / rateOf(leaks);
+    for (const trend of trends.filter(leaks)) {
+      const heapSeconds = Math.max(0, sample.heapCeilingBytes - trend.floor) / trend.ratePerSecond;
+      const byHeap = trend.resource === 'heap' && heapSeconds < systemSeconds;
+      trend.timeLeftSeconds = byHeap ? heapSeconds : systemSeconds;
+      trend.limit = byHeap ? 'heap' : sample.container ? 'container' : 'machine';
+    }
+    return trends;
+  }
+
+  private investigationBytes({ investigating }: Sample): number {
+    if (!investigating) return (this.investigatedIntervals = 0);
+    const { atFirst, perInterval, atMost } = INVESTIGATION_BYTES;
+    return Math.min(atMost, Math.max(atFirst, perInterval * ++this.investigatedIntervals));
+  }
+
+  private confirm(
+    { lows, gc }: Sample,
+    thresholds: LeakThresholds,
+    points: Map<Resource, number | undefined>,
+  ): void {
+    this.intervalsSinceCollected = lows.collected ? 0 : this.intervalsSinceCollected + 1;
+    const leakMayBeYoung =
+      this.scavengesSinceCollected < SCAVENGES_TO_PROMOTE &&
+      this.trackers.get('heap')?.course().state === 'leaking';
+    this.scavengesSinceCollected = lows.collected ? 0 : this.scavengesSinceCollected + gc.minorCount;
+    const above = COLLECTED.map((resource) => {
+      const low = resource === 'heap' ? lows.heapBytes : lows.externalBytes;
+      const floor = this.floors.get(resource) ?? low;
+      const tolerance = TOLERANCE_SHARE * demandOf(resource, thresholds).minRise(floor);
+      const exceeds = low > floor + tolerance;
+      // Right after a collection, a flat reading may only mean that the leak has not been promoted yet.
+      const early =
+        this.intervalsSinceCollected < CONFIRM_EVERY.suspected || (resource === 'heap' && leakMayBeYoung);
+      const flat = !exceeds && !early;
+      points.set(resource, lows.collected || flat ? low : undefined);
+      this.floors.set(resource, lows.collected ? low : Math.min(floor, low));
+      if (!lows.collected) return exceeds;
+      const recent = this.recent[resource];
+      const creeps = low >= Math.max(...recent) && low > Math.min(...recent) + tolerance;
+      if (recent.push(low) > RECENT_COLLECTIONS) recent.shift();
+      return exceeds || creeps;
+    }).includes(true);
+    this.unconfirmed = above && !lows.collected;
+    if (lows.collected) this.rose = above;
+  }
+}

@@ -1,0 +1,133 @@
+import type { Condition } from '../model/alerts';
+import type { Detection, MemoryReport } from '../model/report';
+import type { CollectionReason, Sample } from '../model/sample';
+import type { Suspect } from '../model/suspects';
+import type { DetectionThresholds } from '../model/thresholds';
+import { isMemory, type FloorTrend } from '../model/trends';
+import { leakCondition } from './conditions/leak';
+import { pressureConditions } from './conditions/pressure';
+import type { Firing } from './conditions/severity';
+import { thrashingCondition } from './conditions/thrashing';
+import { INTERVALS_TO_JUDGE } from './leak/floor-tracker';
+import { LeakDetector } from './leak/leak-detector';
+import { median, sum } from '../model/statistics';
+import { Timeline } from './timeline';
+
+/** GC's share and the allocation rate are taken over this many intervals, so that one bad interval is no alert. */
+const RECENT_INTERVALS = 9;
+
+/** The allocator gives a snapshot's memory back slowly, so the RSS means nothing for this long after one. */
+const INTERVALS_FOR_RSS_TO_SETTLE = 10;
+
+export interface Schedule {
+  intervalMs: number;
+  warmupIntervals: number;
+}
+
+/** Samples in; the state of memory and what is wrong with it out. */
+export class MemoryDetector {
+  private readonly leaks = new LeakDetector();
+  private readonly timeline = new Timeline();
+  private readonly recent: { timeShare: number; allocatedBytes: number; elapsedMs: number }[] = [];
+  private intervals = 0;
+  private rssSettlesAt = 0;
+  floors: FloorTrend[] = [];
+
+  /** `sample` is the state at the start, which counts as no interval. */
+  constructor(
+    private readonly schedule: Schedule,
+    public sample: Sample,
+  ) {
+    this.timeline.add(sample);
+  }
+
+  get warmingUp(): boolean {
+    return this.intervals <= this.schedule.warmupIntervals;
+  }
+
+  add(sample: Sample, thresholds: DetectionThresholds): void {
+    this.sample = sample;
+    this.intervals++;
+    const { allocatedBytes, elapsedMs } = sample;
+    if (this.recent.push({ timeShare: sample.gc.timeShare, allocatedBytes, elapsedMs }) > RECENT_INTERVALS) {
+      this.recent.shift();
+    }
+    this.timeline.add(sample);
+    if (this.intervals <= this.rssSettlesAt) this.leaks.forgetNative();
+    this.leaks.update(sample, thresholds, !this.warmingUp);
+    this.floors = this.leaks.trends(sample);
+  }
+
+  /** Takes in a newer reading between two intervals. It moves pressure, and no trend. */
+  refresh(reading: Partial<Sample>): void {
+    this.sample = { ...this.sample, ...reading };
+  }
+
+  rssDisturbed(): void {
+    this.rssSettlesAt = this.intervals + INTERVALS_FOR_RSS_TO_SETTLE;
+  }
+
+  wantsCollection(): CollectionReason | undefined {
+    return this.intervals >= this.schedule.warmupIntervals ? this.leaks.wantsCollection() : undefined;
+  }
+
+  conditions(thresholds: DetectionThresholds, suspects: readonly Suspect[], firing: Firing): Condition[] {
+    const leaking = this.floors.filter(({ state }) => state === 'leaking');
+    const criticalWithinSeconds = (thresholds.leakCriticalIntervals * this.schedule.intervalMs) / 1000;
+    const load = {
+      timeShare:
+        this.recent.length < RECENT_INTERVALS ? 0 : median(this.recent.map(({ timeShare }) => timeShare)),
+      allocationBytesPerSecond: this.allocationBytesPerSecond(),
+      heapPressure: this.sample.heapFloorBytes / this.sample.heapCeilingBytes,
+      heapLeaking: this.floors.some(({ resource, state }) => resource === 'heap' && state !== 'steady'),
+      warmingUp: this.warmingUp,
+    };
+    return [
+      ...leaking.map((trend) => leakCondition(trend, suspects, criticalWithinSeconds, firing)),
+      ...pressureConditions(this.sample, thresholds, suspects[0], firing),
+      thrashingCondition(load, thresholds, firing) ?? [],
+    ].flat();
+  }
+
+  detection(): Detection {
+    const { intervals, schedule } = this;
+    const intervalsToJudge = schedule.warmupIntervals + INTERVALS_TO_JUDGE;
+    const phase = this.warmingUp ? 'warming-up' : intervals < intervalsToJudge ? 'learning' : 'watching';
+    return { intervalMs: schedule.intervalMs, intervals, phase, intervalsToJudge };
+  }
+
+  memory(): MemoryReport {
+    const { sample } = this;
+    const { container, heapFloorBytes, heapCeilingBytes } = sample;
+    const leaking = this.floors.filter(({ resource, state }) => isMemory(resource) && state === 'leaking');
+    const timesLeft = leaking.flatMap(({ timeLeftSeconds }) => timeLeftSeconds ?? []);
+    return {
+      rssBytes: sample.rssBytes,
+      heapUsedBytes: sample.heapUsedBytes,
+      heapTotalBytes: sample.heapTotalBytes,
+      externalBytes: sample.externalBytes,
+      arrayBuffersBytes: sample.arrayBuffersBytes,
+      heapFloorBytes,
+      heapCeilingBytes,
+      heapPressure: heapFloorBytes / heapCeilingBytes,
+      ...(container && { container, containerPressure: container.workingSetBytes / container.limitBytes }),
+      growthBytesPerSecond: sum(leaking.map(({ ratePerSecond }) => ratePerSecond)),
+      ...(timesLeft.length > 0 && { timeLeftSeconds: Math.min(...timesLeft) }),
+      allocationBytesPerSecond: this.allocationBytesPerSecond(),
+      floors: this.floors,
+      statistics: sample.statistics,
+      spaces: sample.spaces,
+      gc: sample.gc,
+      eventLoop: sample.eventLoop,
+      resources: sample.resources,
+      timeline: this.timeline.points(),
+    };
+  }
+
+  private allocationBytesPerSecond(): number {
+    const elapsedMs = sum(this.recent.map((interval) => interval.elapsedMs));
+    return elapsedMs > 0
+      ? (1000 * sum(this.recent.map((interval) => interval.allocatedBytes))) / elapsedMs
+      : 0;
+  }
+}

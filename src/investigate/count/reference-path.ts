@@ -1,0 +1,143 @@
+// A route is the way from a variable to a holder. Following it again, rather than keeping the object,
+// also follows holders that are replaced as they grow, and sums over all collections of one pattern.
+import { types } from 'node:util';
+import type { ObjectReaders } from '../inspect/object-readers';
+import type { InspectorReader, Position } from '../inspect/inspector-reader';
+import { classOf, field, isReadable, lengthOf, nameOf, sampleEntries, type Key } from '../inspect/values';
+
+/** A variable that a function has captured. */
+export interface Variable {
+  /** Functions that see it. One that a timer ran once is soon gone, so a module's scope has several. */
+  readers: WeakRef<object>[];
+  position: Position;
+  /** The index of its scope, or -1 for the top level. */
+  depth: number;
+}
+
+/** Where a route starts. */
+export interface PathRoot {
+  name: string;
+  /** What it held when it was last read. */
+  ref?: WeakRef<object>;
+  variable?: Variable;
+  /** The module whose exports it is. */
+  exportsOf?: string;
+  /** The nearest module on the way here: a guess at the file. */
+  via?: string;
+  /** How many like it it stands for, when it was found in a sample. */
+  weight: number;
+  application: boolean;
+}
+
+export type Step =
+  | { kind: 'property'; key: Key }
+  | { kind: 'private'; key: string }
+  /** One entry of a Map whose keys are names. */
+  | { kind: 'entry'; key: string }
+  /** All entries, or `only` one that stands out. */
+  | { kind: 'entries'; only?: WeakRef<object> };
+
+export interface ReferencePath {
+  anchor: PathRoot;
+  steps: Step[];
+  /** For each step, the object that the walk took it from. */
+  owners?: (WeakRef<object> | undefined)[];
+}
+
+/** Something at the end of a route, with the objects on the way to it. */
+export interface Reached {
+  value: unknown;
+  owner?: Reached;
+  /** How many it stands for. */
+  weight: number;
+}
+
+/** Following a route looks at about this many values, whatever it fans out to. */
+const MAX_REACHED = 512;
+
+/** Each #private field takes a round trip to the inspector. */
+const MAX_REACHED_PRIVATELY = 8;
+
+export function readVariable({ name, variable }: PathRoot, inspector: InspectorReader | undefined): unknown {
+  const reader = variable?.readers.find((ref) => ref.deref())?.deref();
+  return reader && inspector?.closure(reader).scopes.at(variable!.depth)?.variables[name];
+}
+
+/** `fresh` reads the variable again, which is dear, although what it held is still alive. */
+function readAnchor(anchor: PathRoot, { inspector, internals }: ObjectReaders, fresh: boolean): unknown {
+  const known = anchor.ref?.deref();
+  if (known && !fresh) return known;
+  const value = internals.unwrap(readVariable(anchor, inspector)) ?? known;
+  if (value !== known) anchor.ref = isReadable(value) ? new WeakRef(value) : undefined;
+  return value;
+}
+
+function take(
+  owner: Reached,
+  step: Step,
+  wanted: number,
+  { inspector, internals }: ObjectReaders,
+): Reached[] {
+  const { value: object, weight } = owner;
+  if (!isReadable(object)) return [];
+  if (step.kind === 'entries' && !step.only) {
+    const { count, values } = sampleEntries(object, wanted);
+    return values.map((value) => ({
+      value: internals.unwrap(value),
+      owner,
+      weight: (weight * count) / values.length,
+    }));
+  }
+  let value: unknown;
+  if (step.kind === 'entries') value = step.only?.deref();
+  else if (step.kind === 'property') value = field(object, step.key);
+  else if (step.kind === 'entry') value = types.isMap(object) && Map.prototype.get.call(object, step.key);
+  else if (inspector?.hasPrivateFields(object)) value = inspector.privateFields(object).get(step.key);
+  return value ? [{ value: internals.unwrap(value), owner, weight }] : [];
+}
+
+export function follow(
+  { anchor, steps, owners }: ReferencePath,
+  readers: ObjectReaders,
+  fresh: boolean,
+): Reached[] {
+  const start = readAnchor(anchor, readers, fresh);
+  let reached: Reached[] = start ? [{ value: start, weight: anchor.weight }] : [];
+  steps.forEach((step, index) => {
+    if (step.kind === 'entries' && step.only && reached.length > 0) {
+      // It is one object, however many collections the way to it fans out to.
+      const owner = reached.find(({ value }) => value === owners?.[index]?.deref()) ?? reached[0]!;
+      reached = [{ ...owner, weight: 1 }];
+    }
+    const dear = steps.slice(index).some(({ kind }) => kind === 'private');
+    const wanted = Math.max(2, Math.floor((dear ? MAX_REACHED_PRIVATELY : MAX_REACHED) / reached.length));
+    reached = reached.flatMap((owner) => take(owner, step, wanted, readers));
+  });
+  return reached;
+}
+
+/** The rest of a route whose start has gone, as a timer or a request does, from the first object that outlived it. */
+export function remainderOf({ anchor, steps, owners = [] }: ReferencePath): ReferencePath | undefined {
+  const index = owners.findIndex((ref, at) => at > 0 && ref?.deref());
+  const ref = owners[index];
+  if (!ref) return undefined;
+  const name = nameOf(classOf(ref.deref()!) ?? {}) || anchor.name;
+  return {
+    anchor: { name, ref, via: anchor.via, weight: 1, application: anchor.application },
+    steps: steps.slice(index),
+    owners: owners.slice(index),
+  };
+}
+
+export function largest(reached: Reached[]): Reached | undefined {
+  const size = ({ value }: Reached) => lengthOf(value) ?? 0;
+  return reached.reduce<Reached | undefined>(
+    (best, one) => (best && size(best) >= size(one) ? best : one),
+    undefined,
+  );
+}
+
+/** The objects from the anchor's value to the end. */
+export function trail(end: Reached): unknown[] {
+  return end.owner ? [...trail(end.owner), end.value] : [end.value];
+}

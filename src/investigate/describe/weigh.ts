@@ -1,0 +1,240 @@
+// Estimates what one more entry of a holder keeps alive. Unlike the size estimator, it follows closures and
+// #private fields, and leaves out what entries share: the first entry is walked only to mark that.
+import { types } from 'node:util';
+import { sum } from '../../model/statistics';
+import type { EntryWeight } from '../../model/suspects';
+import type { Resource } from '../../model/trends';
+import { byteLengthOfBuffer, readContents, readView } from '../../measure/size/contents';
+import * as layout from '../../measure/size/layout';
+import type { Job } from '../schedule/job';
+import type { InspectorReader } from '../inspect/inspector-reader';
+import { isTimerLink, isWeakCollection, startsList } from '../find/shapes';
+import {
+  field,
+  handleOf,
+  isNative,
+  isReadable,
+  nameOf,
+  nextNode,
+  prototypeOf,
+  sourceOf,
+  type Entries,
+  type Key,
+} from '../inspect/values';
+
+/** For one entry: about two milliseconds. */
+const MAX_OBJECTS = 250;
+const MAX_CLOSURES = 5;
+const CHILDREN_PER_COLLECTION = 6;
+
+/** A table's slot, with the room that it keeps to grow. */
+const SLOT_BYTES = { keyed: 40, plain: 12 };
+const VARIABLE_BYTES = 8;
+
+/** An object that there was no time for is taken for a small one. */
+const UNREAD_BYTES = 64;
+
+/** A timer or socket this near to the entry is the entry's own. */
+const NEAR_DEPTH = 4;
+
+/** From this length V8 makes a substring point into the whole string that it was cut from. */
+const MIN_SLICED_CHARACTERS = 13;
+
+const ARROW_WITH_THIS = /^(async\s*)?(\(|[\w$]+\s*=>)[^]*\bthis\b/;
+
+export interface Weighing {
+  weight: EntryWeight;
+  /** The entries that were sampled, and what only they lead to, nearby. */
+  entries: WeakRef<object>[];
+  reached: WeakSet<object>;
+  callback?: WeakRef<object>;
+}
+
+interface Item {
+  value: unknown;
+  factor: number;
+  depth: number;
+}
+
+function resourceOf(object: object): Resource | undefined {
+  if (field(object, '_onTimeout')) return 'timers';
+  if (!handleOf(object)) return undefined;
+  if (Object.hasOwn(object, 'connecting')) return 'sockets';
+  return Object.hasOwn(object, '_writableState') ? 'native' : 'handles';
+}
+
+class Scale {
+  readonly seen = new WeakSet<object>();
+  readonly reached = new WeakSet<object>();
+  readonly holds = new Set<Resource>();
+  opaque = false;
+  private heapBytes = 0;
+  private externalBytes = 0;
+  private closures = 0;
+  private queue: Item[] = [];
+  private priming = true;
+
+  constructor(private readonly inspector: InspectorReader | undefined) {}
+
+  weigh(parts: unknown[]): { heapBytes: number; externalBytes: number } {
+    this.heapBytes = this.externalBytes = this.closures = 0;
+    this.queue = parts.map((value) => ({ value, factor: 1, depth: 0 }));
+    for (let index = 0; index < this.queue.length && index < MAX_OBJECTS; index++)
+      this.add(this.queue[index]!);
+    const unread = this.queue.slice(MAX_OBJECTS);
+    if (unread.length > 0) this.hide();
+    this.heapBytes += UNREAD_BYTES * sum(unread.map(({ factor }) => factor));
+    this.queue = [];
+    this.priming = false;
+    return { heapBytes: this.heapBytes, externalBytes: this.externalBytes };
+  }
+
+  private push(value: unknown, { factor, depth }: Item, scale = 1): void {
+    const item = { value, factor: factor * scale, depth: depth + 1 };
+    if (!isReadable(value)) return this.add(item);
+    if (!this.priming && depth < NEAR_DEPTH) this.reached.add(value);
+    if (this.seen.has(value)) return;
+    this.seen.add(value);
+    this.queue.push(item);
+  }
+
+  private add(item: Item): void {
+    const { value, factor, depth } = item;
+    if (typeof value === 'string') {
+      this.heapBytes += factor * layout.stringBytes(value);
+      if (depth <= 1 && value.length >= MIN_SLICED_CHARACTERS) this.opaque = true;
+    } else if (typeof value === 'number')
+      this.heapBytes += (value | 0) === value ? 0 : factor * layout.HEAP_NUMBER_BYTES;
+    else if (isReadable(value)) this.addObject(value, item);
+    else if (types.isProxy(value)) this.hide();
+  }
+
+  private hide(): void {
+    if (!this.priming) this.opaque = true;
+  }
+
+  private addObject(object: object, item: Item): void {
+    const { factor } = item;
+    if (ArrayBuffer.isView(object)) {
+      const { buffer, byteLength } = readView(object);
+      this.heapBytes += factor * layout.VIEW_BYTES;
+      // A small Buffer is cut from a pool that it shares with its neighbours. Any other view keeps the whole.
+      if (byteLengthOfBuffer(buffer) === Buffer.poolSize) this.externalBytes += factor * byteLength;
+      else this.push(buffer, item);
+      return;
+    }
+    if (types.isAnyArrayBuffer(object)) {
+      this.heapBytes += factor * layout.ARRAY_BUFFER_BYTES;
+      this.externalBytes += factor * byteLengthOfBuffer(object);
+      return;
+    }
+    if (types.isPromise(object) || types.isGeneratorObject(object) || isWeakCollection(object)) this.hide();
+    if (object === globalThis || object === process || types.isModuleNamespaceObject(object)) return;
+    const resource = !this.priming && item.depth <= NEAR_DEPTH && resourceOf(object);
+    if (resource) this.holds.add(resource);
+    this.addContents(object, item);
+    if (typeof object === 'function') this.addClosure(object, item);
+    else if (this.inspector?.hasPrivateFields(object) && this.closures++ < MAX_CLOSURES)
+      for (const value of this.inspector.privateFields(object).values()) this.push(value, item);
+  }
+
+  private addContents(object: object, item: Item): void {
+    const contents = readContents(object, CHILDREN_PER_COLLECTION);
+    this.heapBytes += item.factor * (typeof contents === 'number' ? contents : contents.ownBytes);
+    if (typeof contents === 'number') return;
+    const { count, keys, values, shape } = contents;
+    if (shape === 'array' && values.every((value) => typeof value === 'number')) return;
+    const scale = count / values.length;
+    values.forEach((value, index) => {
+      const key = keys?.[index];
+      if (shape !== 'fields') this.push(key, item, scale);
+      else if (isTimerLink(key)) return;
+      else if (isLink(object, key as Key)) {
+        // A list deep inside the entry may be its own, as a syntax tree's tokens are.
+        if (item.depth > 1) this.hide();
+        return;
+      }
+      this.push(value, item, scale);
+    });
+  }
+
+  private addClosure(callable: object, item: Item): void {
+    this.heapBytes += item.factor * layout.OPAQUE_BYTES;
+    const source = sourceOf(callable);
+    // The inspector does not show the `this` that an arrow function has captured.
+    if (ARROW_WITH_THIS.test(source)) this.hide();
+    const unreadable = isNative(source) && !nameOf(callable).startsWith('bound ');
+    if (unreadable || !this.inspector || this.closures++ >= MAX_CLOSURES) return this.hide();
+    for (const { topLevel, variables } of this.inspector.closure(callable).scopes) {
+      if (topLevel) continue;
+      for (const name of Object.keys(variables)) {
+        this.heapBytes += item.factor * VARIABLE_BYTES;
+        this.push(field(variables, name), item);
+      }
+    }
+  }
+}
+
+/** A link to a neighbour in a list, which is an entry of its own. The branches of a tree end too soon to be one. */
+function isLink(node: object, key: Key): boolean {
+  const next = nextNode(node, key);
+  if (!next) return false;
+  return key === 'previous' || (prototypeOf(next) === prototypeOf(node) && startsList(node, key));
+}
+
+function callbackOf(entry: unknown): object | undefined {
+  const wrapped = field(entry, '_onTimeout') ?? field(entry, 'listener') ?? entry;
+  return typeof wrapped === 'function' && isReadable(wrapped) ? wrapped : undefined;
+}
+
+/** One sample may have strayed into something large that is not its own. */
+function typical(amounts: number[]): number {
+  const kept = amounts.length >= 4 ? amounts.toSorted((a, b) => a - b).slice(0, -1) : amounts;
+  return sum(kept) / Math.max(1, kept.length);
+}
+
+type Held = WeakRef<object> | { primitive: unknown };
+
+const hold = (value: unknown): Held =>
+  isReadable(value) ? new WeakRef(value) : { primitive: types.isProxy(value) ? undefined : value };
+const release = (held: Held): unknown => (held instanceof WeakRef ? held.deref() : held.primitive);
+
+/** `surroundings` are the holder and the objects on the way to it, which no entry owns. */
+export function weigh(
+  { keys, values }: Entries,
+  surroundings: unknown[],
+  inspector: InspectorReader | undefined,
+): Job<Weighing> {
+  const scale = new Scale(inspector);
+  for (const value of [...surroundings, ...values, ...(keys ?? [])])
+    if (isReadable(value)) scale.seen.add(value);
+  const keyed = keys?.some((key) => key !== undefined) ?? false;
+  // The same object in every entry, as when one listener is added again and again, costs nothing more.
+  const once = (list: unknown[] | undefined, index: number) =>
+    isReadable(list?.[index]) && list.indexOf(list[index]) < index ? undefined : list?.[index];
+  const samples = values.map((_, index) => [once(keys, index), once(values, index)].map(hold));
+  const entries = [...values, ...(keys ?? [])].filter(isReadable).map((entry) => new WeakRef(entry));
+  const callback = callbackOf(values[values.length >> 1]);
+  return weighSamples(scale, samples, keyed, { entries, callback: callback && new WeakRef(callback) });
+}
+
+function* weighSamples(
+  scale: Scale,
+  samples: Held[][],
+  keyed: boolean,
+  rest: Pick<Weighing, 'entries' | 'callback'>,
+): Job<Weighing> {
+  const weights = [];
+  for (const parts of samples) {
+    weights.push(scale.weigh(parts.map(release)));
+    yield;
+  }
+  const marginal = weights.length > 1 ? weights.slice(1) : weights;
+  const weight = {
+    heapBytes: SLOT_BYTES[keyed ? 'keyed' : 'plain'] + typical(marginal.map(({ heapBytes }) => heapBytes)),
+    externalBytes: sum(marginal.map(({ externalBytes }) => externalBytes)) / Math.max(1, marginal.length),
+    holds: [...scale.holds],
+    opaque: scale.opaque,
+  };
+  return { weight, reached: scale.reached, ...rest };
+}

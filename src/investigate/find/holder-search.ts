@@ -1,0 +1,108 @@
+// One walk from start to end: which roots it is given when, and how far it has got.
+import { WalkQueue } from './walk-queue';
+import { ApplicationCode } from './application-code';
+import type { ObjectReaders } from '../inspect/object-readers';
+import type { Job } from '../schedule/job';
+import { Roots, type LoadedModule } from './roots';
+import type { RunningScope } from './running-frames';
+import { ServedRoutes } from './served-routes';
+import type { CandidateTracker } from '../count/candidate-tracker';
+import type { Landmarks } from './visit-closure';
+import { Walk } from './walk';
+
+/** A walk ends here, which bounds its memory to a few megabytes. */
+const MAX_OBJECTS = 150_000;
+
+/** Timers and sockets come and go, so they are listed again after this many intervals. */
+const LIVE_ROOTS_EVERY = 8;
+
+/** Up to this cost, the frontier holds the application's own state. */
+const APPLICATION_COST = 6;
+
+export interface SearchHost {
+  /** Objects of the guardian, which the walk stays out of. */
+  own: unknown[];
+  /** A function of the main bundle, by which its top level is known. */
+  marker: unknown;
+  intervals(): number;
+  /** The files in which surviving memory is allocated, and the variables that were caught running. Each is given once. */
+  takeLeads(): { files: readonly string[]; running: readonly RunningScope[] } | undefined;
+  /** Called once the modules are listed. */
+  begun(modules: readonly LoadedModule[], landmarks: Landmarks): void;
+  fail(error: unknown): void;
+}
+
+export class HolderSearch {
+  private readonly walk: Walk;
+  private readonly roots: Roots;
+  private readonly routes = new ServedRoutes();
+  private listed = false;
+
+  constructor(
+    readers: ObjectReaders,
+    private readonly tracker: CandidateTracker,
+    private readonly host: SearchHost,
+  ) {
+    const queue = new WalkQueue(readers, new ApplicationCode(), (target) => tracker.add(target));
+    this.walk = new Walk(queue, [HolderSearch, host.marker]);
+    this.roots = new Roots(queue, this.walk.closures, readers.internals);
+  }
+
+  get footprintBytes(): number {
+    return this.walk.footprintBytes;
+  }
+
+  get pastApplication(): boolean {
+    return this.listed && this.walk.queue.frontier.cheapest() > APPLICATION_COST;
+  }
+
+  stop(): void {
+    this.routes.stop();
+  }
+
+  /** Call `stop` when it has ended, or is given up. */
+  *run(): Job {
+    const { walk, roots, host } = this;
+    for (const kind of ['timers', 'handles'] as const)
+      this.tracker.add({
+        route: { anchor: { name: kind, weight: 1, application: false }, steps: [] },
+        method: { kind },
+      });
+    for (const object of host.own) walk.queue.ignore(object);
+    this.routes.start();
+    yield* roots.addAll();
+    this.listed = true;
+    host.begun(roots.modules, walk.closures.landmarks);
+    let dependencies = false;
+    let listedAt = host.intervals();
+    while (walk.visited < MAX_OBJECTS) {
+      const leads = host.takeLeads();
+      this.addRoute();
+      if (leads) {
+        roots.addRunning(leads.running);
+        yield* roots.hint(leads.files);
+      } else if (host.intervals() - listedAt >= LIVE_ROOTS_EVERY) {
+        listedAt = host.intervals();
+        roots.addLive();
+      } else if (!dependencies && roots.isDue()) {
+        dependencies = true;
+        yield* roots.addDependencies();
+      } else if (!this.visitNext()) return;
+      yield;
+    }
+  }
+
+  private addRoute(): void {
+    for (const lead of this.routes.take() ?? []) this.roots.addRoute(lead);
+  }
+
+  /** One object that cannot be read must not end the walk. */
+  private visitNext(): boolean {
+    try {
+      return this.walk.step();
+    } catch (error) {
+      this.host.fail(error);
+      return true;
+    }
+  }
+}

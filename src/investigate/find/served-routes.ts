@@ -1,0 +1,57 @@
+// A framework keeps the application's handlers behind a router and many wrappers, where a walk arrives late.
+// A request that is being served points straight at them.
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { field, fieldBySymbol, isReadable } from '../inspect/values';
+
+const MAX_ROUTES = 64;
+
+/** A look takes about a microsecond, so the longer no new route has come, the more requests are passed over. */
+const SKIP = { afterLooks: 64, atMost: 256 };
+
+/** By channel: what stands for a request's route, and then whatever else leads to its handlers. */
+const ROUTE_OF: Record<string, (request: unknown) => unknown[]> = {
+  // Express, and what is built on it. `next` has captured the router's middleware.
+  'http.server.response.finish': (request) => [field(request, 'route'), field(request, 'next')],
+  'tracing:fastify.request.handler:start': (request) => [fieldBySymbol(request, 'fastify.context')],
+};
+
+/** Notes the distinct routes that requests take, weakly. */
+export class ServedRoutes {
+  private readonly known = new WeakSet<object>();
+  private readonly fresh: WeakRef<object>[][] = [];
+  private count = 0;
+  private idleLooks = 0;
+  private skips = 0;
+  private readonly note = (message: unknown, channel: string | symbol) => {
+    if (this.skips > 0) this.skips--;
+    else this.look(message, channel as string);
+  };
+
+  start(): void {
+    for (const channel of Object.keys(ROUTE_OF)) subscribe(channel, this.note);
+  }
+
+  stop(): void {
+    for (const channel of Object.keys(ROUTE_OF)) unsubscribe(channel, this.note);
+  }
+
+  /** The leads of one route. If some died with their request, the next one on that route is noted too. */
+  take(): (object | undefined)[] | undefined {
+    const leads = this.fresh.shift()?.map((ref) => ref.deref());
+    if (leads?.[0] && leads.includes(undefined)) this.known.delete(leads[0]);
+    return leads;
+  }
+
+  private look(message: unknown, channel: string): void {
+    const [route, ...others] = ROUTE_OF[channel]?.(field(message, 'request')) ?? [];
+    if (!isReadable(route) || this.known.has(route) || this.count >= MAX_ROUTES) {
+      // Random, since a fixed stride would fall in step with periodic traffic.
+      this.skips = Math.floor(Math.random() * Math.min(SKIP.atMost, ++this.idleLooks / SKIP.afterLooks));
+      return;
+    }
+    this.idleLooks = 0;
+    this.count++;
+    this.known.add(route);
+    this.fresh.push([route, ...others].filter(isReadable).map((lead) => new WeakRef(lead)));
+  }
+}

@@ -1,0 +1,176 @@
+// Reads one object for the walk: offers it if it could be a holder, and queues what it leads to.
+import { types } from 'node:util';
+import { isDataKey } from '../../model/redact';
+import { below, COST, MIN_SIZE, type WalkQueue, type WalkNode, type WalkTask } from './walk-queue';
+import { collectionKeys, outliersFrom, SWEEP } from './outliers';
+import type { Step } from '../count/reference-path';
+import { hasDataKey, isDictionary, isTimerLink, isWeakCollection, startsList } from './shapes';
+import {
+  classOf,
+  describeProperty,
+  field,
+  isReadable,
+  keysOf,
+  lengthOf,
+  nameOf,
+  pick,
+  sampleEntries,
+  type Key,
+} from '../inspect/values';
+
+/** How many entries of a collection are walked: all of a small one, a sample, and later more. */
+const ENTRIES = { all: 24, sample: 8, more: 256 };
+
+const FUNCTION_KEYS = new Set<Key>(['length', 'name', 'arguments', 'caller']);
+
+export class ObjectVisitor {
+  private readonly applicationClasses = new WeakMap<object, boolean>();
+
+  constructor(private readonly queue: WalkQueue) {}
+
+  visit(object: object, from: WalkNode, reachedAt: number): void {
+    const constructor = typeof object === 'function' ? undefined : classOf(object);
+    const own = constructor && this.isApplicationClass(constructor);
+    const place = constructor ? { ...from, application: own === true } : from;
+    const cost = own ? Math.min(reachedAt, COST.closure) : reachedAt;
+    if (constructor && !this.queue.opened.has(constructor)) {
+      const anchor = {
+        name: nameOf(constructor),
+        via: place.anchor.via,
+        weight: 1,
+        application: own === true,
+      };
+      if (!this.queue.seen.has(constructor))
+        this.queue.addRoot(constructor, anchor, own ? cost : cost + COST.class);
+    }
+    const length = lengthOf(object);
+    if (ArrayBuffer.isView(object)) {
+      if (length! >= MIN_SIZE.bytes) this.queue.offer(place, { kind: 'length' });
+      return;
+    }
+    if (types.isBoxedPrimitive(object)) return;
+    const least = from.application ? MIN_SIZE.application : MIN_SIZE.library;
+    if (isWeakCollection(object)) this.queue.offer(from, { kind: 'weak' });
+    if (types.isWeakMap(object)) this.visitWeakValues(object, place, cost);
+    if (length !== undefined) {
+      if (length >= least) this.queue.offer(from, { kind: 'length' });
+      this.visitEntries(object, place, cost, length <= ENTRIES.all ? length : ENTRIES.sample);
+      if (from.application && from.weight === 1 && length > ENTRIES.all && length <= SWEEP.max)
+        this.queue.queue('sweep', object, place, cost + COST.remainder, 0);
+    }
+    // The keys of an array are its indices, which are too many to list.
+    if (!Array.isArray(object)) this.visitProperties(object, place, cost, least);
+    if (this.queue.readers.inspector?.hasPrivateFields(object)) {
+      for (const [key, value] of this.queue.readers.inspector.privateFields(object))
+        this.queue.reach(
+          value,
+          below(place, { kind: 'private', key }),
+          cost + COST.edge,
+          typeof value === 'function',
+        );
+    }
+  }
+
+  /** The rest of a collection, of which `visit` took only a sample. */
+  visitMore(object: object, place: WalkNode, cost: number): void {
+    this.visitEntries(object, place, cost, ENTRIES.more);
+  }
+
+  /** One step of the search for an entry that holds far more than its peers. */
+  sweep(object: object, { place, cost, offset = 0 }: WalkTask): void {
+    const keys = collectionKeys(sampleEntries(object, 1).values[0]);
+    if (keys.length === 0) return;
+    for (const { entry, key } of outliersFrom(object, offset, keys)) {
+      const at = below(place, { kind: 'entries', only: new WeakRef(entry) });
+      this.queue.offer(key === undefined ? at : below(at, { kind: 'property', key }), { kind: 'length' });
+    }
+    if (offset + SWEEP.step < Math.min(SWEEP.max, lengthOf(object)!))
+      this.queue.queue('sweep', object, place, cost, offset + SWEEP.step);
+  }
+
+  private visitEntries(object: object, place: WalkNode, cost: number, wanted: number): void {
+    const { count, values } = sampleEntries(object, wanted);
+    const entry = below(place, { kind: 'entries' }, count / values.length);
+    for (const value of values) this.queue.reach(value, entry, cost + COST.edge);
+    if (
+      wanted < ENTRIES.more &&
+      count > values.length &&
+      count <= 4 * ENTRIES.more &&
+      values.some(isReadable)
+    )
+      this.queue.queue('more', object, place, cost + COST.remainder);
+  }
+
+  /** Injectors keep their instances in WeakMaps, and compilers keep #private fields there. */
+  private visitWeakValues(map: object, place: WalkNode, cost: number): void {
+    const { count, values } = this.queue.readers.internals.weakEntries(map, true);
+    const few = count <= ENTRIES.all;
+    // Each is followed by itself, since any look into a WeakMap lists all of it.
+    for (const value of pick(values, few ? count : ENTRIES.sample).filter(isReadable)) {
+      const entry = below(place, { kind: 'entries', only: new WeakRef(value) });
+      this.queue.reach(value, entry, cost + (few ? COST.edge : COST.remainder));
+    }
+  }
+
+  private visitProperties(object: object, place: WalkNode, cost: number, least: number): void {
+    const { keys, count } = keysOf(object);
+    const lastKey = place.step?.kind === 'property' ? place.step.key : undefined;
+    if (count >= Math.max(least, MIN_SIZE.keys) && (count > 64 || hasDataKey(keys)))
+      this.queue.offer(place, { kind: 'keys' });
+    if (
+      lastKey !== '_events' &&
+      isDictionary(object, keys, count, place.application ? this.queue.code : undefined)
+    ) {
+      this.queue.offer(place, { kind: 'keys' });
+      return this.visitEntries(object, place, cost, count <= ENTRIES.all ? count : ENTRIES.sample);
+    }
+    let [methods, getters] = [0, 0];
+    for (const key of keys) {
+      if (isTimerLink(key) || (typeof object === 'function' && FUNCTION_KEYS.has(key))) continue;
+      const descriptor = describeProperty(object, key);
+      // A getter is never run, but what it has captured can be read.
+      const getter = field(descriptor, 'get');
+      if (isReadable(getter) && lastKey !== 'prototype')
+        this.queue.queueClosure(getter, place, cost, getters++ > 1);
+      const value = this.queue.readers.internals.unwrap(descriptor?.value);
+      if (typeof value !== 'string' && !isReadable(value)) continue;
+      if (typeof value === 'string' && value.length < MIN_SIZE.characters) continue;
+      // A class's methods see what the class itself does.
+      if (typeof value === 'function' && lastKey === 'prototype') continue;
+      const method = typeof value === 'function' && [key, ''].includes(nameOf(value));
+      if (typeof key === 'symbol' && key.description === 'kEvents')
+        this.offerListeners(value, below(place, { kind: 'property', key }));
+      const link = startsList(object, key);
+      if (link && lastKey !== key) this.queue.offer(place, { kind: 'list', link: key });
+      const step: Step =
+        typeof key === 'string' && isDataKey(key) ? { kind: 'entries' } : { kind: 'property', key };
+      const prototypeCost = place.application ? COST.closure : COST.remainder;
+      const extra = link ? COST.remainder : key === 'prototype' ? prototypeCost : COST.edge;
+      this.queue.reach(value, below(place, step), cost + extra, method && methods++ > 0);
+    }
+  }
+
+  /** An EventTarget keeps a linked list for each type of event. */
+  private offerListeners(events: unknown, place: WalkNode): void {
+    if (!isReadable(events) || !types.isMap(events)) return;
+    const { keys = [], values } = sampleEntries(events, ENTRIES.all, true);
+    keys.forEach((key, index) => {
+      if (typeof key !== 'string' || !(Number(field(values[index], 'size')) >= MIN_SIZE.application)) return;
+      this.queue.offer(below(place, { kind: 'entry', key }), { kind: 'event-target' });
+      const first = field(values[index], 'next');
+      this.queue.addRoot(
+        field(first, 'listener'),
+        { name: 'listener', weight: 1, application: false },
+        COST.remainder,
+      );
+      this.queue.ignore(values[index]);
+    });
+  }
+
+  private isApplicationClass(constructor: object): boolean {
+    let own = this.applicationClasses.get(constructor);
+    if (own === undefined)
+      this.applicationClasses.set(constructor, (own = this.queue.code.defines(constructor)));
+    return own;
+  }
+}

@@ -1,0 +1,177 @@
+// What a walk has met and has yet to look at, and in which order. It holds everything weakly.
+import type { ApplicationCode } from './application-code';
+import { CostQueue } from './cost-queue';
+import type { CountMethod, CountTarget } from '../count/count-methods';
+import type { ObjectReaders } from '../inspect/object-readers';
+import type { PathRoot, Step } from '../count/reference-path';
+import { hasState } from './shapes';
+import {
+  field,
+  isNative,
+  isReadable,
+  lengthOf,
+  nameOf,
+  prototypeOf,
+  sourceOf,
+  type Key,
+} from '../inspect/values';
+
+/** What each move adds to a task's cost. Reading a closure takes as long as some twenty objects do. */
+export const COST = {
+  edge: 1,
+  closure: 3,
+  /** A method, or a function declared in the scope that it was found in, seldom has captured anything new. */
+  sibling: 14,
+  /** For each closure of the same code before it. */
+  repeat: 3,
+  /** The exports of a dependency. */
+  library: 2,
+  /** The class of an instance. Its module is a root of its own, unless it is Node's. */
+  class: 14,
+  /** From a route's wrapper to the top level of its framework. */
+  framework: 6,
+  /** Taken off for a long collection, and for an object without a prototype. */
+  likelyHolder: 4,
+  /** A list that a route's wrapper has captured. */
+  shorthand: 3,
+  /** The rest of a collection after a sample of it, and the nodes of a list after the first. */
+  remainder: 8,
+};
+
+/** The least size that is worth following, in the application's own state and elsewhere. */
+export const MIN_SIZE = { application: 2, library: 12, keys: 8, characters: 4096, bytes: 16_384 };
+
+const LIKELY_ENTRIES = 32;
+const MAX_STEPS = 16;
+
+export interface WalkNode {
+  anchor: PathRoot;
+  parent?: WalkNode;
+  step?: Step;
+  /** The object that was found there, once it has been visited. */
+  ref?: WeakRef<object>;
+  depth: number;
+  /** How many like it it stands for. */
+  weight: number;
+  /** It belongs to the application's own state. */
+  application: boolean;
+  /** It is known to be at work, as a route that is being served is, so its closures are worth reading at once. */
+  serving?: boolean;
+}
+
+export interface WalkTask {
+  action: 'visit' | 'open' | 'more' | 'sweep';
+  /** Where a sweep goes on. */
+  offset?: number;
+  ref: WeakRef<object>;
+  place: WalkNode;
+  cost: number;
+}
+
+export function below(parent: WalkNode, step: Step, weight = 1): WalkNode {
+  const { anchor, depth, application, serving } = parent;
+  return { anchor, parent, step, depth: depth + 1, weight: parent.weight * weight, application, serving };
+}
+
+function stepsTo({ parent, step }: WalkNode): Step[] {
+  return parent && step ? [...stepsTo(parent), step] : [];
+}
+
+function ownersOf({ parent, step }: WalkNode): (WeakRef<object> | undefined)[] {
+  return parent && step ? [...ownersOf(parent), parent.ref] : [];
+}
+
+export class WalkQueue {
+  readonly frontier = new CostQueue<WalkTask>();
+  /** The exports of modules, which are walked under their own name wherever they are met. */
+  readonly modules = new WeakMap<object, PathRoot>();
+  /** The objects whose properties have been read, and the functions whose closures have. */
+  readonly seen = new WeakSet<object>();
+  readonly opened = new WeakSet<object>();
+  /** By a hash of the source. It is no longer than the list of functions in the program. */
+  private readonly repeats = new Map<number, number>();
+
+  constructor(
+    readonly readers: ObjectReaders,
+    readonly code: ApplicationCode,
+    private readonly found: (target: CountTarget) => void,
+  ) {}
+
+  ignore(value: unknown): void {
+    if (!isReadable(value)) return;
+    this.seen.add(value);
+    this.opened.add(value);
+  }
+
+  addRoot(found: unknown, anchor: PathRoot, cost: number, serving = false): void {
+    const value = this.readers.internals.unwrap(found);
+    if (isReadable(value)) anchor.ref ??= new WeakRef(value);
+    this.reach(
+      value,
+      { anchor, depth: 0, weight: anchor.weight, application: anchor.application, serving },
+      cost,
+    );
+  }
+
+  /** One property of an object that must not be walked as a whole. */
+  addProperty(object: object, key: Key, anchor: PathRoot, cost: number, sibling = false): void {
+    anchor.ref = new WeakRef(object);
+    const place = { anchor, depth: 0, weight: 1, application: anchor.application };
+    this.reach(field(object, key), below(place, { kind: 'property', key }), cost, sibling);
+  }
+
+  queue(action: WalkTask['action'], object: object, place: WalkNode, cost: number, offset?: number): void {
+    this.frontier.add(cost, { action, ref: new WeakRef(object), place, cost, offset });
+  }
+
+  offer(place: WalkNode, method: CountMethod): void {
+    this.found({ route: { anchor: place.anchor, steps: stepsTo(place), owners: ownersOf(place) }, method });
+  }
+
+  reach(found: unknown, place: WalkNode, cost: number, sibling = false): void {
+    const value = this.readers.internals.unwrap(found);
+    if (typeof value === 'string' && value.length >= MIN_SIZE.characters)
+      this.offer(place, { kind: 'length' });
+    if (!isReadable(value) || this.seen.has(value) || place.depth > MAX_STEPS) return;
+    const module = this.modules.get(value);
+    if (module && module !== place.anchor)
+      return this.addRoot(value, module, cost + COST.library + (place.application ? 0 : COST.closure));
+    if (typeof value !== 'function') {
+      const length = lengthOf(value);
+      if (length === 0) return;
+      // What looks like a holder is counted early. What it leads to is no nearer for that.
+      const likely =
+        length === undefined
+          ? prototypeOf(value) === null
+          : length >= LIKELY_ENTRIES && !ArrayBuffer.isView(value);
+      const task: WalkTask = { action: 'visit', ref: new WeakRef(value), place, cost };
+      return this.frontier.add(likely && !place.serving ? Math.max(0, cost - COST.likelyHolder) : cost, task);
+    }
+    const repeatCost = this.queueClosure(value, place, cost, sibling);
+    if (hasState(value)) this.queue('visit', value, place, cost + (place.application ? 0 : repeatCost));
+  }
+
+  /** Returns what it adds to the cost for closures of the same code that came before. */
+  queueClosure(callable: object, place: WalkNode, cost: number, sibling: boolean): number {
+    if (!this.readers.inspector || this.opened.has(callable)) return 0;
+    const source = sourceOf(callable);
+    const native = isNative(source);
+    if (native && !nameOf(callable).startsWith('bound ')) return 0;
+    const hash = source.length * 128 + source.charCodeAt(source.length >> 1);
+    const repeats = native ? 0 : (this.repeats.get(hash) ?? 0);
+    this.repeats.set(hash, repeats + 1);
+    const exported = place.anchor.exportsOf !== undefined && place.depth <= 1;
+    const own = !native && (exported ? place.anchor.application : this.code.defines(callable));
+    // Each route has wrappers of the same code, and each leads to another handler.
+    const repeatCost = place.serving ? 0 : Math.min(repeats, 3) * COST.repeat;
+    const extra = repeatCost + (sibling ? COST.sibling : 0);
+    const application = own || (native && place.application);
+    this.queue(
+      'open',
+      callable,
+      { ...place, application },
+      own ? extra >> 1 : cost + (place.serving ? 0 : COST.closure) + extra,
+    );
+    return repeatCost;
+  }
+}

@@ -1,0 +1,21 @@
+import { writeSync } from 'node:fs';
+import { printable } from '../../model/format';
+
+/** More distinct warnings than this are a loop, not news. */
+const MAX_WARNINGS = 100;
+const warned = new Set<string>();
+
+/** Writes straight to the descriptor: the line survives a crash, and a closed pipe raises no error event. */
+export function printLine(message: string): void {
+  try {
+    writeSync(2, `[heap-guardian] ${printable(message)}\n`);
+  } catch {
+    // With stderr closed or full there is nowhere left to say so.
+  }
+}
+
+export function warnOnce(message: string): void {
+  if (warned.has(message) || warned.size >= MAX_WARNINGS) return;
+  warned.add(message);
+  printLine(message);
+}

@@ -1,0 +1,220 @@
+import { expansionCondition, operationsOf } from './analysis/expansion';
+import { GrowthJudge, type Interval } from './analysis/growth';
+import { rankRecords } from './analysis/rankings';
+import { trendOf } from './analysis/trend';
+import { describeError } from '../model/format';
+import {
+  SOURCES,
+  type Direction,
+  type GrowingState,
+  type ProfileRecord,
+  type RecordAnalysis,
+  type RecordQuery,
+} from '../model/records';
+import type { Config } from '../options/schema';
+import { adapterChannel } from './adapter-link';
+import { wrapHandler, type AnyHandler } from './handler';
+import { profileHttp } from './http/subscribe';
+import { measure, type Measurement } from './records/measure';
+import { addMeasurement, type Subject } from './records/record';
+import { RecordStore } from './records/store';
+import { Sampling, type Sampler } from './sampling';
+import { Watches, type WatchOptions } from './watches';
+import { warnOnce } from '../measure/process/stderr';
+import type { Feature, FeatureServices } from '../model/feature';
+
+/** What it needs from the engine. */
+export interface ProfilingHost extends Pick<
+  FeatureServices,
+  'running' | 'fail' | 'attempt' | 'spend' | 'on' | 'emit'
+> {
+  readonly config: Config;
+}
+
+export interface RecordJudgement {
+  /** The investigation's records, to rank with the rest. */
+  discovered: ProfileRecord[];
+  thresholds: Config['thresholds'];
+  /** The ids of the alerts firing now, for hysteresis. */
+  firing: ReadonlySet<string>;
+  query: RecordQuery;
+}
+
+export interface ProfilingUpdate {
+  timestamp: number;
+  warmingUp: boolean;
+  /** An alert is firing. */
+  stressed: boolean;
+  /** State that grows in step with this is excused. */
+  load?: Interval;
+}
+
+/** Of each kind, the largest this many alert. More would be one fault told many times. */
+const MAX_ALERTS = 5;
+
+const NAME_RULE = 'a name, as a string that is not empty';
+const isName = (name: unknown): name is string => typeof name === 'string' && name !== '';
+
+/** Watched state, payloads and sampled operations: their records, rankings and alerts. */
+export class Profiling implements Feature {
+  private readonly store = new RecordStore(() => this.options.maxRecords);
+  private readonly sampling = new Sampling();
+  private readonly growth = new GrowthJudge();
+  private readonly watches: Watches;
+  private stopHttp: (() => void) | undefined;
+  private lastConfig: Config | undefined;
+  private updatedAtMs = 0;
+  private readonly answerAdapter = (attach: unknown) =>
+    this.run(() => (attach as (self: this) => void)(this));
+
+  constructor(readonly context: ProfilingHost) {
+    this.watches = new Watches({
+      limits: () => this.options,
+      measure: (value) => measure(value, this.options.sizeBudget),
+      run: (work) => this.run(work),
+      fail: (name, cause) =>
+        context.fail(
+          'watch',
+          new Error(`The getter of "${name}" failed: ${describeError(cause)}`, { cause }),
+        ),
+    });
+  }
+
+  private get options(): Config['profiling'] {
+    return this.context.config.profiling;
+  }
+
+  start(): void {
+    const { config } = this.context;
+    const { http, sampleRate, adaptive } = config.profiling;
+    // New options mean `setConfig`, through which trends go on. After `disable` they are forgotten.
+    if (config === this.lastConfig) this.growth.forget();
+    this.lastConfig = config;
+    this.updatedAtMs = performance.now();
+    this.sampling.beginInterval(config.profiling, config.intervalMs, false);
+    adapterChannel.subscribe(this.answerAdapter);
+    if (!http || (sampleRate === 0 && !adaptive)) return;
+    this.stopHttp = profileHttp({
+      sampler: () => this.sampler(),
+      run: (work) => this.run(work),
+      record: (subject, direction, measurement) => this.record(subject, direction, measurement),
+    });
+  }
+
+  stop(): void {
+    adapterChannel.unsubscribe(this.answerAdapter);
+    this.stopHttp?.();
+    this.stopHttp = undefined;
+    this.sampling.stop();
+    this.watches.pause();
+  }
+
+  /** Called once an interval. */
+  update({ warmingUp, stressed, load }: ProfilingUpdate): void {
+    const elapsedMs = performance.now() - this.updatedAtMs;
+    this.updatedAtMs += elapsedMs;
+    this.sampling.beginInterval(this.options, this.context.config.intervalMs, stressed);
+    this.store.endInterval();
+    this.watches.sizeAll();
+    if (warmingUp) this.growth.forget();
+    else this.growth.add(this.records(), load ?? { elapsedMs, requests: 0, allocatedBytes: elapsedMs });
+  }
+
+  /** Changes nothing: it is called for each interval and for each report. */
+  analyse({ discovered, thresholds, firing, query }: RecordJudgement): RecordAnalysis {
+    const own = this.records();
+    const active = own.filter(({ id, kind }) => kind === 'context' || !this.store.isIdle(id));
+    active.sort((a, b) => b.lastBytes - a.lastBytes);
+    const growth = active.flatMap((record) => this.growth.condition(record, thresholds, firing) ?? []);
+    const expansion = operationsOf(active).flatMap(
+      (each) => expansionCondition(each, thresholds, firing) ?? [],
+    );
+    return {
+      ...rankRecords([...own, ...discovered], query, thresholds.expansionMinInputBytes),
+      conditions: [...growth.slice(0, MAX_ALERTS), ...expansion.slice(0, MAX_ALERTS)],
+    };
+  }
+
+  growing(): GrowingState[] {
+    return this.watches.records().flatMap((record) => {
+      const { id, name, lastBytes: bytes, entries } = record;
+      const bytesPerSecond = this.growth.bytesPerSecond(id) ?? trendOf(record)?.bytesPerSecond;
+      return bytesPerSecond
+        ? [{ name, bytes, bytesPerSecond, entries, target: this.watches.targetOf(id) }]
+        : [];
+    });
+  }
+
+  watch(name: string, valueOrGetter: object | (() => unknown)): () => void {
+    if (!isName(name)) throw new TypeError(`heap-guardian: watch() needs ${NAME_RULE}.`);
+    if (Object(valueOrGetter) !== valueOrGetter) {
+      throw new TypeError(
+        `heap-guardian: watch("${name}") needs an object, or a function that returns the value, such as () => text.`,
+      );
+    }
+    return this.watchState({ kind: 'context', name }, valueOrGetter, { sizeNow: true });
+  }
+
+  profilePayload(name: string, value: unknown): void {
+    // The name often comes from the message, and a bad message must not become an exception in the host.
+    if (isName(name)) this.size({ kind: 'payload', name }, undefined, value);
+    else warnOnce(`profilePayload() needs ${NAME_RULE}. The payload was not recorded.`);
+  }
+
+  profileHandler<Handler extends AnyHandler>(name: string, handler: Handler): Handler {
+    if (!isName(name)) throw new TypeError(`heap-guardian: profileHandler() needs ${NAME_RULE}.`);
+    if (typeof handler !== 'function')
+      throw new TypeError(`heap-guardian: profileHandler("${name}") needs a function to wrap.`);
+    const subject: Subject = { kind: 'runtime', name, origin: { source: SOURCES.handler } };
+    return wrapHandler(handler, this.sampler(), (direction, value) => this.size(subject, direction, value));
+  }
+
+  // What follows is also what the Node-RED adapter builds on.
+
+  sampler(): Sampler {
+    return this.sampling.sampler();
+  }
+
+  size(subject: Subject, direction: Direction | undefined, value: unknown): void {
+    this.run(() => this.record(subject, direction, measure(value, this.options.sizeBudget)));
+  }
+
+  watchState(subject: Subject, valueOrGetter: object, options: WatchOptions = {}): () => void {
+    const stop = this.watches.add(subject, valueOrGetter, options);
+    if (!stop)
+      warnOnce(
+        `${this.options.maxRecords} values are watched, and no more will be: see profiling.maxRecords.`,
+      );
+    return stop ?? (() => {});
+  }
+
+  forget(unwanted: (record: ProfileRecord) => boolean): void {
+    this.store.forget(unwanted);
+  }
+
+  /** Runs work that starts outside an interval: not at all while stopped, timed, and with nothing thrown. */
+  run(work: () => void): void {
+    if (!this.context.running) return;
+    const startMs = performance.now();
+    this.context.attempt('profiling', work);
+    const durationMs = performance.now() - startMs;
+    this.sampling.spend(durationMs);
+    this.context.spend('profile', durationMs);
+  }
+
+  private records(): ProfileRecord[] {
+    return [...this.watches.records(), ...this.store.records()];
+  }
+
+  private record(subject: Subject, direction: Direction | undefined, measurement: Measurement): void {
+    const record = this.store.recordFor(subject, direction);
+    addMeasurement(record, measurement, Date.now(), this.options.historySize);
+    if (direction) record.sampleRate = this.sampling.rate;
+    const name = record.property === undefined ? record.name : `${record.name}: ${record.property}`;
+    this.context.emit('size', { kind: record.kind, name, direction, bytes: measurement.bytes });
+  }
+}
+
+export function createProfiling(context: ProfilingHost): Profiling {
+  return new Profiling(context);
+}

@@ -1,0 +1,84 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { stopApps, until } from '../../support/app';
+import { cli, CLI, IDLE, LEAKY, namesSessions, startCli } from '../outputs/support';
+
+afterAll(stopApps);
+
+const env = { HEAP_GUARDIAN_WARMUP_INTERVALS: '5', OTEL_EXPORTER_PROMETHEUS_PORT: '' };
+const GATE = ['run', '--fail-on-leak', '--', process.execPath];
+
+/** Runs a server behind the gate, and stops it as CI would once its report is `enough`. */
+async function gateUntil(source, enough) {
+  const gate = startCli([...GATE, 'app.js'], { files: { 'app.js': source }, env });
+  try {
+    const { detection } = await gate.untilReport(enough);
+    // The history is written beside the report, and may be an interval behind it.
+    await gate.untilReport((report) => report.detection.intervals > detection.intervals + 2);
+  } finally {
+    await gate.stop('SIGTERM');
+  }
+  return { ...(await gate.exited), stderr: gate.stderr };
+}
+
+test.concurrent('a leak fails the build, and is named', async () => {
+  const { code, stderr } = await gateUntil(LEAKY, namesSessions);
+  expect(stderr).toMatch(/Held by: sessions \(Map in app\.js\)[^]*Leak found\.\n$/);
+  expect(code).toBe(1);
+});
+
+test.concurrent('a healthy server passes', async () => {
+  const { code, stderr } = await gateUntil(IDLE, ({ detection }) => detection.phase === 'watching');
+  expect(stderr).toMatch(/No leak found\.\n$/);
+  expect(code).toBe(0);
+});
+
+test.each([
+  ['a run that is too short', [...GATE, '-e', ''], 4, 'too short to judge'],
+  ['a command that is not Node', ['run', '--fail-on-leak', '--', 'true'], 4, 'Nothing to judge'],
+  ['a command that fails behind the gate', [...GATE, '-e', 'process.exit(7)'], 7, 'exited with code 7'],
+  ['a short run without the gate', ['run', '--', process.execPath, '-e', ''], 0, 'too short to judge'],
+  ['a command that is killed', [...GATE, '-e', 'process.kill(process.pid, 9)'], 137, 'ended by SIGKILL'],
+  ['a missing command', ['run', '--', './no-such-command'], 127, 'command not found'],
+  ['a command without --', ['run', 'node', 'app.js', '--fail-on-leak'], 2, 'after --'],
+  ['a misspelt flag', ['run', '--fail-on-leaks', '--', 'true'], 2, '--fail-on-leaks'],
+])('%s has its exit code and says why', async (_, args, code, text) => {
+  expect(await cli(args, { env })).toEqual({ code, stdout: '', stderr: expect.stringContaining(text) });
+});
+
+test('the command keeps its arguments, its streams and its NODE_OPTIONS', async () => {
+  const source = `console.log(process.title, process.argv.slice(2)); process.stdin.pipe(process.stdout);`;
+  const gate = startCli(['run', '--', process.execPath, 'app.js', '--help', 'a $b'], {
+    files: { 'app.js': source },
+    env: { ...env, NODE_OPTIONS: '--title=kept' },
+  });
+  gate.child.stdin.end('input');
+  await gate.exited;
+  expect(gate.stdout).toBe("kept [ '--help', 'a $b' ]\ninput");
+});
+
+test.each([
+  ['the gate alone', 1],
+  ['the whole process group, as by Ctrl-C,', -1],
+])('SIGINT sent to %s reaches the command once', async (_, sign) => {
+  const source = `
+    for (const name of ['SIGINT', 'SIGHUP']) process.on(name, () => console.log(name));
+    process.on('SIGTERM', () => process.exit(9));
+    ${IDLE}`;
+  const gate = spawn(process.execPath, [CLI, 'run', '--', process.execPath, '-e', source], {
+    detached: true,
+  });
+  const closed = once(gate, 'close');
+  let output = '';
+  gate.stdout.on('data', (chunk) => (output += chunk));
+  try {
+    await until(() => output.includes('ready'));
+    process.kill(sign * gate.pid, 'SIGINT');
+    await until(() => output.includes('SIGINT'));
+    gate.kill('SIGHUP');
+    await until(() => output.includes('SIGHUP'));
+  } finally {
+    gate.kill('SIGTERM');
+  }
+  expect([(await closed)[0], output]).toEqual([9, 'ready\nSIGINT\nSIGHUP\n']);
+});

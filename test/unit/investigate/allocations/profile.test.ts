@@ -1,0 +1,42 @@
+import { Locator } from '../../../../src/investigate/locate/locator';
+import { AllocationSites } from '../../../../src/investigate/allocations/allocation-sites';
+import { GcBudget } from '../../../../src/measure/gc/budget';
+
+let sites;
+afterEach(() => sites.stop());
+
+/** Runs V8's real sampler, and returns a function that passes intervals and counts the readings so far. */
+function start() {
+  const gcBudget = new GcBudget(
+    () => ({ budgetRatio: 1, maxPauseMs: 500 }),
+    () => 0,
+  );
+  const access = {
+    gcBudget,
+    config: { intervalMs: 10_000 },
+    allocationBytesPerSecond: () => 0,
+    isSamplerLeased: () => false,
+    yieldToLeases: () => () => {},
+  };
+  sites = new AllocationSites(access, new Locator([]), 1, () => {});
+  return (intervals, heapFloorBytes) => {
+    const conditions = { permit: 'granted', confirmed: true, heapBytesPerSecond: 1e5, heapUsedBytes: 1e7 };
+    for (let interval = 0; interval < intervals; interval++)
+      Array.from(sites.advance({ ...conditions, heapFloorBytes }));
+    return gcBudget.count;
+  };
+}
+
+test('readings after the first wait while the floor stands still, and resume when it rises', () => {
+  const pass = start();
+  expect(pass(100, 1e7)).toBe(1);
+  expect(pass(1, 1e8)).toBe(2);
+});
+
+test('a search that ends in a lull still stops the sampler', () => {
+  const pass = start();
+  pass(100, 1e7);
+  sites.finish();
+  pass(1, 1e7);
+  expect(sites.sampling).toBe(false);
+});
