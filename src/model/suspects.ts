@@ -6,6 +6,8 @@ export interface Holder {
   /** Such as `store.sessions`. Keys that are data read `[*]`. */
   path: string;
   file: string | null;
+  /** The line of `file` at which the variable is declared, if that is known. */
+  line?: number;
   /** Null for the application's own code. */
   package: string | null;
   /** Such as `Map`, `Array` or `listeners`. */
@@ -26,11 +28,16 @@ export interface Site extends Frame {
   stack: Frame[];
 }
 
+export const CONFIDENCES = ['low', 'medium', 'high'] as const;
+export type Confidence = (typeof CONFIDENCES)[number];
+
 export interface Suspect {
   /** The same on every instance that runs the same code. */
   id: string;
   /** From 0 to 100. */
   score: number;
+  /** How well the evidence ties it to the growth. Absent in reports that earlier releases stored. */
+  confidence?: Confidence;
   severity: Severity;
   /** One sentence without a full stop: `sessions (Map in src/auth.ts) grew to 48,210 entries, +2.1 MB/min`. */
   summary: string;
@@ -43,10 +50,23 @@ export interface Suspect {
   site?: Site;
 }
 
+/** A holder of much memory now, whether or not it grows. */
+export interface LargestHolder {
+  /** As a suspect's. */
+  id: string;
+  holder: Holder;
+  /** An estimate of the heap and Buffers that it keeps alive. */
+  bytes: number;
+  /** One sentence without a full stop: `users (Map in src/db.ts) holds about 800 MB in 3,000,000 entries`. */
+  summary: string;
+}
+
 export interface InvestigationStatus {
   state: 'off' | 'idle' | 'running' | 'answered' | 'unavailable';
   /** Why it is off or unavailable, or what it could not do. */
   reason?: string;
+  /** The steps that were left out because they might have harmed the process, one sentence each. */
+  skipped?: string[];
 }
 
 /** One count of a holder. */
