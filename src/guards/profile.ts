@@ -20,7 +20,7 @@ const SIZE_BYTES_PER_MS = 50;
 const MEMORY_PER_SIZE_BYTE = 10;
 const FIXED_MEMORY_BYTES = 16e6;
 
-export interface ProfileOrder {
+export interface ProfileTask {
   kind: 'allocation' | 'cpu';
   durationMs: number;
   force: boolean;
@@ -29,23 +29,23 @@ export interface ProfileOrder {
 }
 
 /** V8 has one heap sampler for each thread, however many guardians there are. */
-const running = new Set<ProfileOrder['kind']>();
+const running = new Set<ProfileTask['kind']>();
 
-/** Starts, and returns the way to stop. */
+/** Each starts a recording, and returns the function that ends it. */
 const RECORDERS = {
   allocation() {
-    const giveBack = leaseSampler();
+    const release = leaseSampler();
     try {
       post('HeapProfiler.startSampling', { samplingInterval: SAMPLING_INTERVAL_BYTES });
     } catch (error) {
-      giveBack();
+      release();
       throw error;
     }
     return () => {
       try {
         return post<{ profile: object }>('HeapProfiler.stopSampling').profile;
       } finally {
-        giveBack();
+        release();
       }
     };
   },
@@ -62,15 +62,15 @@ const RECORDERS = {
   },
 };
 
-function check(order: ProfileOrder, store: Store, options: SnapshotOptions): Skip | undefined {
+function check(task: ProfileTask, store: Store, options: SnapshotOptions): Skip | undefined {
   if (!process.features.inspector) return skip('unavailable', 'This build of Node has no inspector.');
-  if (running.has(order.kind))
-    return skip('busy', `Another ${order.kind} profile is being recorded. Try again when it has ended.`);
+  if (running.has(task.kind))
+    return skip('busy', `Another ${task.kind} profile is being recorded. Try again when it has ended.`);
   store.folder.create();
-  const sizeBytes = order.durationMs * SIZE_BYTES_PER_MS;
+  const sizeBytes = task.durationMs * SIZE_BYTES_PER_MS;
   const noDisk = checkDisk(sizeBytes, store.folder.disk(), options);
-  if (noDisk || order.force) return noDisk;
-  if (order.kind === 'allocation' && order.pauseTooLong) {
+  if (noDisk || task.force) return noDisk;
+  if (task.kind === 'allocation' && task.pauseTooLong) {
     const cause =
       'An allocation profile ends with a full collection, which would take too long on this heap.';
     return skip('pause', `${cause} Use force, or raise forcedGc.maxPauseMs.`);
@@ -85,12 +85,12 @@ function check(order: ProfileOrder, store: Store, options: SnapshotOptions): Ski
 export class ProfileGuard {
   private readonly recordings = new Set<() => void>();
 
-  async record(order: ProfileOrder, store: Store, options: SnapshotOptions): Promise<Outcome> {
-    const obstacle = check(order, store, options);
+  async record(task: ProfileTask, store: Store, options: SnapshotOptions): Promise<Outcome> {
+    const obstacle = check(task, store, options);
     if (obstacle) return obstacle;
     const before = memoryFigures();
     const startMs = performance.now();
-    const profile = await this.run(order);
+    const profile = await this.run(task);
     if (!profile) return { status: 'failed', message: 'The guardian was stopped before the profile ended.' };
     const durationMs = performance.now() - startMs;
     const after = memoryFigures();
@@ -99,7 +99,7 @@ export class ProfileGuard {
     const noDisk = checkDisk(Buffer.byteLength(text), store.folder.disk(), options);
     if (noDisk) return noDisk;
 
-    const kind = `${order.kind}-profile` as const;
+    const kind = `${task.kind}-profile` as const;
     const identity = { kind, timestamp: Date.now(), pid: process.pid, instance: instance().mark };
     const draft = store.draft(identity);
     try {
@@ -117,7 +117,7 @@ export class ProfileGuard {
     for (const abandon of this.recordings) abandon();
   }
 
-  private async run({ kind, durationMs }: ProfileOrder): Promise<object | undefined> {
+  private async run({ kind, durationMs }: ProfileTask): Promise<object | undefined> {
     const finish = RECORDERS[kind]();
     const stopping = new AbortController();
     const end = () => {

@@ -1,10 +1,18 @@
+// Finds where the memory that survives is allocated:
+// 1. Start V8's sampling heap profiler, or read the one that another tool runs.
+// 2. Once an alert fires, read it a few times, further and further apart.
+// 3. Group the surviving samples by site (profile.ts), and keep the sites that grow (site-growth.ts).
+// 4. Tell the walk which code allocates most (allocating-code.ts).
 import type { SiteFinding } from '../../model/suspects';
 import type { GcBudget, GcPermit } from '../../measure/gc/budget';
 import type { Job } from '../schedule/job';
 import { post } from '../../measure/inspector/session';
-import { packageFolderOf, pathOf } from '../locate/files';
 import type { Locator } from '../locate/locator';
-import { stacksOf, survivorsOf, type Profile, type Stack, type Survivors } from './profile';
+import { stacksOf, survivorsOf, type Profile, type Stack } from './profile';
+import { allocatingFiles, applicationFunctions, scriptsOf, type ScriptFunction } from './allocating-code';
+import { growingSites, MIN_SUSTAINED_SHARE, type SamplingPeriod, type SiteReading } from './site-growth';
+
+export type { ScriptFunction };
 import type { BackgroundSampler } from '../../measure/inspector/sampler-lease';
 
 /** Enough samples of the leak in each interval to tell sites apart after a few. */
@@ -18,18 +26,6 @@ const SAMPLING_BYTES = { min: 8192, max: 1_048_576 };
 const FIRST_WAIT_INTERVALS = 7;
 const WAIT_GROWTH = 1.5;
 const MAX_READINGS = 4;
-
-/** Growth of fewer samples than this is chance. */
-const MIN_SAMPLES = 8;
-
-/** A leak's survivors go on growing at no less than this share of their first rate. A bounded cache's do not. */
-const MIN_KEPT_RATE = 0.4;
-
-/** A stack matters if the heaviest has no more than this many times its bytes. */
-const HEAVY_STACK_FACTOR = 4;
-
-const MAX_SITES = 8;
-const MAX_HINTS = 12;
 
 /** The lease lives in the main bundle, so it is passed in. */
 export interface SamplerAccess {
@@ -49,18 +45,11 @@ export interface SamplingConditions {
   heapUsedBytes: number;
 }
 
-export interface ScriptFunction {
-  scriptId: string;
-  file: string;
-  name: string;
-}
-
-interface Run {
-  /** Someone else started V8's sampler, so it is read and never stopped. */
+/** From a start of the sampler to its end. */
+interface Sampling extends SamplingPeriod {
+  /** Another tool started V8's sampler, so it is read and never stopped. */
   borrowed: boolean;
-  samplingBytes: number;
-  startedAtMs: number;
-  first?: { atMs: number; floorBytes: number; survivors: Map<string, Survivors> };
+  first?: SiteReading & { floorBytes: number };
   intervalsToWait: number;
   withdraw(): void;
 }
@@ -71,11 +60,14 @@ const REFUSALS = {
     'Allocation sites are not read, because that would pause the process for longer than forcedGc.maxPauseMs.',
 };
 
-/** While traffic pauses, no site can have kept its rate, so a reading would be spent for nothing. */
-function isLull({ first }: Run, { heapBytesPerSecond, heapFloorBytes }: SamplingConditions): boolean {
+/** While traffic pauses no site can sustain its rate, so a reading would be wasted. */
+function hasGrowthPaused(
+  { first }: Sampling,
+  { heapBytesPerSecond, heapFloorBytes }: SamplingConditions,
+): boolean {
   if (!first || heapBytesPerSecond <= 0) return false;
   const expectedBytes = (heapBytesPerSecond * (performance.now() - first.atMs)) / 1000;
-  return heapFloorBytes - first.floorBytes < MIN_KEPT_RATE * expectedBytes;
+  return heapFloorBytes - first.floorBytes < MIN_SUSTAINED_SHARE * expectedBytes;
 }
 
 /** Runs V8's sampling heap profiler, and reads it as often as the budget for forced collections allows. */
@@ -87,7 +79,7 @@ export class AllocationSites {
   /** The application's functions in or below which much of what survives is allocated. */
   applicationFrames: ScriptFunction[] = [];
   limitation: string | undefined;
-  private run: Run | undefined;
+  private current: Sampling | undefined;
   private readings = 0;
   private finishing = false;
 
@@ -100,36 +92,19 @@ export class AllocationSites {
   ) {}
 
   get sampling(): boolean {
-    return this.run !== undefined;
+    return this.current !== undefined;
   }
 
-  /** Returns whether it has read a profile. */
+  /** Called once an interval. Returns whether it has read a profile. */
   *advance(conditions: SamplingConditions): Job<boolean> {
-    const { permit, confirmed, heapBytesPerSecond, heapFloorBytes, heapUsedBytes } = conditions;
-    const { run } = this;
-    if (!run && (this.finishing || this.readings >= MAX_READINGS || this.access.isSamplerLeased()))
-      return false;
-
+    const { current } = this;
+    if (!current && !this.mayStart()) return false;
+    const { permit } = conditions;
     this.limitation = permit === 'off' || permit === 'too-long' ? REFUSALS[permit] : undefined;
     if (this.limitation) this.stop();
-    else if (!run) this.start(heapBytesPerSecond, heapUsedBytes);
-    // A mere suspicion is not worth a pause.
-    if (!run || run !== this.run || --run.intervalsToWait > 0 || permit !== 'granted' || !confirmed)
-      return false;
-    if (!this.finishing && isLull(run, conditions)) return false;
-
-    // A borrowed sampler says nothing before its second reading.
-    const enough = this.finishing && (!run.borrowed || run.first !== undefined);
-    const last = enough || ++this.readings >= MAX_READINGS;
-    const stacks = this.read(last && !run.borrowed ? 'stopSampling' : 'getSamplingProfile', heapUsedBytes);
-    const atMs = performance.now();
-    run.intervalsToWait = FIRST_WAIT_INTERVALS * WAIT_GROWTH ** (this.readings - 1);
-    if (last || !stacks) this.forget();
-    if (!stacks) return false;
-    this.noteScripts(stacks);
-    yield;
-    this.judge(run, atMs, heapFloorBytes, yield* survivorsOf(stacks, this.locator));
-    return true;
+    else if (!current) this.start(conditions.heapBytesPerSecond, conditions.heapUsedBytes);
+    else if (this.isReadingDue(current, conditions)) return yield* this.takeReading(current, conditions);
+    return false;
   }
 
   /** Makes the next reading the last. */
@@ -144,14 +119,49 @@ export class AllocationSites {
 
   /** Stops at once. Unlike `stopSampling`, this forces no collection. */
   stop(): void {
-    const ours = this.run?.borrowed === false;
+    const ours = this.current?.borrowed === false;
     this.forget();
     if (ours) post('HeapProfiler.disable');
   }
 
+  private mayStart(): boolean {
+    return !this.finishing && this.readings < MAX_READINGS && !this.access.isSamplerLeased();
+  }
+
+  /** Counts this interval as waited. */
+  private isReadingDue(sampling: Sampling, conditions: SamplingConditions): boolean {
+    const waited = --sampling.intervalsToWait <= 0;
+    // A reading pauses the process, which only an alert justifies.
+    const allowed = conditions.permit === 'granted' && conditions.confirmed;
+    return waited && allowed && (this.finishing || !hasGrowthPaused(sampling, conditions));
+  }
+
+  private *takeReading(sampling: Sampling, conditions: SamplingConditions): Job<boolean> {
+    const { borrowed, first } = sampling;
+    // Another tool's sampler gives no rate before its second reading.
+    const enough = this.finishing && (!borrowed || first !== undefined);
+    const last = enough || ++this.readings >= MAX_READINGS;
+    const stacks = this.read(
+      last && !borrowed ? 'stopSampling' : 'getSamplingProfile',
+      conditions.heapUsedBytes,
+    );
+    const atMs = performance.now();
+    sampling.intervalsToWait = FIRST_WAIT_INTERVALS * WAIT_GROWTH ** (this.readings - 1);
+    if (last || !stacks) this.forget();
+    if (!stacks) return false;
+    this.scripts = scriptsOf(stacks);
+    this.files = allocatingFiles(stacks);
+    this.applicationFrames = applicationFunctions(stacks);
+    yield;
+    const reading = { atMs, survivors: yield* survivorsOf(stacks, this.locator) };
+    this.findings = growingSites(first, reading, sampling) ?? this.findings;
+    sampling.first ??= { ...reading, floorBytes: conditions.heapFloorBytes };
+    return true;
+  }
+
   private forget(): void {
-    this.run?.withdraw();
-    this.run = undefined;
+    this.current?.withdraw();
+    this.current = undefined;
   }
 
   private start(heapBytesPerSecond: number, heapUsedBytes: number): void {
@@ -165,10 +175,10 @@ export class AllocationSites {
     const borrowed = this.read('getSamplingProfile', heapUsedBytes) !== undefined;
     if (!borrowed) post('HeapProfiler.startSampling', { samplingInterval: samplingBytes });
     const withdraw = access.yieldToLeases({ suspend: () => this.stop(), resume() {} });
-    this.run = {
+    this.current = {
       borrowed,
       samplingBytes,
-      startedAtMs: performance.now(),
+      startedAtMs: borrowed ? undefined : performance.now(),
       intervalsToWait: FIRST_WAIT_INTERVALS,
       withdraw,
     };
@@ -188,52 +198,5 @@ export class AllocationSites {
     this.access.gcBudget.chargeBlocking(pauseMs, heapUsedBytes);
     this.paused(pauseMs);
     return stacks;
-  }
-
-  private noteScripts(stacks: Stack[]): void {
-    const frames = stacks.flatMap((stack) => stack.frames);
-    this.scripts = new Map(frames.map(({ scriptId, url }) => [scriptId, pathOf(url)]));
-    const heavy = stacks
-      .filter(({ bytes }) => bytes * HEAVY_STACK_FACTOR >= stacks[0]!.bytes)
-      .flatMap((stack) => stack.frames);
-    const own = heavy.filter(({ url }) => !url.startsWith('node:') && !packageFolderOf(pathOf(url)));
-    this.applicationFrames = [...new Set(own)].map(({ scriptId, url, functionName }) => ({
-      scriptId,
-      file: pathOf(url),
-      name: functionName || '(anonymous)',
-    }));
-    const allocating = stacks.flatMap((stack) =>
-      stack.frames.filter(({ url }) => !url.startsWith('node:')).slice(0, 3),
-    );
-    this.files = [...new Set(allocating.map(({ url }) => pathOf(url)))].slice(0, MAX_HINTS);
-  }
-
-  private judge(run: Run, atMs: number, floorBytes: number, survivors: Map<string, Survivors>): void {
-    const { first, startedAtMs, samplingBytes, borrowed } = run;
-    run.first ??= { atMs, floorBytes, survivors };
-    // Another's sampler has been running for who knows how long, so one reading of it gives no rate.
-    if (borrowed && !first) return;
-    const findings = [...survivors].map(([key, { site, bytes, olderBytes }]) => {
-      if (!first) {
-        // What a request or a small cache holds is all recent. A leak's survivors are of every age.
-        const confirmed =
-          olderBytes >= MIN_SAMPLES * samplingBytes && olderBytes >= MIN_KEPT_RATE * (bytes - olderBytes);
-        return {
-          site,
-          bytesPerSecond: (1000 * Math.min(bytes, 2 * olderBytes)) / (atMs - startedAtMs),
-          confirmed,
-        };
-      }
-      const before = first.survivors.get(key)?.bytes ?? 0;
-      const bytesPerSecond = (1000 * (bytes - before)) / (atMs - first.atMs);
-      const firstRate = borrowed ? 0 : (1000 * before) / (first.atMs - startedAtMs);
-      const confirmed =
-        bytes - before >= MIN_SAMPLES * samplingBytes && bytesPerSecond >= MIN_KEPT_RATE * firstRate;
-      return { site, bytesPerSecond, confirmed };
-    });
-    this.findings = findings
-      .filter(({ bytesPerSecond }) => bytesPerSecond > 0)
-      .sort((a, b) => b.bytesPerSecond - a.bytesPerSecond)
-      .slice(0, MAX_SITES);
   }
 }

@@ -1,17 +1,17 @@
 // The only code of an investigation that changes an object of the application.
 import { types } from 'node:util';
-import { isReadable, prototypeOf, type Callable } from '../inspect/values';
+import { field, isReadable, prototypeOf, someInChain, type Callable } from '../inspect/values';
 
-const LISTENING = ['on', 'addListener', 'once', 'prependListener', 'addEventListener'];
+const LISTENER_METHODS = ['on', 'addListener', 'once', 'prependListener', 'addEventListener'];
 
 /** Undoes an interception. It holds the object weakly. */
 export type Restore = () => void;
 
-/** Gets the function that the application has called. */
+/** `interceptor` is the function that the application has called, so the stack above it is the writer's. */
 type OnWrite = (interceptor: Callable) => void;
 
 function writingMethods(target: object, listeners: boolean): string[] {
-  if (listeners) return LISTENING;
+  if (listeners) return LISTENER_METHODS;
   if (Array.isArray(target)) return ['push', 'unshift'];
   if (types.isMap(target) || types.isWeakMap(target)) return ['set'];
   return types.isSet(target) || types.isWeakSet(target) ? ['add'] : [];
@@ -23,7 +23,8 @@ function shadow(ref: WeakRef<object>, names: string[], onWrite: OnWrite): Restor
   const prototype = prototypeOf(target) as Record<string, (...args: unknown[]) => unknown> | null;
   const shadows = new Map<string, unknown>();
   for (const name of names) {
-    if (!prototype || Object.hasOwn(target, name) || !(name in prototype)) continue;
+    if (!prototype || Object.hasOwn(target, name)) continue;
+    if (!someInChain(prototype, (link) => Object.hasOwn(link, name))) continue;
     const value = function (this: unknown, ...args: unknown[]) {
       onWrite(value);
       return Reflect.apply(prototype[name]!, this, args);
@@ -34,8 +35,7 @@ function shadow(ref: WeakRef<object>, names: string[], onWrite: OnWrite): Restor
   return () => {
     const object = ref.deref();
     for (const [name, value] of shadows)
-      if (object && Object.getOwnPropertyDescriptor(object, name)?.value === value)
-        Reflect.deleteProperty(object, name);
+      if (object && field(object, name) === value) Reflect.deleteProperty(object, name);
   };
 }
 

@@ -1,6 +1,9 @@
+// Finds the lines that write to a confirmed holder, if the user has opted in:
+// 1. Intercept additions to the holder (intercept.ts).
+// 2. Record the stack and the active operation of the next few.
+// 3. Put the holder back as it was, and locate each write in the source.
 import { trace } from '@opentelemetry/api';
 import { printable } from '../../model/format';
-
 import type { DescribedHolder } from '../describe/holder-findings';
 import type { Job } from '../schedule/job';
 import { callsTo, nearestFrame, type Call } from '../locate/call-sites';
@@ -18,7 +21,7 @@ interface Write {
   operation?: string;
 }
 
-interface Watch {
+interface Recording {
   writes: Write[];
   restore?: Restore;
   intervals: number;
@@ -35,17 +38,18 @@ function activeOperation(): string | undefined {
 
 /** Records a few writes to each of the first holders that are confirmed, and then puts the holder back as it was. */
 export class Writers {
-  private readonly watches = new Map<number, Watch>();
+  private readonly recordings = new Map<number, Recording>();
 
   constructor(private readonly locator: Locator) {}
 
   /** Called once an interval. */
   *update(described: DescribedHolder[]): Job {
-    for (const watch of this.watches.values()) if (++watch.intervals > MAX_WAIT_INTERVALS) watch.restore?.();
+    for (const recording of this.recordings.values())
+      if (++recording.intervals > MAX_WAIT_INTERVALS) recording.restore?.();
     for (const holder of described) {
-      const watch = this.watches.get(holder.candidate.key);
-      if (!watch && this.watches.size < MAX_HOLDERS) this.watch(holder);
-      for (const { calls, operation } of watch?.writes.splice(0) ?? []) {
+      const recording = this.recordings.get(holder.candidate.key);
+      if (!recording && this.recordings.size < MAX_HOLDERS) this.record(holder);
+      for (const { calls, operation } of recording?.writes.splice(0) ?? []) {
         const frame = yield* nearestFrame(calls, this.locator);
         if (frame) holder.writers.push({ ...frame, operation });
       }
@@ -53,22 +57,22 @@ export class Writers {
   }
 
   restore(): void {
-    for (const { restore } of this.watches.values()) restore?.();
+    for (const { restore } of this.recordings.values()) restore?.();
   }
 
-  private watch({ candidate, trail, type }: DescribedHolder): void {
-    const watch: Watch = { writes: [], intervals: 0 };
-    this.watches.set(candidate.key, watch);
+  private record({ candidate, trail, type }: DescribedHolder): void {
+    const recording: Recording = { writes: [], intervals: 0 };
+    this.recordings.set(candidate.key, recording);
     // Listeners are added through their emitter, two steps before the list.
     const target = trail.at(type === 'listeners' ? -3 : -1);
     let left = WRITES_RECORDED;
-    watch.restore =
+    recording.restore =
       target &&
       intercept(target, type, (interceptor) => {
         if (left <= 0) return;
         try {
-          if (--left === 0) watch.restore?.();
-          watch.writes.push({ calls: callsTo(interceptor), operation: activeOperation() });
+          if (--left === 0) recording.restore?.();
+          recording.writes.push({ calls: callsTo(interceptor), operation: activeOperation() });
         } catch {
           // Whatever fails here, the application's write must go through.
         }

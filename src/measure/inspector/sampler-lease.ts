@@ -24,7 +24,7 @@ export function isSamplerLeased(): boolean {
   return leases > 0;
 }
 
-/** Returns the way to withdraw. */
+/** Suspends `sampler` whenever a lease is taken. Returns a function that undoes this. */
 export function yieldToLeases(sampler: BackgroundSampler): () => void {
   background.add(sampler);
   return () => background.delete(sampler);
