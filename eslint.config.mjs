@@ -20,6 +20,8 @@ const LAYERS = [
   'analyser',
   'engine',
   'standalone',
+  'attach',
+  'testing',
   'cli',
   'node-red',
 ];
