@@ -38,6 +38,8 @@ export interface Suspect {
   score: number;
   /** How well the evidence ties it to the growth. Absent in reports that earlier releases stored. */
   confidence?: Confidence;
+  /** It matches `investigation.ignore`, so its growth raises no leak alert. */
+  ignored?: true;
   severity: Severity;
   /** One sentence without a full stop: `sessions (Map in src/auth.ts) grew to 48,210 entries, +2.1 MB/min`. */
   summary: string;
@@ -91,6 +93,8 @@ export interface EntryWeight {
   holds: Resource[];
   /** It may keep far more than can be seen, as a pending promise does. */
   opaque: boolean;
+  /** It has strings that may be substrings, each of which keeps the whole text that it was cut from. */
+  substrings?: boolean;
 }
 
 /** A holder that grows steadily. */
@@ -112,6 +116,8 @@ export interface HolderFinding {
   /** Its name in `watch()`. */
   watched?: string;
   writers: Writer[];
+  /** Whole sentences: its script has no source map, and how to get one. */
+  sourceMapAdvice?: string;
 }
 
 /** A place whose allocations survive. */
@@ -120,11 +126,22 @@ export interface SiteFinding {
   bytesPerSecond: number;
   /** The survivors grew from one reading to the next, which those of a bounded cache do not. */
   confirmed: boolean;
+  /** How many objects survive each second. Known only for objects larger than the sampling interval. */
+  objectsPerSecond?: number;
+}
+
+/** A place that opens what stays open, such as file descriptors or worker threads. */
+export interface OpenerFinding {
+  resource: Resource;
+  site: Site;
+  /** Its share, from 0 to 1, of those that were seen to be opened and are open still. */
+  share: number;
 }
 
 export interface Findings {
   holders: HolderFinding[];
   sites: SiteFinding[];
+  openers?: OpenerFinding[];
 }
 
 /** A weak collection grows only because something else keeps its keys alive. */

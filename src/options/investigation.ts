@@ -13,6 +13,8 @@ export const investigationOptions = {
   stackVariables: flag(true),
   /** Records the lines and routes of a few writes to a confirmed holder. It changes that object for a moment. */
   writers: flag(false),
+  /** Known leaks, as suspect ids or holder paths in which `*` stands for any text. Growth that they explain raises no leak alert until a limit is near. */
+  ignore: list([], 'suspect ids or patterns'),
   /** Folders that hold source maps which are neither inline nor beside their files. */
   sourceMapDirs: list([], 'folders'),
 };

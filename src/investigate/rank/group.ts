@@ -1,31 +1,50 @@
-// Puts together the evidence that belongs to one leak.
-import { isWeak, type Findings, type HolderFinding, type SiteFinding } from '../../model/suspects';
+// Puts together the evidence that belongs to one leak: holders of the same objects, and their allocation sites.
 import { sum } from '../../model/statistics';
+import { isWeak, type Findings, type HolderFinding, type SiteFinding } from '../../model/suspects';
 
 export interface Leak {
-  /** The one that names it comes first. */
+  /** The best name for it comes first. */
   holders: HolderFinding[];
   /** Largest first. */
   sites: SiteFinding[];
   heapBytesPerSecond: number;
   externalBytesPerSecond: number;
+  /** The part of `heapBytesPerSecond` that only a site shows, and that the holder's entries are taken to keep. */
+  inferredBytesPerSecond: number;
+  /** Other holders that may keep the inferred part just as well. */
+  alternatives: HolderFinding[];
 }
 
 /** Two rates within this factor of each other may be one flow, measured twice. */
 const SAME_FLOW_FACTOR = 4;
+
+/** A holder that gains one entry for each object that survives at a site, within this factor, keeps those objects. */
+const SAME_COUNT_FACTOR = 2;
 
 /** Sampling and sizing are both rough, so a holder accounts for sites of up to this many times its own rate. */
 const SITE_TOLERANCE = 1.6;
 
 const heapRate = ({ entriesPerSecond, weight }: HolderFinding) => entriesPerSecond * weight.heapBytes;
 const externalRate = ({ entriesPerSecond, weight }: HolderFinding) => entriesPerSecond * weight.externalBytes;
-const rate = (finding: HolderFinding) => heapRate(finding) + externalRate(finding);
+export const bytesPerSecondOf = (finding: HolderFinding): number => heapRate(finding) + externalRate(finding);
 const siteRate = ({ sites }: Leak) => sum(sites.map(({ bytesPerSecond }) => bytesPerSecond));
+const isWithin = (factor: number, a: number, b: number) => a < factor * b && b < factor * a;
+
+export function newLeak(parts: Partial<Leak> = {}): Leak {
+  return {
+    holders: [],
+    sites: [],
+    heapBytesPerSecond: 0,
+    externalBytesPerSecond: 0,
+    inferredBytesPerSecond: 0,
+    alternatives: [],
+    ...parts,
+  };
+}
 
 function holdsSameObjects(a: HolderFinding, b: HolderFinding): boolean {
   if (a.overlaps.includes(b.key) || b.overlaps.includes(a.key)) return true;
-  const ratio = a.entriesPerSecond / b.entriesPerSecond;
-  const sameFlow = ratio < SAME_FLOW_FACTOR && ratio > 1 / SAME_FLOW_FACTOR;
+  const sameFlow = isWithin(SAME_FLOW_FACTOR, a.entriesPerSecond, b.entriesPerSecond);
   if (isWeak(a.holder) !== isWeak(b.holder)) return sameFlow;
   if (a.builtIn === b.builtIn) return false;
   const [list, variable] = a.builtIn ? [a, b] : [b, a];
@@ -39,17 +58,24 @@ function isOneMistake({ holder: a }: HolderFinding, { holder: b }: HolderFinding
   return nested || (a.path === b.path && a.file === b.file);
 }
 
-/** A variable is a better name than Node's list of its timers, and either is better than a weak collection. */
-const precedence = ({ holder, builtIn }: HolderFinding) => (isWeak(holder) ? 2 : Number(builtIn));
+/** Lower is a better name: a variable, then Node's list of its timers or handles, then a weak collection. */
+export const precedence = ({ holder, builtIn }: HolderFinding): number =>
+  isWeak(holder) ? 2 : Number(builtIn);
 
-function groupHolders(findings: readonly HolderFinding[]): Leak[] {
+/** `apart` holders are merged with others only if they hold the same objects. */
+function groupHolders(
+  findings: readonly HolderFinding[],
+  apart: (finding: HolderFinding) => boolean,
+): Leak[] {
   const leaks: Leak[] = [];
-  const ordered = findings.toSorted((a, b) => precedence(a) - precedence(b) || rate(b) - rate(a));
-  for (const finding of ordered) {
-    const twin = leaks.find(({ holders }) => holders.some((other) => holdsSameObjects(other, finding)));
-    let leak = twin ?? leaks.find(({ holders }) => holders.some((other) => isOneMistake(other, finding)));
-    if (!leak)
-      leaks.push((leak = { holders: [], sites: [], heapBytesPerSecond: 0, externalBytesPerSecond: 0 }));
+  const leakWith = (accept: (other: HolderFinding) => boolean) =>
+    leaks.find(({ holders }) => holders.some(accept));
+  for (const finding of findings.toSorted(
+    (a, b) => precedence(a) - precedence(b) || bytesPerSecondOf(b) - bytesPerSecondOf(a),
+  )) {
+    const twin = leakWith((other) => holdsSameObjects(other, finding));
+    let leak = twin ?? leakWith((other) => isOneMistake(other, finding) && apart(other) === apart(finding));
+    if (!leak) leaks.push((leak = newLeak()));
     const combine = twin ? Math.max : (a: number, b: number) => a + b;
     leak.holders.push(finding);
     leak.heapBytesPerSecond = combine(leak.heapBytesPerSecond, heapRate(finding));
@@ -68,27 +94,57 @@ function sharesCode({ holders }: Leak, { site }: SiteFinding): boolean {
   );
 }
 
-/** Gives each site to the holder that has room for its bytes. Those that no holder explains stand alone. */
-export function groupLeaks({ holders, sites }: Findings): Leak[] {
-  const leaks = groupHolders(holders);
-  const room = (leak: Leak) => SITE_TOLERANCE * leak.heapBytesPerSecond - siteRate(leak);
-  const alone: Leak[] = [];
+/** How many bytes a second of sites the entries' own weight leaves room for. */
+function roomIn(leak: Leak): number {
+  return SITE_TOLERANCE * (leak.heapBytesPerSecond - leak.inferredBytesPerSecond) - siteRate(leak);
+}
+
+/** The leaks whose entries may keep a site's objects where sizing cannot see them, likeliest first. */
+function possibleKeepers(leaks: Leak[], finding: SiteFinding): Leak[] {
+  const keepers = leaks.filter((leak) => {
+    // What Node reads from a socket or a file, any code may keep, if only by a substring of it.
+    const inReach = finding.site.package === 'node' || sharesCode(leak, finding);
+    return inReach && leak.holders.some(({ weight }) => weight.opaque);
+  });
+  const { objectsPerSecond } = finding;
+  const inStep = keepers.filter(({ holders }) =>
+    holders.some(({ entriesPerSecond }) =>
+      isWithin(SAME_COUNT_FACTOR, entriesPerSecond, objectsPerSecond ?? 0),
+    ),
+  );
+  return inStep.length > 0 ? inStep : keepers;
+}
+
+/** Says whether some holder accounts for the site. */
+function attachSite(leaks: Leak[], finding: SiteFinding): boolean {
+  const roomiest = leaks.toSorted((a, b) => roomIn(b) - roomIn(a));
+  const fitting = roomiest.filter((leak) => roomIn(leak) >= finding.bytesPerSecond / 2);
+  const visibleOwner = fitting.find((leak) => sharesCode(leak, finding)) ?? fitting[0];
+  const [owner, ...others] = visibleOwner
+    ? [visibleOwner]
+    : finding.confirmed
+      ? possibleKeepers(roomiest, finding)
+      : [];
+  if (!owner) return false;
+  owner.sites.push(finding);
+  if (!finding.confirmed) return true;
+  // Sizing misses what it cannot see, so a confirmed sample of the same leak corrects it.
+  const missedBytesPerSecond = Math.max(0, siteRate(owner) - owner.heapBytesPerSecond);
+  owner.heapBytesPerSecond += missedBytesPerSecond;
+  if (!visibleOwner) owner.inferredBytesPerSecond += missedBytesPerSecond;
+  // A site that adds little to what the holder is seen to keep casts no doubt on it.
+  if (missedBytesPerSecond > owner.heapBytesPerSecond / 2)
+    owner.alternatives = others.map(({ holders }) => holders[0]!);
+  return true;
+}
+
+/** A confirmed site that no holder accounts for is a leak of its own. */
+export function groupLeaks({ holders, sites }: Findings, apart: (finding: HolderFinding) => boolean): Leak[] {
+  const leaks = groupHolders(holders, apart);
+  const siteOnly: Leak[] = [];
   for (const finding of sites.toSorted((a, b) => b.bytesPerSecond - a.bytesPerSecond)) {
-    const roomiest = leaks.toSorted((a, b) => room(b) - room(a));
-    const related = roomiest.filter((leak) => sharesCode(leak, finding));
-    const fits = (leak: Leak) => room(leak) >= finding.bytesPerSecond / 2;
-    // What Node reads from a socket or a file, anybody may keep, if only by a substring of it.
-    const keepers = finding.site.package === 'node' ? roomiest : related;
-    const opaque = keepers.find((leak) => leak.holders.some(({ weight }) => weight.opaque));
-    const owner = related.find(fits) ?? roomiest.find(fits) ?? (finding.confirmed ? opaque : undefined);
-    if (owner) {
-      owner.sites.push(finding);
-      // Sizing misses what it cannot see, so a confirmed sample of the same leak may correct it.
-      if (finding.confirmed) owner.heapBytesPerSecond = Math.max(owner.heapBytesPerSecond, siteRate(owner));
-    } else if (finding.confirmed) {
-      const heapBytesPerSecond = finding.bytesPerSecond;
-      alone.push({ holders: [], sites: [finding], heapBytesPerSecond, externalBytesPerSecond: 0 });
-    }
+    if (!attachSite(leaks, finding) && finding.confirmed)
+      siteOnly.push(newLeak({ sites: [finding], heapBytesPerSecond: finding.bytesPerSecond }));
   }
-  return [...leaks, ...alone];
+  return [...leaks, ...siteOnly];
 }

@@ -155,6 +155,161 @@ describe('ranking', () => {
   });
 });
 
+const weightOf = (heapBytes, more = {}) => ({
+  heapBytes,
+  externalBytes: 0,
+  holds: [],
+  opaque: false,
+  ...more,
+});
+const rankWith = (findings, more = {}) =>
+  rankSuspects(
+    { holders: [], sites: [], ...findings },
+    { floors: [floor('heap', 35_000)], severity: 'warning', watched: [], ...more },
+  );
+
+describe('figures that add up', () => {
+  test('all suspects together claim no more than was measured', () => {
+    const rates = fc.array(fc.integer({ min: 1, max: 100_000 }), { maxLength: 8 });
+    fc.assert(
+      fc.property(rates, rates, (holderRates, siteRates) => {
+        const suspects = rank(
+          holderRates.map((rate, n) => holder(`h${n}`, rate)),
+          siteRates.map((rate, n) => site(`s${n}`, rate)),
+        );
+        const claimed = suspects.reduce((total, { bytesPerSecond }) => total + bytesPerSecond, 0);
+        expect(claimed).toBeLessThanOrEqual(35_000 + suspects.length);
+      }),
+      SEED,
+    );
+  });
+
+  test('a count that the heap has no room for is no suspect', () => {
+    const miscounted = holder('routes', 90_000);
+    miscounted.holder.entries = 2e8;
+    expect(ids([miscounted, holder('rows', 30_000)])).toEqual(['rows']);
+  });
+
+  test.each([
+    ['high', 'its entries weigh the growth', 35_000, floor('heap', 35_000)],
+    ['medium', 'its entries weigh a third of it', 12_000, floor('heap', 35_000)],
+    ['medium', 'its entries would weigh ten times the growth', 350_000, floor('heap', 35_000)],
+    ['medium', 'no growth was measured', 35_000, floor('heap', 0)],
+    ['low', 'its entries weigh a tenth of it', 3500, floor('heap', 35_000)],
+  ])('confidence is %s when %s', (confidence, _, rate, trend) =>
+    expect(rank([holder('sessions', rate)], [], [trend])[0].confidence).toBe(confidence),
+  );
+
+  describe('memory that only a site shows', () => {
+    const strings = (path, entriesPerSecond) =>
+      holder(path, 0, { entriesPerSecond, weight: weightOf(50, { opaque: true, substrings: true }) });
+    const pages = site('src/auth.ts', 33_000);
+
+    test('goes to the holder that gains an entry for each surviving object', () => {
+      const [top] = rank(
+        [strings('visited', 25), strings('titles', 5)],
+        [{ ...pages, objectsPerSecond: 5.5 }],
+      );
+      expect(top).toMatchObject({ holder: { path: 'titles' }, confidence: 'medium' });
+      expect(top.nextStep).toContain('substrings');
+    });
+
+    test('names both holders, as a guess, when nothing tells them apart', () => {
+      const [top] = rank([strings('visited', 25), strings('titles', 5)], [pages]);
+      expect(top.confidence).toBe('low');
+      expect(top.summary).toMatch(/^visited .* may also be titles \(Map in src\/auth.ts\)$/);
+    });
+  });
+});
+
+describe('the top suspect', () => {
+  const top = (holders, previous) => rankWith({ holders }, { previous })[0].holder.path;
+
+  test('keeps its place against a slightly better one, and not against a clearly better one', () => {
+    const previous = rank([holder('a', 18_000), holder('b', 17_000)]);
+    expect(top([holder('a', 16_000), holder('b', 19_000)], previous)).toBe('a');
+    expect(top([holder('a', 9000), holder('b', 26_000)], previous)).toBe('b');
+  });
+
+  test('keeps its name when two holders of one leak trade places', () => {
+    const pair = (listRate, indexRate) => {
+      const list = holder('list', listRate);
+      return [list, holder('index', indexRate, { overlaps: [list.key] })];
+    };
+    expect(top(pair(30_000, 33_000), rank(pair(33_000, 30_000)))).toBe('list');
+  });
+});
+
+describe('memory outside the heap', () => {
+  const floors = [floor('native', 1e6)];
+  const tiny = (path, holds = []) =>
+    holder(path, 0, { entriesPerSecond: 50, weight: weightOf(80, { holds }) });
+
+  test('goes to the holder of native objects, however small they are in the heap', () => {
+    expect(rank([holder('log', 9000), tiny('formatters', ['native'])], [], floors)).toMatchObject([
+      { holder: { path: 'formatters' }, resources: ['native'], confidence: 'medium' },
+    ]);
+  });
+
+  test('is a guess for any other holder that grows, and only in a confirmed leak', () => {
+    expect(rank([tiny('wrappers')], [], floors)).toMatchObject([
+      { resources: ['native'], confidence: 'low' },
+    ]);
+    expect(rank([tiny('wrappers')], [], [{ ...floors[0], state: 'rising' }])).toEqual([]);
+  });
+
+  test('an opener is a suspect only while its resource grows', () => {
+    const openers = [{ resource: 'handles', site: site('src/files.ts', 0).site, share: 1 }];
+    expect(rankWith({ openers }, { floors: [floor('handles', 3)] })).toMatchObject([
+      { summary: 'handles opened in logIn (src/files.ts:12) stay open', resources: ['handles'] },
+    ]);
+    expect(rankWith({ openers })).toEqual([]);
+  });
+});
+
+describe('advice', () => {
+  test('about a package opens with the application’s own line', () => {
+    const cache = holder('cache', 35_000);
+    Object.assign(cache.holder, { file: 'node_modules/ajv/core.js', package: 'ajv' });
+    const inner = { file: 'node_modules/ajv/core.js', line: 3, function: 'compile', package: 'ajv' };
+    const allocation = site('src/orders.ts', 30_000);
+    allocation.site = { ...inner, stack: [inner, ...allocation.site.stack] };
+    expect(rank([cache], [allocation])[0].nextStep).toMatch(
+      /^Start at logIn \(src\/orders.ts:12\)\. ajv keeps/,
+    );
+  });
+
+  test('about a bare site offers no theory', () => {
+    expect(rank([], [site('src/race.ts', 33_000)])[0].nextStep).toBe(
+      'No variable that can be read holds it. To see what keeps it, take two heap snapshots and run "heap-guardian diff".',
+    );
+  });
+});
+
+describe('known leaks', () => {
+  test.each([
+    ['holder:src/auth.ts:tenants[*].events', true],
+    ['tenants[*].events', true],
+    ['holder:src/*', true],
+    ['*auth*events', true],
+    ['tenants', false],
+    ['holder:lib/*', false],
+    ['*events*events', false],
+  ])('the pattern %s matches: %s', (pattern, ignored) => {
+    const [suspect] = rankWith({ holders: [holder('tenants[*].events', 35_000)] }, { ignore: [pattern] });
+    expect(suspect.ignored ?? false).toBe(ignored);
+  });
+
+  test('stay in the list, after a new leak in the same package', () => {
+    const holders = [holder('known', 28_000), holder('fresh', 7000)];
+    for (const finding of holders) finding.holder.package = 'ajv';
+    expect(rankWith({ holders }, { ignore: ['known'] })).toMatchObject([
+      { holder: { path: 'fresh' } },
+      { holder: { path: 'known' }, ignored: true },
+    ]);
+  });
+});
+
 describe('growth', () => {
   const readings = (counts: number[], collections: (count: number) => number = () => 1) =>
     counts.map((count, index) => ({ atMs: index * 1000, count, collections: collections(count) }));

@@ -1,0 +1,44 @@
+// Keeps leak alerts quiet for growth that the suspects in `investigation.ignore` explain.
+import type { Condition } from '../../model/alerts';
+import { sum } from '../../model/statistics';
+import type { Suspect } from '../../model/suspects';
+
+/** Sizes are estimates, so known leaks that are seen to explain this share of the growth explain it. */
+const KNOWN_SHARE = 0.5;
+
+/** Another suspect with this share of the growth is a new leak beside the known one. */
+const NEW_LEAK_SHARE = 0.1;
+
+/** A search nearly always answers within this many intervals. After that, the alert goes out without a name. */
+const MAX_WAIT_INTERVALS = 30;
+
+const shareOf = ({ evidence }: Suspect) => Number(evidence.shareOfGrowth);
+
+/** Decides which leak alerts to hold back. Use it only when some leaks are known. */
+export class KnownLeakFilter {
+  /** By alert id: the interval since which its growth has not been explained by known leaks. */
+  private unexplainedSince = new Map<string, number>();
+
+  /** `searching` is false where no suspect can be expected, so that there is nothing to wait for. */
+  filter(
+    conditions: readonly Condition[],
+    suspects: readonly Suspect[],
+    interval: number,
+    searching: boolean,
+  ): Condition[] {
+    const before = this.unexplainedSince;
+    this.unexplainedSince = new Map();
+    return conditions.filter(({ id, kind, severity, evidence }) => {
+      if (kind !== 'leak') return true;
+      const related = suspects.filter(({ resources }) => resources.some((one) => one === evidence.resource));
+      const hasNewLeak = related.some((suspect) => !suspect.ignored && shareOf(suspect) >= NEW_LEAK_SHARE);
+      const knownShare = sum(related.filter(({ ignored }) => ignored).map(shareOf));
+      const nearLimit = severity === 'critical';
+      if (!hasNewLeak && knownShare >= KNOWN_SHARE) return nearLimit;
+      // An alert that is out stays out: it is not taken back to wait again.
+      const since = nearLimit || hasNewLeak || !searching ? -Infinity : (before.get(id) ?? interval);
+      this.unexplainedSince.set(id, since);
+      return interval - since >= MAX_WAIT_INTERVALS;
+    });
+  }
+}

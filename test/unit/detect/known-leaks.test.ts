@@ -1,0 +1,47 @@
+import { KnownLeakFilter } from '../../../src/detect/conditions/known-leaks';
+
+const leak = (resource = 'heap', severity = 'warning') => ({
+  id: `leak:${resource}`,
+  kind: 'leak',
+  severity,
+  summary: '',
+  evidence: { resource },
+});
+const pressure = { id: 'pressure:heap', kind: 'pressure', severity: 'warning', summary: '', evidence: {} };
+const suspect = (shareOfGrowth, ignored?) => ({ resources: ['heap'], evidence: { shareOfGrowth }, ignored });
+const ids = (filter, conditions, suspects, interval = 0, searching = true) =>
+  filter.filter(conditions, suspects, interval, searching).map(({ id }) => id);
+
+test('growth that known leaks explain never alerts, and pressure still does', () => {
+  const filter = new KnownLeakFilter();
+  for (const interval of [0, 1000])
+    expect(ids(filter, [leak(), pressure], [suspect(0.4, true), suspect(0.4, true)], interval)).toEqual([
+      'pressure:heap',
+    ]);
+});
+
+test('a known leak alerts when a limit is near', () => {
+  expect(ids(new KnownLeakFilter(), [leak('heap', 'critical')], [suspect(1, true)])).toEqual(['leak:heap']);
+});
+
+test('a new leak beside a known one alerts at once, and stays firing while it has no suspect', () => {
+  const filter = new KnownLeakFilter();
+  expect(ids(filter, [leak()], [suspect(0.2), suspect(0.8, true)])).toEqual(['leak:heap']);
+  expect(ids(filter, [leak()], [], 1)).toEqual(['leak:heap']);
+});
+
+test('an alert waits for the search, but not for ever, and not where there is no search', () => {
+  const filter = new KnownLeakFilter();
+  expect([100, 129, 130].map((interval) => ids(filter, [leak()], [suspect(0.1, true)], interval))).toEqual([
+    [],
+    [],
+    ['leak:heap'],
+  ]);
+  expect(ids(new KnownLeakFilter(), [leak()], [], 0, false)).toEqual(['leak:heap']);
+});
+
+test('a known leak of the heap does not excuse sockets', () => {
+  const filter = new KnownLeakFilter();
+  ids(filter, [leak(), leak('sockets')], [suspect(1, true)]);
+  expect(ids(filter, [leak(), leak('sockets')], [suspect(1, true)], 30)).toEqual(['leak:sockets']);
+});
