@@ -1,12 +1,29 @@
-import { monitorEventLoopDelay, performance } from 'node:perf_hooks';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import type { EventLoopActivity } from '../model/sample';
 
 /** Each probe wakes an idle process, so this is as coarse as still shows a delay that users would feel. */
 const RESOLUTION_MS = 20;
 
+/** The share of time in which the event loop was busy. Node's own function for it follows a faked `process.hrtime`. */
+export class LoopUtilization {
+  private sinceMs = performance.now();
+  private idleMs = performance.nodeTiming.idleTime;
+
+  /** The share since the last call, from 0 to 1. It is 0 until the loop has started. */
+  take(): number {
+    const nowMs = performance.now();
+    const { idleTime, loopStart } = performance.nodeTiming;
+    const idleShare = (idleTime - this.idleMs) / (nowMs - Math.max(this.sinceMs, loopStart));
+    this.sinceMs = nowMs;
+    this.idleMs = idleTime;
+    return loopStart > 0 && idleShare < 1 ? 1 - idleShare : 0;
+  }
+}
+
+/** Measures the event loop's delay and utilization in each interval. */
 export class EventLoopWatcher {
   private readonly histogram = monitorEventLoopDelay({ resolution: RESOLUTION_MS });
-  private utilization = performance.eventLoopUtilization();
+  private readonly utilization = new LoopUtilization();
 
   constructor() {
     this.histogram.enable();
@@ -19,8 +36,6 @@ export class EventLoopWatcher {
   /** Ends the interval. */
   take(): EventLoopActivity {
     const { histogram } = this;
-    const before = this.utilization;
-    this.utilization = performance.eventLoopUtilization();
     // The histogram holds the time between probes. The delay is what exceeds the resolution.
     const delay = (nanoseconds: number) =>
       histogram.count > 0 ? Math.max(0, nanoseconds / 1e6 - RESOLUTION_MS) : 0;
@@ -35,7 +50,7 @@ export class EventLoopWatcher {
     };
     histogram.reset();
     return {
-      utilization: performance.eventLoopUtilization(this.utilization, before).utilization || 0,
+      utilization: this.utilization.take(),
       delayMs,
     };
   }
