@@ -53,6 +53,8 @@ export interface Guards extends Feature {
   gc(request?: GuardRequest): Promise<GuardResult>;
   snapshot(request?: GuardRequest): Promise<GuardResult>;
   profile(request?: ProfileRequest): Promise<GuardResult>;
+  /** Records an attempt for the report and the `guard` event. Returns the caller's own copy. */
+  announce(action: GuardAction, trigger: GuardTrigger, outcome: Outcome): GuardResult;
   /** Cheap: it is called for each report. */
   report(): SnapshotReport;
   /** The path of a file that the store holds under exactly this name. */
@@ -208,8 +210,7 @@ class GuardController implements Guards {
     return outcome;
   }
 
-  /** Returns the caller's own copy. */
-  private announce(action: GuardAction, trigger: GuardTrigger, outcome: Outcome): GuardResult {
+  announce(action: GuardAction, trigger: GuardTrigger, outcome: Outcome): GuardResult {
     const result: GuardResult = { action, trigger, timestamp: Date.now(), ...outcome };
     if (this.attempts.push(result) > MAX_ATTEMPTS) this.attempts.shift();
     this.context.emit('guard', result);

@@ -4,7 +4,7 @@ import type { GuardTrigger } from '../model/guards';
 import type { MemoryReading } from '../model/sample';
 import type { Config } from '../options/schema';
 import { instance } from '../measure/process/instance';
-import { readMemory } from '../measure/reading';
+import { oldGenerationBytes, readMemory } from '../measure/reading';
 import { CostModel, type Prediction } from './cost';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
 import { checkMinHeap, checkRateLimit, type RateLimit } from './rate-limit';
@@ -46,8 +46,7 @@ const busy = () =>
   skip('busy', 'Another process or thread is taking a snapshot. Try again when it has ended.');
 
 function checkCeiling({ spaces, heapCeilingBytes }: MemoryReading): Skip | undefined {
-  let oldBytes = 0;
-  for (const { name, usedBytes } of spaces) if (!name.startsWith('new_')) oldBytes += usedBytes;
+  const oldBytes = oldGenerationBytes({ spaces });
   if (oldBytes <= MAX_HEAP_SHARE * heapCeilingBytes) return undefined;
   const cause = `The heap is at ${formatPercent(oldBytes / heapCeilingBytes)} of its limit, and a snapshot could exhaust it.`;
   return skip('memory', `${cause} Raise --max-old-space-size.`);

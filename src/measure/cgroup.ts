@@ -1,32 +1,37 @@
-import { readFileSync } from 'node:fs';
 import { totalmem } from 'node:os';
 import { posix } from 'node:path';
 import type { ContainerMemory } from '../model/sample';
+import { readIfAllowed, type ReadFile } from './read-file';
 
-/** A file's text, or undefined when it is missing or may not be read. */
-export type ReadFile = (path: string) => string | undefined;
-
+/** Where each version of cgroups keeps its figures. The fields are lines of `memory.stat`. */
 const VERSIONS = {
   v1: {
-    limit: 'memory.limit_in_bytes',
-    usage: 'memory.usage_in_bytes',
-    cache: /^total_inactive_file (\d+)/m,
+    limitFile: 'memory.limit_in_bytes',
+    usageFile: 'memory.usage_in_bytes',
+    // Version 1 does not tell which kernel memory is a cache. Nearly all of it is, when there is much.
+    kernelCacheFile: 'memory.kmem.usage_in_bytes',
+    inactiveCacheField: 'total_inactive_file',
+    otherCacheFields: ['total_active_file'],
   },
-  v2: { limit: 'memory.max', usage: 'memory.current', cache: /^inactive_file (\d+)/m },
+  v2: {
+    limitFile: 'memory.max',
+    usageFile: 'memory.current',
+    kernelCacheFile: undefined,
+    inactiveCacheField: 'inactive_file',
+    otherCacheFields: ['active_file', 'slab_reclaimable'],
+  },
 };
 
 interface Hierarchy {
-  files: (typeof VERSIONS)['v1'];
-  /** The process's own cgroup, then each ancestor that is visible. */
+  version: keyof typeof VERSIONS;
+  /** The process's own cgroup, then each ancestor that is visible. Never the machine's root cgroup. */
   folders: string[];
 }
 
-function readIfAllowed(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch {
-    return undefined;
-  }
+/** A limit, and the cgroup whose usage counts against it. */
+interface Limit {
+  bytes: number;
+  folder: string | undefined;
 }
 
 function locate(read: ReadFile): Hierarchy | undefined {
@@ -45,32 +50,63 @@ function locate(read: ReadFile): Hierarchy | undefined {
   // A container often sees its own cgroup at the mount point, while /proc gives the host's path for it.
   const steps = posix.relative(root, path).split('/').filter(Boolean);
   const inside = steps.includes('..') ? [] : steps;
-  const folders = [...inside.keys(), inside.length].map((depth) =>
-    posix.join(mountPoint, ...inside.slice(0, depth)),
-  );
-  return { files: v1Path === undefined ? VERSIONS.v2 : VERSIONS.v1, folders: folders.reverse() };
+  const folders = [...inside.keys(), inside.length]
+    .map((depth) => posix.join(mountPoint, ...inside.slice(0, depth)))
+    // Only version 1's root has this file, and its usage is the whole machine's. Version 2's root has no usage.
+    .filter((folder) => read(`${folder}/release_agent`) === undefined);
+  return { version: v1Path === undefined ? 'v2' : 'v1', folders: folders.reverse() };
 }
 
-/** Reads the tightest memory limit over this process. Limits are read each time: a pod can be resized. */
+function statField(stat: string | undefined, field: string): number {
+  return Number(new RegExp(`^${field} (\\d+)`, 'm').exec(stat ?? '')?.[1] ?? 0);
+}
+
+function limitsOf({ version, folders }: Hierarchy, read: ReadFile): Limit[] {
+  const { limitFile } = VERSIONS[version];
+  const limits: Limit[] = folders.map((folder) => ({
+    bytes: Number(read(`${folder}/${limitFile}`)),
+    folder,
+  }));
+  const outermost = folders.at(-1);
+  if (version === 'v2' || outermost === undefined) return limits;
+  // The limit of an ancestor that the container cannot see, such as its pod or task.
+  const bytes = statField(read(`${outermost}/memory.stat`), 'hierarchical_memory_limit');
+  return [...limits, { bytes, folder: outermost }];
+}
+
+function usageOf({ version }: Hierarchy, folder: string, read: ReadFile) {
+  const { usageFile, kernelCacheFile, inactiveCacheField, otherCacheFields } = VERSIONS[version];
+  const usageBytes = Number(read(`${folder}/${usageFile}`));
+  if (!(usageBytes > 0)) return undefined;
+  const stat = read(`${folder}/memory.stat`);
+  const workingSetBytes = Math.max(0, usageBytes - statField(stat, inactiveCacheField));
+  let cacheBytes = (kernelCacheFile && Number(read(`${folder}/${kernelCacheFile}`))) || 0;
+  for (const field of otherCacheFields) cacheBytes += statField(stat, field);
+  return { workingSetBytes, unreclaimableBytes: Math.max(0, workingSetBytes - cacheBytes) };
+}
+
+/**
+ * Makes a reader of the tightest memory limit over this process, and of what counts against it.
+ * Limits are read each time, since a pod can be resized. `statedLimitBytes` is one that the user knows of.
+ */
 export function containerReader(
   read = readIfAllowed,
   machineBytes = totalmem,
-): () => ContainerMemory | undefined {
+  rssBytes = () => process.memoryUsage.rss(),
+): (statedLimitBytes?: number) => ContainerMemory | undefined {
   const hierarchy = locate(read);
-  if (!hierarchy) return () => undefined;
-  const { files, folders } = hierarchy;
-  return () => {
+  return (statedLimitBytes = 0) => {
+    const stated = { bytes: statedLimitBytes, folder: hierarchy?.folders[0] };
     // "No limit" reads "max" in version 2 and nearly 2^63 in version 1.
-    let limitBytes = Number.MAX_SAFE_INTEGER;
-    let tightest: string | undefined;
-    for (const folder of folders) {
-      const bytes = Number(read(`${folder}/${files.limit}`));
-      if (bytes > 0 && bytes < limitBytes) [limitBytes, tightest] = [bytes, folder];
-    }
-    if (tightest === undefined || limitBytes > machineBytes()) return undefined;
-    const usageBytes = Number(read(`${tightest}/${files.usage}`));
-    if (!(usageBytes > 0)) return undefined;
-    const cacheBytes = Number(files.cache.exec(read(`${tightest}/memory.stat`) ?? '')?.[1] ?? 0);
-    return { limitBytes, workingSetBytes: Math.max(0, usageBytes - cacheBytes) };
+    const found = (hierarchy ? limitsOf(hierarchy, read) : []).filter(
+      ({ bytes }) => bytes < Number.MAX_SAFE_INTEGER && bytes <= machineBytes(),
+    );
+    const [tightest] = [...found, stated].filter(({ bytes }) => bytes > 0).sort((a, b) => a.bytes - b.bytes);
+    if (!tightest) return undefined;
+    const usage = hierarchy && tightest.folder !== undefined && usageOf(hierarchy, tightest.folder, read);
+    if (usage) return { limitBytes: tightest.bytes, ...usage };
+    if (statedLimitBytes === 0) return undefined;
+    const ownBytes = rssBytes();
+    return { limitBytes: tightest.bytes, workingSetBytes: ownBytes, unreclaimableBytes: ownBytes };
   };
 }

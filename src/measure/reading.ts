@@ -1,12 +1,18 @@
-import { freemem } from 'node:os';
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
 import { resourceLimits } from 'node:worker_threads';
-import type { ContainerMemory, MemoryReading } from '../model/sample';
+import { unreclaimableBytesOf, type MemoryReading } from '../model/sample';
 import { crampedFromBytes, youngGenerationBytes } from './ceiling';
 import { containerReader } from './cgroup';
+import { machineRoomBytes } from './machine';
 
 let youngBytes: number | undefined;
-let readContainer: (() => ContainerMemory | undefined) | undefined;
+let readContainer: ReturnType<typeof containerReader> | undefined;
+let statedContainerLimitBytes: number | undefined;
+
+/** Applies the option `containerLimitBytes` to every later reading. */
+export function setContainerLimit(limitBytes: number | undefined): void {
+  statedContainerLimitBytes = limitBytes;
+}
 
 /** The old generation's limit. */
 function heapCeilingBytes(sizeLimitBytes: number): number {
@@ -30,7 +36,7 @@ export function readMemory(): MemoryReading {
   const usage = process.memoryUsage();
   const heap = getHeapStatistics();
   readContainer ??= containerReader();
-  const container = readContainer();
+  const container = readContainer(statedContainerLimitBytes);
   return {
     rssBytes: usage.rss,
     heapUsedBytes: usage.heapUsed,
@@ -60,6 +66,13 @@ export function readMemory(): MemoryReading {
   };
 }
 
+/** What the old generation holds, garbage included. */
+export function oldGenerationBytes({ spaces }: Pick<MemoryReading, 'spaces'>): number {
+  let bytes = 0;
+  for (const { name, usedBytes } of spaces) if (!name.startsWith('new_')) bytes += usedBytes;
+  return bytes;
+}
+
 /** `external` includes the array buffers, except shared ones. */
 export function externalBytesOf(usage: NodeJS.MemoryUsage): number {
   return Math.max(usage.external, usage.arrayBuffers);
@@ -67,6 +80,6 @@ export function externalBytesOf(usage: NodeJS.MemoryUsage): number {
 
 /** What the process could still take from its container or, without one, from the machine. */
 export function systemRoomBytes({ container }: Pick<MemoryReading, 'container'>): number {
-  if (container) return Math.max(0, container.limitBytes - container.workingSetBytes);
-  return freemem();
+  if (container) return Math.max(0, container.limitBytes - unreclaimableBytesOf(container));
+  return machineRoomBytes();
 }

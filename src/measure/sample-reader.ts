@@ -1,10 +1,11 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { isMainThread } from 'node:worker_threads';
-import type { Sample } from '../model/sample';
+import type { MemoryReading, QuickReading, Sample } from '../model/sample';
+import { DescriptorCounter } from './descriptors';
 import { EventLoopWatcher } from './event-loop';
 import { GcWatcher, type GcListener } from './gc/watcher';
 import { isOwn } from './process/own';
-import { readMemory, systemRoomBytes } from './reading';
+import { oldGenerationBytes, readMemory, systemRoomBytes } from './reading';
 import { ThreadLedger } from './threads';
 
 const REQUEST_CHANNEL = 'http.server.request.start';
@@ -20,13 +21,20 @@ function cpuMs(): number {
   return (user + system) / 1000;
 }
 
+/** The part of the RSS that this thread's heap and external memory explain. */
+const threadBytesOf = ({ statistics, externalBytes }: MemoryReading) =>
+  statistics.physicalBytes + externalBytes;
+
 /** Turns the process's counters into one sample an interval. It listens from construction until `stop`. */
 export class SampleReader {
   private readonly gc: GcWatcher;
   private readonly eventLoop = new EventLoopWatcher();
   private readonly threads = new ThreadLedger();
+  private readonly descriptors = new DescriptorCounter();
   private lastMs = performance.now();
   private lastCpuMs = cpuMs();
+  private lastCollection: { atMs: number; clockMs: number } | undefined;
+  private otherThreadsBytes = 0;
   private requests = 0;
   private resources: Record<string, number> = {};
   private intervalsUntilListing = 0;
@@ -59,8 +67,8 @@ export class SampleReader {
     const { lows, heapFloorBytes, heapSurgeBytes, heapStormBytes, allocatedBytes, ...gc } = this.gc.take(
       reading.externalBytes,
     );
-    const ownBytes = reading.statistics.physicalBytes + reading.externalBytes;
-    const otherThreadsBytes = this.threads.exchange(ownBytes);
+    this.otherThreadsBytes = this.threads.exchange(threadBytesOf(reading));
+    const fileDescriptors = isMainThread ? this.descriptors.read() : undefined;
     const requests = this.requests;
     this.requests = 0;
     return {
@@ -72,12 +80,10 @@ export class SampleReader {
       heapFloorBytes,
       heapSurgeBytes,
       heapStormBytes,
-      // The RSS and the container belong to the whole process, so only its main thread judges them.
-      ...(isMainThread && { container }),
-      ...(isMainThread &&
-        this.threads.complete && {
-          nativeBytes: Math.max(0, reading.rssBytes - ownBytes - otherThreadsBytes),
-        }),
+      // The RSS, the container, threads and descriptors belong to the whole process, so only its main thread judges them.
+      ...(isMainThread && { container, workerThreads: this.threads.count }),
+      ...(fileDescriptors && { fileDescriptors }),
+      ...this.nativeMemory(reading),
       systemRoomBytes: systemRoomBytes({ container }),
       allocatedBytes,
       requests,
@@ -87,15 +93,57 @@ export class SampleReader {
     };
   }
 
+  /** Reads the counters without ending the interval. */
+  peek(): QuickReading {
+    const reading = readMemory();
+    const { rssBytes, heapUsedBytes, externalBytes, heapCeilingBytes, container } = reading;
+    const clockMs = this.clockMs + this.elapsedMs(performance.now(), cpuMs());
+    const last = this.gc.lastCollection;
+    // Converted once, so that the same collection always has the same time.
+    if (last && last.atMs !== this.lastCollection?.atMs)
+      this.lastCollection = {
+        atMs: last.atMs,
+        clockMs: Math.min(clockMs, this.clockMs + last.atMs - this.lastMs),
+      };
+    return {
+      clockMs,
+      rssBytes,
+      heapUsedBytes,
+      externalBytes,
+      heapCeilingBytes,
+      heapOldBytes: oldGenerationBytes(reading),
+      systemRoomBytes: systemRoomBytes(reading),
+      ...(isMainThread && { container }),
+      ...this.nativeMemory(reading),
+      ...(last &&
+        this.lastCollection && {
+          lastCollection: {
+            clockMs: this.lastCollection.clockMs,
+            heapBytes: last.heapBytes,
+            externalBytes: Math.min(last.externalBytes, externalBytes),
+          },
+        }),
+    };
+  }
+
+  private nativeMemory(reading: MemoryReading): Pick<Sample, 'nativeBytes'> {
+    if (!isMainThread || !this.threads.complete) return {};
+    return { nativeBytes: Math.max(0, reading.rssBytes - threadBytesOf(reading) - this.otherThreadsBytes) };
+  }
+
   /** Time in which the process was frozen does not count: nothing leaked in it, and it would dilute the rate. */
-  private advanceClock(): number {
-    const [now, nowCpuMs] = [performance.now(), cpuMs()];
+  private elapsedMs(now: number, nowCpuMs: number): number {
     const wallMs = Math.max(now - this.lastMs, Number.EPSILON);
     const suspended =
       wallMs > SUSPENDED_INTERVALS * this.intervalMs &&
       nowCpuMs - this.lastCpuMs < wallMs / SUSPENDED_INTERVALS;
+    return suspended ? this.intervalMs : wallMs;
+  }
+
+  private advanceClock(): number {
+    const [now, nowCpuMs] = [performance.now(), cpuMs()];
+    const elapsedMs = this.elapsedMs(now, nowCpuMs);
     [this.lastMs, this.lastCpuMs] = [now, nowCpuMs];
-    const elapsedMs = suspended ? this.intervalMs : wallMs;
     this.clockMs += elapsedMs;
     return elapsedMs;
   }

@@ -39,6 +39,11 @@ export class ThreadLedger {
     return threads.size < MAX_THREADS && [...threads.values()].every(({ bytes }) => bytes !== undefined);
   }
 
+  /** How many threads were running at the last `exchange`. */
+  get count(): number {
+    return this.threads.size;
+  }
+
   start(): void {
     if (!isMainThread || this.channel) return;
     this.channel = new BroadcastChannel(CHANNEL_NAME);

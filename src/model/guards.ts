@@ -1,5 +1,4 @@
-export const GUARD_ACTIONS = ['gc', 'snapshot', 'profile', 'diff'] as const;
-export type GuardAction = (typeof GUARD_ACTIONS)[number];
+export type GuardAction = 'gc' | 'snapshot' | 'profile' | 'diff' | 'investigate';
 
 export type GuardTrigger = 'manual' | 'automatic' | 'early';
 

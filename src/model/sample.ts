@@ -31,8 +31,26 @@ export interface HeapStatistics {
 
 export interface ContainerMemory {
   limitBytes: number;
-  /** Usage without the page cache that the kernel can reclaim. */
+  /** Usage without the inactive page cache, as the kubelet and cAdvisor count it. */
   workingSetBytes: number;
+  /**
+   * Usage without any cache that the kernel can drop. The container is killed when this reaches the limit.
+   * Absent from reports that an earlier release stored: read it with `unreclaimableBytesOf`.
+   */
+  unreclaimableBytes?: number;
+}
+
+/** The memory that counts towards an out-of-memory kill. */
+export function unreclaimableBytesOf(container: ContainerMemory): number {
+  return container.unreclaimableBytes ?? container.workingSetBytes;
+}
+
+/** The open files, sockets and pipes of the whole process. */
+export interface FileDescriptors {
+  /** An estimate, in steps of 1/512 of the descriptor table, when there are over 2048 on Linux before 6.2. */
+  open: number;
+  /** The soft limit, at which opening fails with EMFILE. Linux only. */
+  limit?: number;
 }
 
 /** The counters as they stand at one moment. */
@@ -100,7 +118,29 @@ export interface Sample extends MemoryReading {
   eventLoop: EventLoopActivity;
   /** What keeps the event loop alive, by type. */
   resources: Record<string, number>;
+  /** Running worker threads that started after the guardian, or run one themselves. Only the main thread has it. */
+  workerThreads?: number;
+  /** Only the main thread has it, and only where descriptors can be counted. */
+  fileDescriptors?: FileDescriptors;
 }
 
-/** Why the detector wants a garbage collection. */
-export type CollectionReason = 'suspected' | 'routine';
+/** Why the detector wants a garbage collection. `urgent` means that the process may die within minutes. */
+export type CollectionReason = 'urgent' | 'suspected' | 'routine';
+
+/** A cheap reading between two samples. */
+export interface QuickReading extends Pick<
+  Sample,
+  | 'clockMs'
+  | 'rssBytes'
+  | 'heapUsedBytes'
+  | 'externalBytes'
+  | 'heapCeilingBytes'
+  | 'systemRoomBytes'
+  | 'container'
+  | 'nativeBytes'
+> {
+  /** The old generation now, garbage included. */
+  heapOldBytes: number;
+  /** What the latest major collection left, if it was read in time. `externalBytes` is the lowest reading since. */
+  lastCollection?: { clockMs: number; heapBytes: number; externalBytes: number };
+}

@@ -1,5 +1,5 @@
 import { detectionThresholds, forcedGcOptions } from './detection';
-import { flag, integer, milliseconds, text, type Given, type Resolved } from './fields';
+import { bytes, flag, integer, milliseconds, text, type Given, type Resolved } from './fields';
 import { gcOptions, snapshotOptions } from './guards';
 import { investigationOptions } from './investigation';
 import { metricsOptions } from './metrics';
@@ -16,6 +16,8 @@ export const schema = {
   warmupIntervals: integer(30),
   /** A file for the JSON report, replaced atomically each interval. */
   reportFile: text(undefined, 'a file path'),
+  /** A memory limit that the process cannot read, such as a Fargate task's. A tighter one that it can read still counts. 0 states none. */
+  containerLimitBytes: bytes(0),
   /** When alerts fire. */
   thresholds: { ...detectionThresholds, ...recordThresholds },
   /** Limits on the garbage collections that confirm growth and read allocation sites. */

@@ -21,6 +21,10 @@ export class GcBudget {
   collecting = false;
   /** Collections run back to back near the ceiling. One more could be the one at which V8 gives up. */
   storming = false;
+  /** The same as `storming`, which it replaces. */
+  backToBack = false;
+  /** A leak or pressure alert is firing, so a pause may be as long as `maxPauseMs`. */
+  alerting = false;
   private creditMs = BURST_MS;
   private refilledAtMs: number | undefined;
   private pauseMsPerByte = ASSUMED_PAUSE_MS_PER_BYTE;
@@ -37,7 +41,7 @@ export class GcBudget {
     const now = this.clock();
     this.creditMs = Math.min(BURST_MS, this.creditMs + (now - (this.refilledAtMs ?? now)) * budgetRatio);
     this.refilledAtMs = now;
-    return this.creditMs > 0 && !this.storming ? 'granted' : 'wait';
+    return this.creditMs > 0 && !this.storming && !this.backToBack ? 'granted' : 'wait';
   }
 
   /** Whether a collection that stops the application may start. */

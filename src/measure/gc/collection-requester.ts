@@ -49,7 +49,7 @@ export class CollectionRequester {
     const budgets = reason === 'routine' ? [gcBudget, this.routine] : [gcBudget];
     if (budgets.some((budget) => budget.permit() !== 'granted')) return;
     const scarce = gcBudget.runsOut(this.lastCostMs, SCARCE.usual * config.intervalMs, SCARCE.count);
-    if (scarce && sinceMs < SCARCE.spread * config.intervalMs) return;
+    if (reason !== 'urgent' && scarce && sinceMs < SCARCE.spread * config.intervalMs) return;
     gcBudget.collecting = true;
     this.lastStartMs = performance.now();
     const before = process.cpuUsage();

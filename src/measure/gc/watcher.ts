@@ -98,6 +98,8 @@ export class GcWatcher {
   private readonly storm = new BackToBackGcDetector(this.bounds);
   private interval = emptyInterval();
   private intervalsWithoutGc = 0;
+  /** What the latest major collection left, if it was read in time. `atMs` is on `performance.now()`. */
+  lastCollection: { atMs: number; heapBytes: number; externalBytes: number } | undefined;
   private sweepTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly listener: GcListener) {
@@ -116,12 +118,12 @@ export class GcWatcher {
   /** Ends the interval. */
   take(externalBytes: number): GcInterval {
     this.advance(0);
+    this.noteExternal(externalBytes);
     const interval = this.interval;
     this.interval = emptyInterval();
     this.intervalsWithoutGc = interval.majorCount + interval.minorCount > 0 ? 0 : this.intervalsWithoutGc + 1;
     if (this.intervalsWithoutGc >= INTERVALS_BEFORE_YOUNG_COUNTS)
       interval.lows.heapBytes = this.heap.usedBytes;
-    interval.lows.externalBytes = Math.min(interval.lows.externalBytes, externalBytes);
     const live = this.live();
     this.storm.endInterval();
     return { ...interval, ...live };
@@ -209,12 +211,17 @@ export class GcWatcher {
     // Before the collection, what was alive in the young generation was not counted.
     lows.heapBytes = Math.min(lows.collected ? lows.heapBytes : Infinity, this.floorBytes);
     lows.collected = true;
+    this.lastCollection = { atMs: performance.now(), heapBytes: this.floorBytes, externalBytes: Infinity };
     this.followSweep(0);
   }
 
+  private noteExternal(bytes: number): void {
+    for (const low of [this.interval.lows, this.lastCollection])
+      if (low) low.externalBytes = Math.min(low.externalBytes, bytes);
+  }
+
   private followSweep(step: number): void {
-    const { lows } = this.interval;
-    lows.externalBytes = Math.min(lows.externalBytes, externalBytesOf(process.memoryUsage()));
+    this.noteExternal(externalBytesOf(process.memoryUsage()));
     clearTimeout(this.sweepTimer);
     const waitMs = SWEEP_WAITS_MS[step];
     if (waitMs === undefined) return;

@@ -14,7 +14,7 @@ const v2 = (folder, max, current, inactive = 0) => ({
 
 test('version 2 leaves the reclaimable page cache out', () => {
   const read = reader({ '/proc/self/cgroup': '0::/\n', ...v2('', 5e8, 4e8, 1e8) });
-  expect(read()).toEqual({ limitBytes: 5e8, workingSetBytes: 3e8 });
+  expect(read()).toEqual({ limitBytes: 5e8, workingSetBytes: 3e8, unreclaimableBytes: 3e8 - 7 });
 });
 
 test('the tightest limit among the ancestors counts, with that ancestor’s usage', () => {
@@ -23,7 +23,7 @@ test('the tightest limit among the ancestors counts, with that ancestor’s usag
     ...v2('/pod/app', 'max', 1e8),
     ...v2('/pod', 6e8, 2e8),
   };
-  expect(reader(files)()).toEqual({ limitBytes: 6e8, workingSetBytes: 2e8 });
+  expect(reader(files)()).toEqual({ limitBytes: 6e8, workingSetBytes: 2e8, unreclaimableBytes: 2e8 - 7 });
 });
 
 test('version 1 is found where the container sees its own cgroup as the root', () => {
@@ -36,7 +36,7 @@ test('version 1 is found where the container sees its own cgroup as the root', (
     '/mnt/memory/memory.usage_in_bytes': '400000000\n',
     '/mnt/memory/memory.stat': 'inactive_file 5\ntotal_inactive_file 150000000\n',
   });
-  expect(read()).toEqual({ limitBytes: 5e8, workingSetBytes: 2.5e8 });
+  expect(read()).toEqual({ limitBytes: 5e8, workingSetBytes: 2.5e8, unreclaimableBytes: 2.5e8 });
 });
 
 test('a resized limit is seen', () => {
