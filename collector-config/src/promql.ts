@@ -16,9 +16,9 @@ export const HEAP_LABELS = ['job', 'instance', LABELS.worker];
 
 export const SUSPECT_LABELS = [LABELS.holder, LABELS.location, LABELS.package];
 
-export const is = (label: string, value: string) => `${label}="${value}"`;
+export const equals = (label: string, value: string) => `${label}="${value}"`;
 
 export const select = (key: MetricKey, matchers: readonly string[] = [], part?: HistogramPart) =>
   prometheusSelector(METRICS[key], matchers, part);
 
-export const list = (...labels: (string | readonly string[])[]) => `(${labels.flat().join(', ')})`;
+export const labelList = (...labels: (string | readonly string[])[]) => `(${labels.flat().join(', ')})`;

@@ -2,7 +2,7 @@
 import { type AlertKind, SEVERITIES, type Severity } from '../../src/model/alerts';
 import type { MetricKey } from '../../src/telemetry/catalogue';
 import { CONFIG } from './config';
-import { HEAP_LABELS, is, LABELS, list, select, SUSPECT_LABELS } from './promql';
+import { HEAP_LABELS, equals, LABELS, labelList, select, SUSPECT_LABELS } from './promql';
 
 export interface Rule {
   name: string;
@@ -16,25 +16,25 @@ export interface Rule {
 
 const HEAP = [...CONFIG.routingLabels, ...HEAP_LABELS];
 const CONTAINER = HEAP.filter((label) => label !== LABELS.worker);
-const onHeap = `on ${list(HEAP)}`;
+const onHeap = `on ${labelList(HEAP)}`;
 
-const most = (expr: string, labels = HEAP) => `max by ${list(labels)} (${expr})`;
+const most = (expr: string, labels = HEAP) => `max by ${labelList(labels)} (${expr})`;
 const alertsOf = (kind: AlertKind, ...more: string[]) =>
-  select('alertsByKind', [is(LABELS.kind, kind), ...more]);
+  select('alertsByKind', [equals(LABELS.kind, kind), ...more]);
 const leaking = `${most(alertsOf('leak'))} > 0`;
 const heartbeat = select('intervals');
-const bestScore = select('suspectScore', [is(LABELS.rank, '1')]);
+const bestScore = select('suspectScore', [equals(LABELS.rank, '1')]);
 
 /**
  * Adds the top suspect's labels where there is one, and keeps the value. A Collector goes on showing a
  * former suspect until it expires, so there may be two of rank 1.
  */
 function withSuspect(expr: string, { labels = HEAP, read = (selector: string) => selector } = {}): string {
-  const by = list(labels);
+  const by = labelList(labels);
   return [
     `(${expr})`,
-    `* on ${by} group_left ${list(SUSPECT_LABELS)} (`,
-    `  group by ${list(labels, SUSPECT_LABELS)} (topk by ${by} (1, ${read(bestScore)} > 0))`,
+    `* on ${by} group_left ${labelList(SUSPECT_LABELS)} (`,
+    `  group by ${labelList(labels, SUSPECT_LABELS)} (topk by ${by} (1, ${read(bestScore)} > 0))`,
     `  or on ${by} group by ${by} (${read(heartbeat)})`,
     ')',
   ].join('\n');
@@ -59,7 +59,7 @@ const leak: Rule = {
   name: 'HeapGuardianLeak',
   severity: 'warning',
   expr: withSuspect(
-    `sum by ${list(HEAP)} (${most(select('growthRate'), [...HEAP, LABELS.resource])})\n` +
+    `sum by ${labelList(HEAP)} (${most(select('growthRate'), [...HEAP, LABELS.resource])})\n` +
       `and ${leaking}\nunless (\n  ${awaitingSuspect}\n)`,
   ),
   summary: 'A Node.js process is leaking.',
@@ -68,7 +68,7 @@ const leak: Rule = {
 };
 
 /** The least of recent forecasts, so that one that wavers around a threshold pages once. */
-const leastTimeLeft = `min by ${list(HEAP)} (min_over_time(${select('timeLeft')}[5m]))`;
+const leastTimeLeft = `min by ${labelList(HEAP)} (min_over_time(${select('timeLeft')}[5m]))`;
 
 const exhaustion: Rule = {
   name: 'HeapGuardianExhaustionSoon',
@@ -110,7 +110,7 @@ const gcThrashing = (severity: Severity): Rule => ({
   severity,
   // An export shows one interval's share. The guardian has seen them all, so its alert decides.
   expr: withSuspect(
-    `${most(select('gcTimeShare'))}\nand ${most(alertsOf('gc-thrashing', is(LABELS.severity, severity)))} > 0`,
+    `${most(select('gcTimeShare'))}\nand ${most(alertsOf('gc-thrashing', equals(LABELS.severity, severity)))} > 0`,
   ),
   summary: 'A Node.js process spends its time on garbage collection.',
   describe: (value) =>
@@ -124,7 +124,7 @@ function dying(range: string): string {
     `(\n  ${last(select('heapPressure'))} >= ${CONFIG.heapRatio.critical}`,
     `or ${last(select('containerPressure'))} >= ${CONFIG.containerRatio.critical}`,
     // V8 can give up below the critical ratio, which the guardian sees coming.
-    `or ${last(alertsOf('pressure', is(LABELS.severity, 'critical')))} > 0`,
+    `or ${last(alertsOf('pressure', equals(LABELS.severity, 'critical')))} > 0`,
     `or (${last(select('timeLeft'))} < ${CONFIG.imminentSeconds} and ${last(alertsOf('leak'))} > 0)\n)`,
   ].join('\n  ');
 }
@@ -151,7 +151,7 @@ const failing: Rule = {
   severity: 'warning',
   // Ten minutes is longer than a Collector goes on showing a dead instance's last count.
   expr: withSuspect(
-    `sum by ${list(HEAP)} (increase(${select('errors')}[10m])) >= ${CONFIG.guardianErrors}\n` +
+    `sum by ${labelList(HEAP)} (increase(${select('errors')}[10m])) >= ${CONFIG.guardianErrors}\n` +
       `or (${most(`changes(${heartbeat}[10m])`)} == 0 and ${most(`${heartbeat} offset 10m`)})`,
   ),
   summary: 'Heap Guardian is failing, so a leak could go unseen.',

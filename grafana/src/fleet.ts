@@ -1,7 +1,7 @@
 import { CONFIG } from '../../collector-config/src/config';
-import { HEAP_LABELS, LABELS, list, SUSPECT_LABELS } from '../../collector-config/src/promql';
-import { buildDashboard, rowLink } from './frame';
-import { anyIs, chart, number, type Panel, rising, rows, TIME_LEFT } from './panels';
+import { HEAP_LABELS, LABELS, labelList, SUSPECT_LABELS } from '../../collector-config/src/promql';
+import { buildDashboard, rowLink } from './dashboard';
+import { anyIs, chartPanel, statPanel, type Panel, rising, tablePanel, TIME_LEFT } from './panels';
 import { HEAP_LEGEND, onHeap, type Queries } from './queries';
 
 /** More lines than this cannot be told apart. */
@@ -10,27 +10,27 @@ const TOP = 10;
 function totals(q: Queries): Panel[] {
   const critical = `${q.each('alerts', [], [`${LABELS.severity}="critical"`])} > 0`;
   return [
-    number({
+    statPanel({
       title: 'Watched',
       description: 'Processes and worker threads that report.',
       unit: 'short',
       expr: `count(${q.each('intervals')})`,
     }),
-    number({
+    statPanel({
       title: 'Leaking',
       description: 'Those with a confirmed leak.',
       unit: 'short',
       steps: anyIs('orange'),
       expr: `count(${q.leaking}) or vector(0)`,
     }),
-    number({
+    statPanel({
       title: 'Critical',
       description: 'Those with a critical alert of any kind.',
       unit: 'short',
       steps: anyIs('red'),
       expr: `count(${critical}) or vector(0)`,
     }),
-    number({
+    statPanel({
       title: 'First to run out',
       description: 'The least time that any leaking process has left.',
       empty: 'No leak',
@@ -43,7 +43,7 @@ function totals(q: Queries): Panel[] {
 
 function whoDiesFirst(q: Queries): Panel {
   const ofLeaking = (expr: string) => `${expr} and ${q.leaking}`;
-  return rows({
+  return tablePanel({
     title: 'Who dies first',
     description: 'Leaking processes, by the time left until their nearest limit.',
     empty: 'Nothing is leaking',
@@ -65,8 +65,8 @@ function whoDiesFirst(q: Queries): Panel {
 }
 
 function suspects(q: Queries): Panel {
-  const by = `by ${list('job', SUSPECT_LABELS)}`;
-  return rows({
+  const by = `by ${labelList('job', SUSPECT_LABELS)}`;
+  return tablePanel({
     title: 'Suspects across instances',
     description: 'One row for each suspect. One that shows on every instance is a fault in the code.',
     empty: 'No suspects',
@@ -86,14 +86,14 @@ function suspects(q: Queries): Panel {
 }
 
 function versions(q: Queries): Panel[] {
-  const version = list('job', 'instance', 'service_version');
+  const version = labelList('job', 'instance', 'service_version');
   // After a deploy, an instance that kept its name briefly has two versions.
   const info = `topk by (job, instance) (1, group by ${version} (target_info{${q.scope.join(', ')}}))`;
   const byVersion = (operator: string, expr: string) =>
     `${operator} by (job, service_version) ((${expr}) * on (job, instance) group_left (service_version) ${info})`;
   const floor = byVersion('avg', q.each('heapFloor'));
   return [
-    rows({
+    tablePanel({
       title: 'Versions side by side',
       description: 'By the resource attribute service.version. It shows which release brought a leak.',
       labels: { job: 'Service', service_version: 'Version' },
@@ -109,7 +109,7 @@ function versions(q: Queries): Panel[] {
         { title: 'Mean growth', unit: 'Bps', expr: byVersion('avg', q.growth) },
       ],
     }),
-    chart({
+    chartPanel({
       title: 'Heap floor by version',
       description: 'The mean heap that is left after garbage collection.',
       unit: 'decbytes',
@@ -121,16 +121,16 @@ function versions(q: Queries): Panel[] {
 function nearestLimits(q: Queries): Panel[] {
   // Ranked once over the whole range: a plain topk picks anew at each step, and draws fragments of hundreds.
   const worst = (key: 'heapPressure' | 'containerPressure') =>
-    `${q.each(key)} and ${onHeap} topk(${TOP}, max by ${list(HEAP_LABELS)} (max_over_time(${q.series(key)}[$__range] @ end())))`;
+    `${q.each(key)} and ${onHeap} topk(${TOP}, max by ${labelList(HEAP_LABELS)} (max_over_time(${q.series(key)}[$__range] @ end())))`;
   return [
-    chart({
+    chartPanel({
       title: `Heap pressure, top ${TOP}`,
       description: 'The heap’s floor over its ceiling. The process dies near 100%.',
       unit: 'percentunit',
       steps: rising(CONFIG.heapRatio),
       lines: { [HEAP_LEGEND]: worst('heapPressure') },
     }),
-    chart({
+    chartPanel({
       title: `Container pressure, top ${TOP}`,
       description: 'The working set over the memory limit. The kernel kills the container at 100%.',
       empty: 'No memory limit',

@@ -1,15 +1,15 @@
-import { HEAP_LABELS, is, LABELS, list, SUSPECT_LABELS } from '../../collector-config/src/promql';
-import { buildDashboard, rowLink } from './frame';
-import { chart, distribution, type Panel, rows } from './panels';
+import { HEAP_LABELS, equals, LABELS, labelList, SUSPECT_LABELS } from '../../collector-config/src/promql';
+import { buildDashboard, rowLink } from './dashboard';
+import { chartPanel, heatmapPanel, type Panel, tablePanel } from './panels';
 import type { Queries } from './queries';
 
 const { holder, location, name, kind, direction, key } = LABELS;
 
 function suspects(q: Queries): Panel[][] {
-  const flat = (expr: string) => `max by ${list(HEAP_LABELS, SUSPECT_LABELS)} (${expr})`;
+  const flat = (expr: string) => `max by ${labelList(HEAP_LABELS, SUSPECT_LABELS)} (${expr})`;
   return [
     [
-      rows({
+      tablePanel({
         title: 'Suspects',
         description:
           'The holder is the variable that grows. One that ends in () is a function that allocates what survives.',
@@ -30,17 +30,17 @@ function suspects(q: Queries): Panel[][] {
       }),
     ],
     [
-      chart({
+      chartPanel({
         title: 'Growth of each suspect',
         description:
           'Beside the growth that was measured. A suspect that matches it explains the whole leak.',
         unit: 'Bps',
         lines: {
-          [`{{${holder}}} {{${location}}}`]: `sum by ${list(holder, location)} (${q.suspectGrowth})`,
+          [`{{${holder}}} {{${location}}}`]: `sum by ${labelList(holder, location)} (${q.suspectGrowth})`,
           measured: `sum(${q.growth})`,
         },
       }),
-      chart({
+      chartPanel({
         title: 'Investigations running',
         description: 'The guardian looks for a culprit only while a floor rises, and stops when it has one.',
         unit: 'short',
@@ -53,7 +53,7 @@ function suspects(q: Queries): Panel[][] {
 function watchedState(q: Queries): Panel[] {
   const empty = 'Nothing is watched';
   return [
-    chart({
+    chartPanel({
       title: 'Watched state: size',
       description:
         'Values given to watch(), and growing collections that were found. The largest of any instance.',
@@ -61,7 +61,7 @@ function watchedState(q: Queries): Panel[] {
       unit: 'decbytes',
       lines: { [`{{${name}}}`]: `max by (${name}) (${q.series('stateSize')})` },
     }),
-    chart({
+    chartPanel({
       title: 'Watched state: entries',
       description: 'A count that only ever rises is a collection that nothing empties.',
       empty,
@@ -73,26 +73,26 @@ function watchedState(q: Queries): Panel[] {
 
 function payloads(q: Queries): Panel[] {
   const sizes = (title: string, description: string, matcher: string) =>
-    distribution({
+    heatmapPanel({
       title,
       description,
       unit: 'decbytes',
       expr: `sum by (le) (${q.perSecond('payloadSize', 'bucket', [matcher])})`,
     });
   return [
-    sizes('Profiled payloads', 'Sizes of the values given to profilePayload().', is(kind, 'payload')),
+    sizes('Profiled payloads', 'Sizes of the values given to profilePayload().', equals(kind, 'payload')),
     sizes(
       'Received',
       'Sampled sizes of what HTTP operations and wrapped handlers receive.',
-      is(direction, 'received'),
+      equals(direction, 'received'),
     ),
-    sizes('Sent', 'Sampled sizes of what they send or return.', is(direction, 'sent')),
+    sizes('Sent', 'Sampled sizes of what they send or return.', equals(direction, 'sent')),
   ];
 }
 
 function largest(q: Queries): Panel[] {
   return [
-    rows({
+    tablePanel({
       title: 'Largest keys',
       description: 'The parts that make a payload or a watched value large.',
       empty: 'Nothing is profiled',
@@ -101,11 +101,11 @@ function largest(q: Queries): Panel[] {
         {
           title: 'Size',
           unit: 'decbytes',
-          expr: `topk(50, max by ${list(name, key, kind, direction)} (${q.series('keySize')}) > 0)`,
+          expr: `topk(50, max by ${labelList(name, key, kind, direction)} (${q.series('keySize')}) > 0)`,
         },
       ],
     }),
-    rows({
+    tablePanel({
       title: 'Expanders',
       description: 'Operations that send more than they receive.',
       empty: 'No expanders',

@@ -56,7 +56,7 @@ function describe<P extends Panel>(panel: P, { title, description, empty }: Comm
   return panel;
 }
 
-export function number(spec: Common & { expr: string; unit: Unit; steps?: Steps }): Panel {
+export function statPanel(spec: Common & { expr: string; unit: Unit; steps?: Steps }): Panel {
   return describe(new stat.PanelBuilder(), spec)
     .height(4)
     .unit(spec.unit)
@@ -67,7 +67,7 @@ export function number(spec: Common & { expr: string; unit: Unit; steps?: Steps 
 }
 
 /** `lines` maps each legend to its query. */
-export function chart(
+export function chartPanel(
   spec: Common & { lines: Record<string, string>; unit: Unit; steps?: Steps; stacked?: true },
 ): Panel {
   const panel = describe(new timeseries.PanelBuilder(), spec)
@@ -102,7 +102,7 @@ export function chart(
 }
 
 /** `expr` gives a histogram's buckets, by `le`. */
-export function distribution(spec: Common & { expr: string; unit: Unit }): Panel {
+export function heatmapPanel(spec: Common & { expr: string; unit: Unit }): Panel {
   return describe(new heatmap.PanelBuilder(), spec)
     .height(8)
     .maxDataPoints(120)
@@ -130,7 +130,7 @@ interface TableSpec extends Common {
   links?: Record<string, { title: string; url: string }>;
 }
 
-export function rows(spec: TableSpec): Panel {
+export function tablePanel(spec: TableSpec): Panel {
   const { columns } = spec;
   // Grafana tells value columns apart only when there are several.
   const values = columns.map(

@@ -1,20 +1,20 @@
 import { CONFIG } from '../../collector-config/src/config';
 import { LABELS } from '../../collector-config/src/promql';
 import type { MetricKey } from '../../src/telemetry/catalogue';
-import { buildDashboard } from './frame';
-import { anyIs, chart, distribution, number, type Panel, rising, TIME_LEFT } from './panels';
+import { buildDashboard } from './dashboard';
+import { anyIs, chartPanel, heatmapPanel, statPanel, type Panel, rising, TIME_LEFT } from './panels';
 import { oursOrTheirs, type Queries } from './queries';
 
 function state(q: Queries): Panel[] {
   return [
-    number({
+    statPanel({
       title: 'Alerts',
       description: 'Alerts that the guardian has firing.',
       unit: 'short',
       steps: anyIs('orange'),
       expr: `sum(${q.each('alerts', [LABELS.severity])})`,
     }),
-    number({
+    statPanel({
       title: 'Time left',
       description: 'Until the nearest limit, at the present rate.',
       empty: 'No leak',
@@ -22,14 +22,14 @@ function state(q: Queries): Panel[] {
       steps: TIME_LEFT,
       expr: `min(${q.timeLeft})`,
     }),
-    number({
+    statPanel({
       title: 'Growth',
       description: 'How fast the floors of heap, external and native memory rise together.',
       unit: 'Bps',
       steps: anyIs('orange'),
       expr: `sum(${q.growth})`,
     }),
-    number({
+    statPanel({
       title: 'Heap pressure',
       description: 'The heap’s floor over its ceiling.',
       unit: 'percentunit',
@@ -44,7 +44,7 @@ function memory(q: Queries): Panel[][] {
   const [heap, external, buffers] = [total('heapPhysical'), total('external'), total('arrayBuffers')];
   return [
     [
-      chart({
+      chartPanel({
         title: 'Heap floor against the ceiling',
         description:
           'The floor is what garbage collection leaves. The process dies when it meets the ceiling.',
@@ -55,7 +55,7 @@ function memory(q: Queries): Panel[][] {
           'ceiling {{worker}}': q.each('heapCeiling'),
         },
       }),
-      chart({
+      chartPanel({
         title: 'What RSS is made of',
         description: 'Native is the rest of RSS. A Buffer counts in full even before its pages are resident.',
         unit: 'decbytes',
@@ -69,7 +69,7 @@ function memory(q: Queries): Panel[][] {
       }),
     ],
     [
-      chart({
+      chartPanel({
         title: 'Heap spaces',
         description: 'Memory in use in each of V8’s spaces. Leaks gather in the old and large-object spaces.',
         unit: 'decbytes',
@@ -78,7 +78,7 @@ function memory(q: Queries): Panel[][] {
           [`{{${LABELS.heapSpace}}}`]: `sum by (${LABELS.heapSpace}) (${q.each('spaceUsed', [LABELS.heapSpace])}) > 0`,
         },
       }),
-      chart({
+      chartPanel({
         title: 'Container',
         description: 'The working set of everything in the container, against its memory limit.',
         empty: 'No memory limit',
@@ -88,7 +88,7 @@ function memory(q: Queries): Panel[][] {
           limit: `max(${q.series('containerLimit')})`,
         },
       }),
-      chart({
+      chartPanel({
         title: 'Growth by kind of memory',
         description: 'How fast each floor rises. Zero while steady.',
         unit: 'Bps',
@@ -101,20 +101,20 @@ function memory(q: Queries): Panel[][] {
 function garbageCollection(q: Queries): Panel[] {
   const buckets = oursOrTheirs((scope) => q.perSecond('gcDuration', 'bucket', [scope]));
   return [
-    distribution({
+    heatmapPanel({
       title: 'GC pauses',
       description: 'Collections a second, by the length of the pause.',
       unit: 's',
       expr: `sum by (le) ${buckets}`,
     }),
-    chart({
+    chartPanel({
       title: 'Time in GC',
       description: 'The share of time spent in pauses. It climbs as the heap fills.',
       unit: 'percentunit',
       steps: rising(CONFIG.gcRatio),
       lines: { 'pauses {{worker}}': q.each('gcTimeShare') },
     }),
-    chart({
+    chartPanel({
       title: 'Allocation rate',
       description: 'How fast the heap is allocated from, garbage included.',
       unit: 'Bps',
@@ -125,7 +125,7 @@ function garbageCollection(q: Queries): Panel[] {
 
 function eventLoop(q: Queries): Panel[] {
   return [
-    chart({
+    chartPanel({
       title: 'Event-loop delay',
       description: 'How late timers run.',
       unit: 's',
@@ -135,13 +135,13 @@ function eventLoop(q: Queries): Panel[] {
         'max {{worker}}': q.each('loopDelayMax'),
       },
     }),
-    chart({
+    chartPanel({
       title: 'Event-loop utilisation',
       description: 'The share of time in which the loop is busy.',
       unit: 'percentunit',
       lines: { 'busy {{worker}}': q.each('loopUtilization') },
     }),
-    chart({
+    chartPanel({
       title: 'Active resources',
       description: 'Timers, sockets and other handles that keep the process alive.',
       unit: 'short',
@@ -153,7 +153,7 @@ function eventLoop(q: Queries): Panel[] {
 function guardian(q: Queries): Panel[] {
   const { action, status, activity } = LABELS;
   return [
-    chart({
+    chartPanel({
       title: 'Guard actions',
       // A total, since rate() misses the first attempt of each kind, which is often the only one.
       description:
@@ -164,7 +164,7 @@ function guardian(q: Queries): Panel[] {
         [`{{${action}}} {{${status}}} {{worker}}`]: `${q.each('guardAttempts', [action, status])} > 0`,
       },
     }),
-    chart({
+    chartPanel({
       title: 'The guardian’s own cost',
       description: 'Its share of the application’s thread.',
       unit: 'percentunit',

@@ -1,9 +1,9 @@
-import { HEAP_LABELS, LABELS, list, select, SUSPECT_LABELS } from '../../collector-config/src/promql';
+import { HEAP_LABELS, LABELS, labelList, select, SUSPECT_LABELS } from '../../collector-config/src/promql';
 import { type MetricKey, METRICS } from '../../src/telemetry/catalogue';
 import type { HistogramPart } from '../../src/telemetry/prometheus-names';
 import { NAME as OWN_SCOPE } from '../../src/telemetry/scope';
 
-export const onHeap = `on ${list(HEAP_LABELS)}`;
+export const onHeap = `on ${labelList(HEAP_LABELS)}`;
 
 /** The legend of a series that is one heap. */
 export const HEAP_LEGEND = '{{job}} {{instance}} {{worker}}';
@@ -27,7 +27,7 @@ export function queriesFor(scope: readonly string[]) {
   /** One series for each heap and `labels`. Taking the maximum also drops a second Collector's copy. */
   function each(key: MetricKey, labels: string[] = [], matchers: string[] = []): string {
     const most = (...more: string[]) =>
-      `max by ${list(HEAP_LABELS, labels)} (${series(key, [...matchers, ...more])})`;
+      `max by ${labelList(HEAP_LABELS, labels)} (${series(key, [...matchers, ...more])})`;
     return METRICS[key].runtime ? oursOrTheirs(most) : most();
   }
 
@@ -45,7 +45,7 @@ export function queriesFor(scope: readonly string[]) {
     leaking,
     suspectScores,
     suspectGrowth: `${each('suspectGrowth', SUSPECT)} and ${suspectScores}`,
-    growth: `sum by ${list(HEAP_LABELS)} (${each('growthRate', [LABELS.resource])})`,
+    growth: `sum by ${labelList(HEAP_LABELS)} (${each('growthRate', [LABELS.resource])})`,
     // A Collector goes on showing the last forecast for a while after the leak has ended.
     timeLeft: `${each('timeLeft')} >= 0 and ${leaking}`,
   };

@@ -9,7 +9,7 @@ import {
   type Metric,
   type MetricKey,
 } from '../../src/telemetry/catalogue';
-import { OTHER } from '../../src/telemetry/labels';
+import { OVERFLOW_NAME } from '../../src/telemetry/attribute-values';
 import { prometheusNames } from '../../src/telemetry/prometheus-names';
 import { NAME } from '../../src/telemetry/scope';
 
@@ -84,7 +84,7 @@ With default options a process exports at most 500 series, with every bucket, su
 
 - The top ${LIMITS.suspects} suspects have series. \`holder\` is the variable or, where none was found, the allocating function. \`package\` is empty for your own code.
 - The per-record gauges cover the \`metrics.maxRecords\` largest records, with ${LIMITS.keysPerRecord} keys each.
-- ${code(METRICS.payloadSize.name)} names the first \`metrics.maxRecords\` records that it sees, and counts the rest under ${code(`name="${OTHER}"`)}. The report is not limited in this way.
+- ${code(METRICS.payloadSize.name)} names the first \`metrics.maxRecords\` records that it sees, and counts the rest under ${code(`name="${OVERFLOW_NAME}"`)}. The report is not limited in this way.
 - The ${LIMITS.resourceTypes} most numerous types of active resource have series.
 
 A series whose subject is gone leaves the export at the next collection, and all gauges leave when the guardian is disabled. The 2.x and 3.x SDKs have no API for that and would repeat the last value for ever, so the guardian removes its own entries from their store. With an SDK whose store it does not recognise, a series that is gone gets a last value of 0 instead, and the time to exhaustion gets NaN.

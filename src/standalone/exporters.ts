@@ -3,7 +3,7 @@ import type { LogRecordExporter } from '@opentelemetry/sdk-logs';
 import type { PushMetricExporter } from '@opentelemetry/sdk-metrics';
 import { describeError } from '../model/format';
 import { warnOnce } from '../measure/process/stderr';
-import type { Protocol } from './plan';
+import type { Protocol } from './export-plan';
 
 /** What each OTLP bundle exports. */
 export interface Transport {
@@ -19,8 +19,8 @@ interface Exporter {
   export(items: never, done: (result: ExportResult) => void): void;
 }
 
-/** The SDK tells only `diag` of a failed export, and without code nobody listens to that. */
-export function warningOnFailure<E extends Exporter>(exporter: E, signal: string): E {
+/** Prints the first failed export. The SDK reports failures only to `diag`, which is silent by default. */
+export function warnOnFirstFailure<E extends Exporter>(exporter: E, signal: string): E {
   const send = exporter.export.bind(exporter);
   let warned = false;
   exporter.export = (items, done) =>

@@ -6,8 +6,8 @@ import { networkDenied } from '../measure/process/network';
 import { printLine, warnOnce } from '../measure/process/stderr';
 import { applicationMeterProvider } from '../telemetry/providers';
 import { standaloneChannel, type Standalone } from '../telemetry/standalone-link';
-import { adoptPm2Environment, isTooling } from './host';
-import { readPlan, usesNetwork } from './plan';
+import { unpackPm2Environment, isTooling } from './launchers';
+import { readExportPlan, usesNetwork } from './export-plan';
 import { PortClaims } from './port-claims';
 import type { Routes } from './scrape-server';
 
@@ -31,7 +31,7 @@ function print({ id, state, severity, summary }: AlertEvent): void {
  * be made by the thousand, for one task each, so they load it only when they have lived for an interval, or alert.
  */
 function startSdkSoon(standalone: Standalone, routes: Routes, guardian: Guardian): void {
-  const plan = readPlan(process.env, warnOnce);
+  const plan = readExportPlan(process.env, warnOnce);
   if (!plan) return;
   if (usesNetwork(plan) && networkDenied()) {
     warnOnce("Metrics and events are not exported: Node's permission model needs --allow-net for that.");
@@ -59,17 +59,17 @@ function startSdkSoon(standalone: Standalone, routes: Routes, guardian: Guardian
   };
 }
 
-/** Starts a guardian unless one runs already, and gives whichever runs somewhere to report to. */
+/** Starts a guardian unless one runs already, and connects the running one to stderr and to a private SDK. */
 export function launch<G extends Guardian>(create: (options?: { enabled: false }) => G): G {
   if (isTooling()) return create({ enabled: false });
-  adoptPm2Environment(process.env);
-  const second = standaloneChannel.hasSubscribers;
-  const guardian = create(second ? { enabled: false } : undefined);
+  unpackPm2Environment(process.env);
+  const alreadyRunning = standaloneChannel.hasSubscribers;
+  const guardian = create(alreadyRunning ? { enabled: false } : undefined);
   if (!standaloneChannel.hasSubscribers) return guardian;
 
   const standalone: Standalone = { print };
   standaloneChannel.publish(standalone);
-  let current: Guardian | undefined = second ? undefined : guardian;
+  let current: Guardian | undefined = alreadyRunning ? undefined : guardian;
   subscribe(ENABLE_CHANNEL, (message) => {
     current = (message as { guardian: Guardian }).guardian;
     if (current !== guardian) guardian.disable();

@@ -8,7 +8,7 @@ import { convertLegacyHttpOptions } from '@opentelemetry/otlp-exporter-base/node
 import type { LogRecordExporter } from '@opentelemetry/sdk-logs';
 import type { PushMetricExporter } from '@opentelemetry/sdk-metrics';
 import { markOwn } from '../measure/process/own';
-import type { Protocol } from './plan';
+import type { Protocol } from './export-plan';
 
 /** The methods that Node documents for subclasses of an agent. */
 interface AgentHooks {

@@ -2,7 +2,7 @@ import { subscribe } from 'node:diagnostics_channel';
 import { isOwn } from '../measure/process/own';
 
 /**
- * The ports that the application wants, as its own Prometheus exporter does with the same default or variable.
+ * Tracks which of our scrape ports the application tries to listen on, as its own Prometheus exporter would.
  * Node announces a listen before it looks the host up, so a port may be claimed and still be free.
  */
 export class PortClaims {

@@ -9,7 +9,7 @@ import {
 } from '@opentelemetry/resources';
 import { builtin } from '../measure/process/builtins';
 import { instance } from '../measure/process/instance';
-import { mainScript } from './host';
+import { mainScript } from './launchers';
 
 function packageNameIn(folder: string): string | undefined {
   try {

@@ -7,12 +7,12 @@ import { instance } from '../measure/process/instance';
 import { markOwn } from '../measure/process/own';
 import { printLine, warnOnce } from '../measure/process/stderr';
 import { applicationMeterProvider } from '../telemetry/providers';
-import type { Address } from './plan';
+import type { Address } from './export-plan';
 import type { PortClaims } from './port-claims';
 
 const LOOPBACK = /^(localhost|::1|127(\.\d+){3})$/i;
 
-/** A few scrapers and a person. More is not monitoring. */
+/** Enough for a few scrapers and a browser. */
 const MAX_CONNECTIONS = 32;
 
 /** In a PM2 reload the old process holds the port until the new one is up. */
@@ -23,7 +23,7 @@ const RELOAD_RETRIES = 120;
 export type Routes = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
 
 /** What `register` has prepared for the server by the time the SDK loads. */
-export interface ScrapeSite {
+export interface ScrapeServerSetup {
   routes: Routes;
   claims: PortClaims;
 }
@@ -70,7 +70,7 @@ function isTaken(error: unknown): boolean {
 /** Serves `/metrics` without keeping the process alive. Whatever goes wrong is a warning. */
 export async function serveScrapes(
   answer: RequestListener,
-  { routes, claims }: ScrapeSite,
+  { routes, claims }: ScrapeServerSetup,
   { host, port: basePort }: Address,
 ): Promise<void> {
   // Opening the metrics to a scraper must not open the report and the actions with them.

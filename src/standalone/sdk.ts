@@ -8,11 +8,11 @@ import {
 import { describeError } from '../model/format';
 import { warnOnce } from '../measure/process/stderr';
 import { applicationMeterProvider, type LoggerProviderLike } from '../telemetry/providers';
-import type { OwnSdk } from '../telemetry/standalone-link';
-import { loadTransport, warningOnFailure } from './exporters';
-import type { Address, Destination, Plan } from './plan';
+import type { PrivateSdk } from '../telemetry/standalone-link';
+import { loadTransport, warnOnFirstFailure } from './exporters';
+import type { Address, Destination, ExportPlan } from './export-plan';
 import { describeProcess } from './resource';
-import { serveScrapes, type ScrapeSite } from './scrape-server';
+import { serveScrapes, type ScrapeServerSetup } from './scrape-server';
 
 /** Events are rare, so there is little to batch: this only joins those of one interval. */
 const EVENT_BATCH_DELAY_MS = 20;
@@ -23,22 +23,22 @@ const MAX_QUEUED_EVENTS = 256;
 /** A process that ends just after a critical event waits at most this long for the event to leave. */
 const CRITICAL_GRACE_MS = 1000;
 
-function scrapedProvider(resource: Resource, address: Address, site: ScrapeSite): MeterProvider {
+function scrapedProvider(resource: Resource, address: Address, setup: ScrapeServerSetup): MeterProvider {
   const exporter = new PrometheusExporter({ preventServerStart: true });
   serveScrapes(
     (request, response) => exporter.getMetricsRequestHandler(request, response),
-    site,
+    setup,
     address,
   ).catch((error) => warnOnce(`Cannot serve metrics: ${describeError(error)}`));
   return new MeterProvider({ resource, readers: [exporter] });
 }
 
-async function pushedProvider(resource: Resource, plan: Plan): Promise<MeterProvider> {
+async function pushedProvider(resource: Resource, plan: ExportPlan): Promise<MeterProvider> {
   const readers = plan.metrics.map(async (destination) => {
     const exporter =
       destination === 'console'
         ? new ConsoleMetricExporter()
-        : warningOnFailure((await loadTransport(destination)).metricExporter(destination), 'metrics');
+        : warnOnFirstFailure((await loadTransport(destination)).metricExporter(destination), 'metrics');
     return new PeriodicExportingMetricReader({
       exporter,
       exportIntervalMillis: plan.exportIntervalMs,
@@ -55,7 +55,7 @@ async function loggerProvider(resource: Resource, destinations: Destination[]): 
     const exporter =
       destination === 'console'
         ? new ConsoleLogRecordExporter()
-        : warningOnFailure((await loadTransport(destination)).logExporter(destination), 'events');
+        : warnOnFirstFailure((await loadTransport(destination)).logExporter(destination), 'events');
     return new BatchLogRecordProcessor({
       exporter,
       scheduledDelayMillis: EVENT_BATCH_DELAY_MS,
@@ -77,12 +77,12 @@ function orWarn<T>(signal: string, starting: Promise<T>): Promise<T | undefined>
   return starting.catch((error) => void warnOnce(`Cannot export ${signal}: ${describeError(error)}`));
 }
 
-export async function startSdk(plan: Plan, site: ScrapeSite): Promise<OwnSdk> {
+export async function startSdk(plan: ExportPlan, setup: ScrapeServerSetup): Promise<PrivateSdk> {
   const resource = describeProcess();
   const pushes = plan.metrics.length > 0 && !applicationMeterProvider();
   let pushed = pushes ? await orWarn('metrics', pushedProvider(resource, plan)) : undefined;
   const logs = plan.logs.length > 0 ? await orWarn('events', loggerProvider(resource, plan.logs)) : undefined;
-  const scraped = plan.prometheus && scrapedProvider(resource, plan.prometheus, site);
+  const scraped = plan.prometheus && scrapedProvider(resource, plan.prometheus, setup);
   return {
     loggerProvider: logs,
     meterProviders(applicationHasOne) {

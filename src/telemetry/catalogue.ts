@@ -43,10 +43,10 @@ export interface Metric {
 export const LIMITS = { spaces: 16, resourceTypes: 16, suspects: 3, keysPerRecord: 3 } as const;
 
 const A = ATTRIBUTES;
-type More = Omit<Metric, 'name' | 'type' | 'unit' | 'description'>;
+type MetricDetails = Omit<Metric, 'name' | 'type' | 'unit' | 'description'>;
 const define =
   (type: Metric['type']) =>
-  (name: string, unit: string, description: string, more?: More): Metric => ({
+  (name: string, unit: string, description: string, more?: MetricDetails): Metric => ({
     name,
     type,
     unit,
@@ -54,11 +54,11 @@ const define =
     ...more,
   });
 const gauge = define('gauge');
-const level = define('updowncounter');
+const upDownCounter = define('updowncounter');
 const counter = define('counter');
 const histogram = define('histogram');
 
-const bySpace: More = { attributes: [A.heapSpace], runtime: true };
+const bySpace: MetricDetails = { attributes: [A.heapSpace], runtime: true };
 const byRecord = [A.kind, A.name, A.direction];
 const delay = (statistic: string, words: string) =>
   gauge(`nodejs.eventloop.delay.${statistic}`, 's', `Event-loop delay in the last interval: ${words}.`, {
@@ -66,7 +66,7 @@ const delay = (statistic: string, words: string) =>
   });
 
 export const METRICS = {
-  rss: level('process.memory.usage', 'By', 'Resident set size.', { processWide: true }),
+  rss: upDownCounter('process.memory.usage', 'By', 'Resident set size.', { processWide: true }),
   heapUsed: gauge('heap_guardian.heap.used', 'By', 'Heap in use, garbage included.'),
   heapTotal: gauge(
     'heap_guardian.heap.committed',
@@ -103,7 +103,7 @@ export const METRICS = {
     'Memory outside the heap that JavaScript objects own, array buffers included.',
   ),
   arrayBuffers: gauge('heap_guardian.memory.array_buffers', 'By', 'Memory of Buffers and ArrayBuffers.'),
-  spaceSize: level('v8js.memory.heap.space.size', 'By', 'Memory reserved for a heap space.', bySpace),
+  spaceSize: upDownCounter('v8js.memory.heap.space.size', 'By', 'Memory reserved for a heap space.', bySpace),
   spaceUsed: gauge('v8js.memory.heap.used', 'By', 'Memory in use in a heap space.', bySpace),
   spaceAvailable: gauge(
     'v8js.memory.heap.space.available_size',
@@ -131,7 +131,7 @@ export const METRICS = {
     'The cgroup’s memory limit. Absent without one.',
     { containerWide: true },
   ),
-  containerWorkingSet: level(
+  containerWorkingSet: upDownCounter(
     'container.memory.working_set',
     'By',
     'The cgroup’s usage without reclaimable page cache.',

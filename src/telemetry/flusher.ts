@@ -8,25 +8,25 @@ interface Flushable {
  */
 export class Flusher {
   /** Whether each provider that is being flushed needs another flush. */
-  private readonly wanted = new WeakMap<object, boolean>();
+  private readonly needsFlush = new WeakMap<object, boolean>();
 
   constructor(private readonly fail: (error: unknown) => void) {}
 
   request(provider: object): void {
-    const busy = this.wanted.has(provider);
-    this.wanted.set(provider, true);
+    const busy = this.needsFlush.has(provider);
+    this.needsFlush.set(provider, true);
     if (!busy) queueMicrotask(() => void this.drain(provider));
   }
 
   private async drain(provider: Flushable): Promise<void> {
-    while (this.wanted.get(provider)) {
-      this.wanted.set(provider, false);
+    while (this.needsFlush.get(provider)) {
+      this.needsFlush.set(provider, false);
       try {
         await provider.forceFlush?.();
       } catch (error) {
         this.fail(error);
       }
     }
-    this.wanted.delete(provider);
+    this.needsFlush.delete(provider);
   }
 }

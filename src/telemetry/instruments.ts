@@ -11,9 +11,9 @@ import type { RecordIdentity } from '../model/records';
 import type { Report } from '../model/report';
 import type { GcEvent } from '../model/sample';
 import { ATTRIBUTES as A, METRICS, type Metric, type MetricKey } from './catalogue';
-import { label } from './labels';
+import { attributeValue } from './attribute-values';
 import { observeReport, recordAttributes } from './points';
-import { keepOnly } from './stale-series';
+import { removeSeriesExcept } from './stale-series';
 
 export interface InstrumentSettings {
   /** Whether this heap exports the metric at all. */
@@ -32,22 +32,22 @@ interface Observed {
   series: Map<string, Attributes>;
 }
 
-/** A histogram's series cannot leave, so the names that have one are remembered for as long as the meter lives. */
-const sizedNames = new WeakMap<Meter, Set<string>>();
+/** The records that have a series in the payload histogram: at most `maxRecords`. The SDK never drops such a series. */
+const payloadSeriesByMeter = new WeakMap<Meter, Set<string>>();
 
 /** The catalogue's metrics on one meter, until `close`. */
 export class Instruments {
   private readonly observed = new Map<MetricKey, Observed>();
   private readonly histograms = new Map<MetricKey, Histogram>();
   private readonly guardAttempts: Counter;
-  private readonly sized: Set<string>;
+  private readonly payloadSeries: Set<string>;
 
   constructor(
     private readonly meter: Meter,
     private readonly settings: InstrumentSettings,
   ) {
-    this.sized = sizedNames.get(meter) ?? new Set();
-    sizedNames.set(meter, this.sized);
+    this.payloadSeries = payloadSeriesByMeter.get(meter) ?? new Set();
+    payloadSeriesByMeter.set(meter, this.payloadSeries);
     const { guardAttempts, ...others } = METRICS;
     const { name, unit, description } = guardAttempts;
     this.guardAttempts = meter.createCounter(name, { unit, description });
@@ -57,11 +57,11 @@ export class Instruments {
     meter.addBatchObservableCallback(this.collect, this.observables());
   }
 
-  /** Frozen gauges would look like a healthy process, so they leave too. Counters keep their totals. */
+  /** Removes the gauges from the export, since frozen values would look like a healthy process. Counters keep their totals. */
   close(): void {
     this.meter.removeBatchObservableCallback(this.collect, this.observables());
     for (const { instrument, metric } of this.observed.values()) {
-      if (metric.type !== 'counter') keepOnly(instrument, []);
+      if (metric.type !== 'counter') removeSeriesExcept(instrument, []);
     }
   }
 
@@ -74,10 +74,10 @@ export class Instruments {
   recordSize(record: Pick<RecordIdentity, 'kind' | 'name' | 'direction'>, bytes: number): void {
     const { maxRecords, common } = this.settings;
     if (maxRecords === 0 || record.kind === 'context') return;
-    const name = label(record.name);
+    const name = attributeValue(record.name);
     const id = `${record.kind} ${record.direction} ${name}`;
-    if (this.sized.size < maxRecords) this.sized.add(id);
-    const attributes = recordAttributes(record, this.sized.has(id) ? name : undefined);
+    if (this.payloadSeries.size < maxRecords) this.payloadSeries.add(id);
+    const attributes = recordAttributes(record, this.payloadSeries.has(id) ? name : undefined);
     this.histograms.get('payloadSize')?.record(bytes, { ...attributes, ...common });
   }
 
@@ -118,16 +118,20 @@ export class Instruments {
         observed.series.set(id, attributes);
         result.observe(observed.instrument, value, attributes);
       });
-      for (const [each, series] of before) retire(each, series, result);
+      for (const [each, series] of before) removeEndedSeries(each, series, result);
     });
   };
 }
 
-/** Takes out of the export what was there at the last collection and is not now. */
-function retire(observed: Observed, before: Observed['series'], result: BatchObservableResult): void {
+/** Removes from the export the series that the previous collection had and this one lacks. */
+function removeEndedSeries(
+  observed: Observed,
+  before: Observed['series'],
+  result: BatchObservableResult,
+): void {
   const { instrument, metric, series } = observed;
   const gone = [...before].filter(([id]) => !series.has(id));
-  if (gone.length === 0 || keepOnly(instrument, [...series.values()])) return;
-  // An unknown SDK may repeat the last value for ever, so that value must mislead no one. Zero seconds left would.
+  if (gone.length === 0 || removeSeriesExcept(instrument, [...series.values()])) return;
+  // An unknown SDK may repeat the last value for ever, so end on a harmless one. The time left gets NaN, not zero.
   for (const [, attributes] of gone) result.observe(instrument, metric.attributes ? 0 : NaN, attributes);
 }

@@ -5,7 +5,7 @@ import { ACTIVITIES, type MemoryReport, type Report } from '../model/report';
 import type { Suspect } from '../model/suspects';
 import { MEMORY_RESOURCES } from '../model/trends';
 import { ATTRIBUTES as A, LIMITS, type MetricKey } from './catalogue';
-import { label, OTHER } from './labels';
+import { attributeValue, OVERFLOW_NAME } from './attribute-values';
 
 /** Takes one value of one metric. An undefined value means that the series is absent. */
 export type Observe = (key: MetricKey, value: number | undefined, attributes?: Attributes) => void;
@@ -53,7 +53,7 @@ function observeMemory(memory: MemoryReport, observe: Observe): void {
 
 function observeEventLoop({ eventLoop, resources }: MemoryReport, observe: Observe): void {
   for (const [type, count] of largest(Object.entries(resources), LIMITS.resourceTypes, ([, n]) => n)) {
-    observe('activeResources', count, { [A.resourceType]: label(type) });
+    observe('activeResources', count, { [A.resourceType]: attributeValue(type) });
   }
   observe('loopUtilization', eventLoop.utilization);
   const { min, max, mean, stddev, p50, p90, p99 } = eventLoop.delayMs;
@@ -70,10 +70,10 @@ function suspectAttributes({ id, holder, site, evidence }: Suspect, rank: number
   const watched = typeof evidence.watched === 'string' ? evidence.watched : undefined;
   return {
     [A.rank]: String(rank),
-    [A.suspectId]: label(id),
-    [A.holder]: label(holder?.path ?? watched ?? (site ? `${site.function}()` : id)),
-    [A.location]: label(holder?.file ?? (site ? `${site.file}:${site.line}` : '')),
-    [A.package]: label((holder?.file ? holder : (site ?? holder))?.package ?? ''),
+    [A.suspectId]: attributeValue(id),
+    [A.holder]: attributeValue(holder?.path ?? watched ?? (site ? `${site.function}()` : id)),
+    [A.location]: attributeValue(holder?.file ?? (site ? `${site.file}:${site.line}` : '')),
+    [A.package]: attributeValue((holder?.file ? holder : (site ?? holder))?.package ?? ''),
   };
 }
 
@@ -97,12 +97,12 @@ function observeFindings({ alerts, suspects, trendCount }: Report['analysis'], o
 
 /** Records that differ only in the property that was sized must not share a series. */
 function nameOf({ name, property }: Pick<RecordIdentity, 'name' | 'property'>): string {
-  return label(property === undefined || name.endsWith(property) ? name : `${name}: ${property}`);
+  return attributeValue(property === undefined || name.endsWith(property) ? name : `${name}: ${property}`);
 }
 
 export function recordAttributes(
   record: Pick<RecordIdentity, 'kind' | 'direction'>,
-  name = OTHER,
+  name = OVERFLOW_NAME,
 ): Attributes {
   return {
     [A.kind]: record.kind,
@@ -121,7 +121,10 @@ function observeRecords({ records, analysis }: Report, maxRecords: number, obser
   const withKeys = records.filter((record) => record.largestKeys.length > 0);
   for (const record of largest(withKeys, maxRecords, bytesOf)) {
     for (const { key, bytes } of largest(record.largestKeys, LIMITS.keysPerRecord, (each) => each.bytes)) {
-      observe('keySize', bytes, { ...recordAttributes(record, nameOf(record)), [A.key]: label(key) });
+      observe('keySize', bytes, {
+        ...recordAttributes(record, nameOf(record)),
+        [A.key]: attributeValue(key),
+      });
     }
   }
   for (const expander of analysis.topExpanders.slice(0, maxRecords)) {
@@ -139,7 +142,7 @@ function observeSelf({ overhead, detection, investigation }: Report, observe: Ob
   observe('investigating', investigation.state === 'running' ? 1 : 0);
 }
 
-/** Walks the value of every observable metric. Where two values claim one series, the larger comes first. */
+/** Passes every observable metric's value to `observe`. Of two values with the same attributes, the larger comes first. */
 export function observeReport(report: Report, maxRecords: number, observe: Observe): void {
   observeMemory(report.memory, observe);
   observeEventLoop(report.memory, observe);

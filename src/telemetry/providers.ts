@@ -21,24 +21,24 @@ export function meterOf(provider: MeterProvider): Meter {
 }
 
 /** Asking an SDK that has shut down for a meter logs a warning, so each provider is asked once. */
-const recording = new WeakMap<MeterProvider, boolean>();
+const recordingByProvider = new WeakMap<MeterProvider, boolean>();
 
-function records(provider: MeterProvider): boolean {
-  if (!recording.has(provider)) {
-    // One that throws stays marked, and is not asked again each interval.
-    recording.set(provider, false);
-    recording.set(provider, meterOf(provider) !== createNoopMeter());
+function isRecording(provider: MeterProvider): boolean {
+  if (!recordingByProvider.has(provider)) {
+    // Stored first, so that a provider that throws is not asked again each interval.
+    recordingByProvider.set(provider, false);
+    recordingByProvider.set(provider, meterOf(provider) !== createNoopMeter());
   }
-  return recording.get(provider) === true;
+  return recordingByProvider.get(provider) === true;
 }
 
 /** `registerInstrumentations` hands over a no-op when it runs before the SDK, so the global one is the fallback. */
 export function applicationMeterProvider(given?: MeterProvider): MeterProvider | undefined {
-  return [given, metrics.getMeterProvider()].find((provider) => provider && records(provider));
+  return [given, metrics.getMeterProvider()].find((provider) => provider && isRecording(provider));
 }
 
 /** `NodeSDK` hands over a proxy. It cannot flush, and stays empty when its copy of the API is not the SDK's. */
-function behindProxy(provider: LoggerProviderLike | undefined): LoggerProviderLike | undefined {
+function unwrapProxy(provider: LoggerProviderLike | undefined): LoggerProviderLike | undefined {
   const isProxy = provider && ('_setDelegate' in provider || 'setDelegate' in provider);
   return isProxy ? (provider as { _delegate?: LoggerProviderLike })._delegate : provider;
 }
@@ -46,7 +46,7 @@ function behindProxy(provider: LoggerProviderLike | undefined): LoggerProviderLi
 export function applicationLoggerProvider(given?: LoggerProviderLike): LoggerProviderLike | undefined {
   const globals = globalThis as Globals;
   return (
-    behindProxy(given) ??
+    unwrapProxy(given) ??
     globals[API_GLOBAL]?.logs ??
     globals[API_LOGS_GLOBAL]?.(API_LOGS_COMPATIBILITY_VERSION)
   );

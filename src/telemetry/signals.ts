@@ -20,15 +20,15 @@ export interface SignalsHost extends Pick<InstrumentSettings, 'withReport'> {
   fail(error: unknown): void;
 }
 
-/** Events that wait for the SDK of `register`, which takes a few milliseconds: one interval's worth. */
-const MAX_EARLY_EVENTS = 32;
+/** How many events may wait while the SDK of `register` loads. More than one interval produces. */
+const MAX_PENDING_EVENTS = 32;
 
 /** Sends metrics and events to whichever providers there are now: the application's, and those of `register`. */
 export class Signals {
   /** A provider that threw stays here without instruments, so that it is not tried each interval. */
   private readonly connected = new Map<MeterProvider, Instruments | undefined>();
   private readonly flusher: Flusher;
-  private readonly early: { event: LogEvent; critical: boolean }[] = [];
+  private readonly pendingEvents: { event: LogEvent; critical: boolean }[] = [];
   /** Set while running. */
   private settings: InstrumentSettings | undefined;
   private common: Attributes = {};
@@ -55,14 +55,14 @@ export class Signals {
       common: this.common,
       withReport: (use) => this.host.withReport(use),
     };
-    standaloneChannel.subscribe(this.adopt);
+    standaloneChannel.subscribe(this.onStandalone);
     this.connect();
   }
 
   stop(): void {
-    standaloneChannel.unsubscribe(this.adopt);
+    standaloneChannel.unsubscribe(this.onStandalone);
     this.settings = undefined;
-    this.disconnectAllBut([]);
+    this.disconnectAllExcept([]);
   }
 
   setMeterProvider(provider: MeterProvider): void {
@@ -74,14 +74,15 @@ export class Signals {
     this.loggerProvider = provider;
   }
 
-  /** Brings the instruments in line with the providers. It changes nothing when they have not changed. */
+  /** Creates instruments on new providers, and closes those of providers that are no longer used. */
   connect(): void {
     const { settings, host } = this;
     if (!settings) return;
-    const theirs = host.attempt(() => applicationMeterProvider(this.meterProvider));
-    const ours = host.attempt(() => this.standalone?.sdk?.meterProviders(theirs !== undefined)) ?? [];
-    const providers = theirs ? [theirs, ...ours] : ours;
-    this.disconnectAllBut(providers);
+    const applicationProvider = host.attempt(() => applicationMeterProvider(this.meterProvider));
+    const privateProviders =
+      host.attempt(() => this.standalone?.sdk?.meterProviders(applicationProvider !== undefined)) ?? [];
+    const providers = applicationProvider ? [applicationProvider, ...privateProviders] : privateProviders;
+    this.disconnectAllExcept(providers);
     for (const provider of providers.filter((each) => !this.connected.has(each))) {
       this.connected.set(
         provider,
@@ -90,6 +91,7 @@ export class Signals {
     }
   }
 
+  /** Calls `use` with the instruments of each provider. */
   each(use: (instruments: Instruments) => void): void {
     for (const instruments of this.connected.values()) if (instruments) use(instruments);
   }
@@ -109,22 +111,22 @@ export class Signals {
     if (critical) for (const provider of this.connected.keys()) this.flusher.request(provider);
     const provider = applicationLoggerProvider(this.loggerProvider) ?? this.standalone?.sdk?.loggerProvider;
     if (!provider) {
-      if (this.standalone?.starting && this.early.length < MAX_EARLY_EVENTS)
-        this.early.push({ event, critical });
+      if (this.standalone?.starting && this.pendingEvents.length < MAX_PENDING_EVENTS)
+        this.pendingEvents.push({ event, critical });
       return;
     }
     if (critical) this.flusher.request(provider);
     emitEvent(provider, event, this.common);
   }
 
-  private readonly adopt = (standalone: unknown): void => {
+  private readonly onStandalone = (standalone: unknown): void => {
     this.standalone = standalone as Standalone;
     this.connect();
-    for (const { event, critical } of this.early.splice(0))
+    for (const { event, critical } of this.pendingEvents.splice(0))
       this.host.attempt(() => this.emit(event, critical));
   };
 
-  private disconnectAllBut(kept: MeterProvider[]): void {
+  private disconnectAllExcept(kept: MeterProvider[]): void {
     for (const [provider, instruments] of this.connected) {
       if (kept.includes(provider)) continue;
       this.connected.delete(provider);

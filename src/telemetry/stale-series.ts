@@ -32,19 +32,19 @@ function tablesOf(storage: Storage | undefined): unknown[] {
 }
 
 /** A view may have dropped some attributes before they were stored. */
-function isPartOf(stored: Attributes, live: Attributes): boolean {
+function isSubsetOf(stored: Attributes, live: Attributes): boolean {
   return Object.keys(stored).every((key) => stored[key] === live[key]);
 }
 
 /** Makes the SDK forget every series of `instrument` but the `live` ones. False if this SDK is not understood. */
-export function keepOnly(instrument: Observable, live: Attributes[]): boolean {
+export function removeSeriesExcept(instrument: Observable, live: Attributes[]): boolean {
   const storages = (instrument as { _metricStorages?: unknown })._metricStorages;
   if (!Array.isArray(storages)) return false;
   const tables = (storages as Storage[]).flatMap(tablesOf);
   if (!tables.every(isTable)) return false;
   for (const table of tables) {
     for (const [hash, stored] of table._keyMap) {
-      if (live.some((attributes) => isPartOf(stored, attributes))) continue;
+      if (live.some((attributes) => isSubsetOf(stored, attributes))) continue;
       table._keyMap.delete(hash);
       table._valueMap.delete(hash);
     }

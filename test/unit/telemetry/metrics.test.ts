@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { GUARD_ACTIONS } from '../../../src/model/guards';
 import { metricsOptions } from '../../../src/options/metrics';
 import { METRICS } from '../../../src/telemetry/catalogue';
-import { label } from '../../../src/telemetry/labels';
+import { attributeValue } from '../../../src/telemetry/attribute-values';
 import { alert, LONE, Reader, setUp, suspect } from './support';
 
 const SCORE = METRICS.suspectScore.name;
@@ -184,7 +184,7 @@ test('any text becomes a short, well-formed label on one line', () => {
   });
   fc.assert(
     fc.property(text, (input) => {
-      const output = label(input);
+      const output = attributeValue(input);
       expect(Buffer.from(output).toString()).toBe(output);
       expect(output).not.toMatch(/\p{Cc}/u);
       expect(output.length).toBeLessThan(1000);

@@ -1,8 +1,8 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { adoptPm2Environment, isLauncher } from '../../../src/standalone/host';
-import { readPlan } from '../../../src/standalone/plan';
+import { unpackPm2Environment, isLauncher } from '../../../src/standalone/launchers';
+import { readExportPlan } from '../../../src/standalone/export-plan';
 import { serviceNameOf } from '../../../src/standalone/resource';
 
 const DEFAULT = { host: '127.0.0.1', port: 9464 };
@@ -10,7 +10,7 @@ const ENDPOINT = { OTEL_EXPORTER_OTLP_ENDPOINT: 'http://127.0.0.1:4318' };
 
 function planOf(env) {
   const warnings = [];
-  return { plan: readPlan(env, (message) => warnings.push(message)), warnings };
+  return { plan: readExportPlan(env, (message) => warnings.push(message)), warnings };
 }
 
 test.each([
@@ -75,7 +75,7 @@ test.each([
 test('of PM2’s packed environment only the settings are unpacked', () => {
   const packed = { pm_id: 3, NODE_APP_INSTANCE: 1, HEAP_GUARDIAN_INTERVAL_MS: 50, SECRET: 'x', OTEL_X: {} };
   const env = { pm2_env: JSON.stringify(packed) };
-  adoptPm2Environment(env);
+  unpackPm2Environment(env);
   expect(env).toEqual({
     pm2_env: env.pm2_env,
     pm_id: '3',

@@ -3,11 +3,11 @@ import { printable } from '../model/format';
 /** Long enough for a path inside a package, and far below the limits that backends put on a label. */
 const MAX_LABEL_LENGTH = 160;
 
-/** Stands for whatever did not get a series of its own. */
-export const OTHER = '(other)';
+/** The `name` under which records are counted once the limit on series is reached. */
+export const OVERFLOW_NAME = '(other)';
 
 /** The application's text as an attribute value: bounded, on one line, and valid in UTF-8. */
-export function label(text: string): string {
+export function attributeValue(text: string): string {
   const half = MAX_LABEL_LENGTH / 2;
   const short = text.length > MAX_LABEL_LENGTH ? `${text.slice(0, half - 1)}…${text.slice(-half)}` : text;
   return printable(short).replace(/\p{Surrogate}/gu, '\ufffd');

@@ -19,7 +19,7 @@ export function mainScript(): string {
   }
 }
 
-/** Whether this is no heap of the application's: a launcher, or the thread in which Node runs module hooks. */
+/** Whether no application code runs here: this is a launcher, or the thread in which Node runs module hooks. */
 export function isTooling(): boolean {
   return isMainThread ? isLauncher(mainScript()) : parentPort === null;
 }
@@ -27,7 +27,7 @@ export function isTooling(): boolean {
 const PM2_SETTINGS = /^(HEAP_GUARDIAN_|OTEL_|(pm_id|pm_exec_path|exec_mode|instance_var|name)$)/;
 
 /** In cluster mode PM2 passes the environment as one JSON variable, and unpacks it only after the preloads have run. */
-export function adoptPm2Environment(env: NodeJS.ProcessEnv): void {
+export function unpackPm2Environment(env: NodeJS.ProcessEnv): void {
   let packed: Record<string, unknown>;
   try {
     packed = { ...(JSON.parse(env.pm2_env ?? '{}') as object) };

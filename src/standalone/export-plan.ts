@@ -12,7 +12,7 @@ export interface Address {
 }
 
 /** What the standard `OTEL_*` variables ask for. The exporters read their endpoints, headers and certificates. */
-export interface Plan {
+export interface ExportPlan {
   prometheus: Address | undefined;
   metrics: Destination[];
   logs: Destination[];
@@ -25,7 +25,7 @@ type Signal = 'METRICS' | 'LOGS';
 /** The longest delay that Node's timers take. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-class Variables {
+class OtelVariables {
   constructor(
     private readonly env: NodeJS.ProcessEnv,
     readonly warn: (message: string) => void,
@@ -64,7 +64,11 @@ class Variables {
   }
 }
 
-function destinations(variables: Variables, signal: Signal, exporters: string[] | undefined): Destination[] {
+function destinations(
+  variables: OtelVariables,
+  signal: Signal,
+  exporters: string[] | undefined,
+): Destination[] {
   const found: Destination[] = exporters?.includes('console') ? ['console'] : [];
   const endpointName = variables.otlpName(signal, 'ENDPOINT');
   const endpoint = variables.text(endpointName);
@@ -78,7 +82,7 @@ function destinations(variables: Variables, signal: Signal, exporters: string[] 
   return [...found, protocol];
 }
 
-function prometheus(variables: Variables, exporters: string[] | undefined): Address | undefined {
+function prometheus(variables: OtelVariables, exporters: string[] | undefined): Address | undefined {
   const host = variables.text('OTEL_EXPORTER_PROMETHEUS_HOST');
   const addressed = host ?? variables.text('OTEL_EXPORTER_PROMETHEUS_PORT');
   // `heap-guardian run` watches any number of short processes, which nobody scrapes.
@@ -90,11 +94,14 @@ function prometheus(variables: Variables, exporters: string[] | undefined): Addr
 }
 
 /** Undefined when nothing is to be exported. */
-export function readPlan(env: NodeJS.ProcessEnv, warn: (message: string) => void): Plan | undefined {
-  const variables = new Variables(env, warn);
+export function readExportPlan(
+  env: NodeJS.ProcessEnv,
+  warn: (message: string) => void,
+): ExportPlan | undefined {
+  const variables = new OtelVariables(env, warn);
   if (variables.value('OTEL_SDK_DISABLED', flag(false))) return undefined;
   const metricExporters = variables.exporters('METRICS', ['otlp', 'prometheus', 'console', 'none']);
-  const plan: Plan = {
+  const plan: ExportPlan = {
     prometheus: prometheus(variables, metricExporters),
     metrics: destinations(variables, 'METRICS', metricExporters),
     logs: destinations(variables, 'LOGS', variables.exporters('LOGS', ['otlp', 'console', 'none'])),
@@ -104,6 +111,6 @@ export function readPlan(env: NodeJS.ProcessEnv, warn: (message: string) => void
   return plan.prometheus || plan.metrics.length + plan.logs.length > 0 ? plan : undefined;
 }
 
-export function usesNetwork({ prometheus, metrics, logs }: Plan): boolean {
+export function usesNetwork({ prometheus, metrics, logs }: ExportPlan): boolean {
   return prometheus !== undefined || [...metrics, ...logs].some((destination) => destination !== 'console');
 }
