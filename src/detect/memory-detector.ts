@@ -74,7 +74,7 @@ export class MemoryDetector {
   conditions(thresholds: DetectionThresholds, suspects: readonly Suspect[], firing: Firing): Condition[] {
     const leaking = this.floors.filter(({ state }) => state === 'leaking');
     const criticalWithinSeconds = (thresholds.leakCriticalIntervals * this.schedule.intervalMs) / 1000;
-    const load = {
+    const recentGc = {
       timeShare:
         this.recent.length < RECENT_INTERVALS ? 0 : median(this.recent.map(({ timeShare }) => timeShare)),
       allocationBytesPerSecond: this.allocationBytesPerSecond(),
@@ -85,7 +85,7 @@ export class MemoryDetector {
     return [
       ...leaking.map((trend) => leakCondition(trend, suspects, criticalWithinSeconds, firing)),
       ...pressureConditions(this.sample, thresholds, suspects[0], firing),
-      thrashingCondition(load, thresholds, firing) ?? [],
+      thrashingCondition(recentGc, thresholds, firing) ?? [],
     ].flat();
   }
 

@@ -1,7 +1,7 @@
 import { threadId } from 'node:worker_threads';
 import { ActiveAlerts } from '../detect/active-alerts';
 import { MemoryDetector } from '../detect/memory-detector';
-import { heapSeverity, inStorm } from '../detect/conditions/pressure';
+import { heapSeverity, gcRunsBackToBack } from '../detect/conditions/pressure';
 import { verdictOf } from '../detect/verdict';
 import type { Condition } from '../model/alerts';
 import type { RecordAnalysis, RecordQuery } from '../model/records';
@@ -32,7 +32,7 @@ export class Engine {
   private readonly collections: CollectionRequester;
   private activeAlerts = new ActiveAlerts();
   private detector: MemoryDetector | undefined;
-  private sampler: SampleReader | undefined;
+  private reader: SampleReader | undefined;
   private investigatedMs = 0;
   private timer: NodeJS.Timeout | undefined;
 
@@ -53,8 +53,8 @@ export class Engine {
     if (services.running) return;
     services.running = true;
     services.attempt('sampler', () => {
-      const sampler = (this.sampler = this.newSampler());
-      this.detector ??= new MemoryDetector(services.config, sampler.take());
+      const reader = (this.reader = this.newReader());
+      this.detector ??= new MemoryDetector(services.config, reader.take());
       this.timer = setInterval(
         () => services.timed('watch', 'interval', () => this.tick()),
         services.config.intervalMs,
@@ -123,12 +123,12 @@ export class Engine {
     if (!services.running) return;
     clearInterval(this.timer);
     for (const feature of this.features.toReversed()) services.attempt('stop', () => feature.stop());
-    services.attempt('sampler', () => this.sampler?.stop());
-    this.sampler = undefined;
+    services.attempt('sampler', () => this.reader?.stop());
+    this.reader = undefined;
     services.running = false;
   }
 
-  private newSampler(): SampleReader {
+  private newReader(): SampleReader {
     const { services } = this;
     return new SampleReader(services.config.intervalMs, this.detector?.sample.clockMs ?? 0, {
       run: (work) => services.timed('watch', 'sampler', work),
@@ -139,21 +139,21 @@ export class Engine {
 
   /** A report of a guardian that is switched off still shows the memory as it is. */
   private idleDetector(): MemoryDetector {
-    const sampler = this.newSampler();
-    const sample = sampler.take();
-    sampler.stop();
+    const reader = this.newReader();
+    const sample = reader.take();
+    reader.stop();
     return new MemoryDetector(this.services.config, sample);
   }
 
   private tick(): void {
-    const { services, detector, sampler } = this;
-    if (!detector || !sampler) return;
+    const { services, detector, reader } = this;
+    if (!detector || !reader) return;
     const investigating = this.investigation.status().state === 'running';
     const investigatedMs = services.overhead().busyMs.investigate - this.investigatedMs;
     this.investigatedMs += investigatedMs;
-    const sample = { ...sampler.take(), investigating, investigatedMs };
+    const sample = { ...reader.take(), investigating, investigatedMs };
     detector.add(sample, services.config.thresholds);
-    services.gcBudget.storming = inStorm(sample, services.config.thresholds);
+    services.gcBudget.storming = gcRunsBackToBack(sample, services.config.thresholds);
     const { timestamp, clockMs, heapUsedBytes } = sample;
     const alerts = this.activeAlerts.alerts();
     services.timed('profile', 'profiling', () =>
@@ -165,7 +165,7 @@ export class Engine {
       }),
     );
     // A watched getter is the application's code, and may have switched the guardian off.
-    if (this.sampler !== sampler) return;
+    if (this.reader !== reader) return;
     services.timed('investigate', 'investigation', () => {
       const severity = alerts.find(({ kind }) => kind === 'leak' || kind === 'pressure')?.severity;
       const watched = this.profiling.growing();

@@ -222,7 +222,7 @@ class InvestigationController implements Investigation {
     } else if (current.explained >= SETTLE_INTERVALS[investigator.thorough ? 'thorough' : 'anyway']) {
       if (!current.answered) investigator.conclude();
       current.answered = true;
-    } else if (current.stuck > 0 && this.ranked.length > 0 && investigator.resting) current.answered = true;
+    } else if (current.stuck > 0 && this.ranked.length > 0 && investigator.idle) current.answered = true;
   }
 
   private open({ floors }: InvestigationInput): OpenInvestigation {

@@ -32,7 +32,7 @@ const FULL_SPEED_INTERVAL_MS = 2500;
 /** What one key of an object costs: to list, and in its table, which V8 keeps in the space for large objects. */
 const DICTIONARY = { listingMsPerKey: 0.0005, bytesPerKey: 50 };
 
-/** After this long without an answer, code is caught running although the walk has read it, or might yet reach it. */
+/** After this many intervals with no suspect, read stack variables even in scripts that the walk can reach. */
 const LOCALS_AFTER_INTERVALS = 6;
 
 /** Switching the debugger on reads every script, Node's own too. */
@@ -90,9 +90,9 @@ export class Investigator {
     this.throttle = new CpuThrottle({
       sliceMs,
       cpuRatio: () => cpuRatio * cpuScale * SLICE_SHARE[this.sites?.sampling ? 'sampling' : 'alone'],
-      held: () => host.gcBudget.collecting,
+      collecting: () => host.gcBudget.collecting,
       step: (urgent) =>
-        this.jobs.step((lane) => (urgent ? lane === 'follow' : lane !== 'walk' || this.mayWalk())),
+        this.jobs.step((job) => (urgent ? job === 'follow' : job !== 'walk' || this.mayWalk())),
       guard: (slice) => this.guard(slice),
       spend: (durationMs) => host.spend(durationMs),
     });
@@ -118,7 +118,7 @@ export class Investigator {
   }
 
   /** Neither walking nor sampling. */
-  get resting(): boolean {
+  get idle(): boolean {
     return !this.walking && !this.sites?.sampling;
   }
 
@@ -202,7 +202,7 @@ export class Investigator {
     this.search = undefined;
   }
 
-  private equip(): NonNullable<Investigator['parts']> {
+  private createParts(): NonNullable<Investigator['parts']> {
     const { intervalMs, forcedGc } = this.host.config;
     const readers = {
       inspector: this.inspector,
@@ -220,7 +220,7 @@ export class Investigator {
   }
 
   private *walk(): Job {
-    const { readers, tracker } = (this.parts ??= this.equip());
+    const { readers, tracker } = (this.parts ??= this.createParts());
     yield;
     this.search = new HolderSearch(readers, tracker, {
       own: [this, this.throttle, this.host, this.sites, ...this.host.own],

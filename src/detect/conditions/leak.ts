@@ -8,7 +8,7 @@ import {
 } from '../../model/format';
 import type { Suspect } from '../../model/suspects';
 import { isMemory, type FloorTrend, type Resource } from '../../model/trends';
-import { suspectEvidence } from './culprit';
+import { suspectEvidence } from './suspect-evidence';
 import type { Firing } from './severity';
 
 /** A forecast wavers, so a critical leak stays critical until it has this many times as long left. */
@@ -51,7 +51,7 @@ export function leakCondition(
   const memory = isMemory(resource);
   const suspect = suspects.find(({ resources }) => resources.includes(resource));
   const horizonSeconds = criticalWithinSeconds * (firing(id) === 'critical' ? CRITICAL_HYSTERESIS : 1);
-  const course = memory
+  const growth = memory
     ? `${formatByteRate(ratePerSecond)}, now ${formatBytes(floor)}`
     : `${formatCountRate(ratePerSecond)}, now ${formatCount(floor)}`;
   const forecast =
@@ -67,7 +67,7 @@ export function leakCondition(
     id,
     kind: 'leak',
     severity: forecast && forecast.timeLeftSeconds < horizonSeconds ? 'critical' : 'warning',
-    summary: [`${SUBJECTS[resource]}: ${course}${left}.`, ...ending].filter(Boolean).join(' '),
+    summary: [`${SUBJECTS[resource]}: ${growth}${left}.`, ...ending].filter(Boolean).join(' '),
     evidence: {
       resource,
       ...(memory

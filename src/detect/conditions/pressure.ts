@@ -3,7 +3,7 @@ import { formatBytes, formatPercent } from '../../model/format';
 import type { Sample } from '../../model/sample';
 import type { Suspect } from '../../model/suspects';
 import type { PressureThresholds } from '../../model/thresholds';
-import { suspectEvidence } from './culprit';
+import { suspectEvidence } from './suspect-evidence';
 import { severityOf, type Firing } from './severity';
 
 const HEAP_ID = 'pressure:heap';
@@ -16,7 +16,7 @@ type HeapReading = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes' | 'heapStorm
 
 export type PressureReading = HeapReading & Pick<Sample, 'container' | 'rssBytes'>;
 
-interface Gauge {
+interface LimitUsage {
   id: string;
   usedBytes: number;
   limitBytes: number;
@@ -26,7 +26,11 @@ interface Gauge {
 }
 
 /** Whether collections run back to back so near the ceiling that V8 may soon end the process. */
-export function inStorm(heap: HeapReading, thresholds: PressureThresholds, current?: Severity): boolean {
+export function gcRunsBackToBack(
+  heap: HeapReading,
+  thresholds: PressureThresholds,
+  current?: Severity,
+): boolean {
   if (heap.heapStormBytes === undefined) return false;
   const ratio = thresholds.heapStormRatio * (current === 'critical' ? 1 - HYSTERESIS : 1);
   return heap.heapStormBytes >= ratio * heap.heapCeilingBytes;
@@ -44,15 +48,15 @@ export function heapSeverity(
   thresholds: PressureThresholds,
   current: Severity | undefined,
 ): Severity | undefined {
-  if (inStorm(heap, thresholds, current)) return 'critical';
+  if (gcRunsBackToBack(heap, thresholds, current)) return 'critical';
   const levels = { warning: thresholds.heapWarningRatio, critical: thresholds.heapCriticalRatio };
   return severityOf(usedBytesOf(heap, thresholds) / heap.heapCeilingBytes, levels, current, HYSTERESIS);
 }
 
-function heapGauge(heap: HeapReading, thresholds: PressureThresholds, firing: Firing): Gauge {
+function heapUsage(heap: HeapReading, thresholds: PressureThresholds, firing: Firing): LimitUsage {
   const usedBytes = usedBytesOf(heap, thresholds);
   const estimated = usedBytes > heap.heapFloorBytes;
-  const danger = inStorm(heap, thresholds, firing(HEAP_ID))
+  const danger = gcRunsBackToBack(heap, thresholds, firing(HEAP_ID))
     ? 'Collections run back to back, and V8 can end such a process from 80%'
     : 'The process dies at the limit';
   return {
@@ -65,11 +69,11 @@ function heapGauge(heap: HeapReading, thresholds: PressureThresholds, firing: Fi
   };
 }
 
-function containerGauge(
+function containerUsage(
   { container, rssBytes }: PressureReading,
   thresholds: PressureThresholds,
   firing: Firing,
-): Gauge | undefined {
+): LimitUsage | undefined {
   if (!container) return undefined;
   const { workingSetBytes: usedBytes, limitBytes } = container;
   const levels = { warning: thresholds.containerWarningRatio, critical: thresholds.containerCriticalRatio };
@@ -89,10 +93,10 @@ export function pressureConditions(
   suspect: Suspect | undefined,
   firing: Firing,
 ): Condition[] {
-  const gauges = [heapGauge(reading, thresholds, firing), containerGauge(reading, thresholds, firing)];
-  return gauges.flatMap((gauge) => {
-    if (!gauge?.severity) return [];
-    const { id, usedBytes, limitBytes, severity, subject, advice } = gauge;
+  const usages = [heapUsage(reading, thresholds, firing), containerUsage(reading, thresholds, firing)];
+  return usages.flatMap((usage) => {
+    if (!usage?.severity) return [];
+    const { id, usedBytes, limitBytes, severity, subject, advice } = usage;
     const ratio = usedBytes / limitBytes;
     const state = `${subject} is at ${formatPercent(ratio)} of its limit (${formatBytes(usedBytes)} of ${formatBytes(limitBytes)}).`;
     return {

@@ -11,7 +11,7 @@ const HYSTERESIS = 0.3;
 /** From this pressure V8 collects more often because room is short, whatever the application allocates. */
 const CROWDED_PRESSURE = 0.7;
 
-export interface GcLoad {
+export interface RecentGc {
   /** The median share over the recent intervals. */
   timeShare: number;
   allocationBytesPerSecond: number;
@@ -29,14 +29,14 @@ const CAUSES = {
 };
 
 export function thrashingCondition(
-  load: GcLoad,
+  recent: RecentGc,
   thresholds: GcThresholds,
   firing: Firing,
 ): Condition | undefined {
-  const { timeShare, heapPressure, allocationBytesPerSecond } = load;
-  const cause = load.heapLeaking ? 'leak' : heapPressure >= CROWDED_PRESSURE ? 'crowded' : 'churn';
+  const { timeShare, heapPressure, allocationBytesPerSecond } = recent;
+  const cause = recent.heapLeaking ? 'leak' : heapPressure >= CROWDED_PRESSURE ? 'crowded' : 'churn';
   // Loading data at start-up is churn by nature.
-  if (load.warmingUp && cause === 'churn') return undefined;
+  if (recent.warmingUp && cause === 'churn') return undefined;
   const levels = { warning: thresholds.gcWarningRatio, critical: thresholds.gcCriticalRatio };
   const severity = severityOf(timeShare, levels, firing(ID), HYSTERESIS);
   return (

@@ -2,7 +2,8 @@ import type { FloorTrend } from '../../model/trends';
 import { CycleMemory } from './cycles';
 import { FloorHistory, intervalsPerBucket, LEVELS, MIN_BUCKETS, type Bucket } from './floor-history';
 import { LeakRateEstimator } from './leak-rate';
-import { earlyGrowth, hasStopped, steadyGrowth, type GrowthCriteria, type Growth } from './shapes';
+import { earlyGrowth, hasStopped, type GrowthCriteria, type Growth } from './shapes';
+import { steadyGrowth } from './steady-growth';
 
 /** How many judgements in a row, a bucket apart, fire an alert and resolve it. */
 const JUDGEMENTS_TO_FIRE = 2;
@@ -11,7 +12,7 @@ const JUDGEMENTS_TO_RESOLVE = 3;
 /** A suspicion outlasts its evidence by this many judgements, so that an investigation is not restarted. */
 const JUDGEMENTS_TO_CALM = 6;
 
-/** A longer window holds more innocent drift, so each level demands this much more of a rise, up to a limit. */
+/** A longer window holds more harmless drift, so each level demands this much more of a rise, up to a limit. */
 const EXTRA_RISE_PER_LEVEL = 0.5;
 const MAX_RISE_FACTOR = 5;
 
@@ -20,9 +21,9 @@ export const INTERVALS_TO_JUDGE = (MIN_BUCKETS + JUDGEMENTS_TO_FIRE) * intervals
 
 type LevelGrowth = Growth & { level: number };
 
-export type Course = Pick<FloorTrend, 'state' | 'ratePerSecond' | 'windowMs' | 'windowIntervals'>;
+export type TrendEstimate = Pick<FloorTrend, 'state' | 'ratePerSecond' | 'windowMs' | 'windowIntervals'>;
 
-export const STEADY: Course = { state: 'steady', ratePerSecond: 0, windowMs: 0, windowIntervals: 0 };
+export const STEADY: TrendEstimate = { state: 'steady', ratePerSecond: 0, windowMs: 0, windowIntervals: 0 };
 
 /** Decides, with hysteresis, whether one floor is steady, rising or leaking. */
 export class FloorTracker {
@@ -33,7 +34,7 @@ export class FloorTracker {
   private floor = 0;
   private clockMs = 0;
   private leak: LevelGrowth | undefined;
-  private pace: LeakRateEstimator | undefined;
+  private rate: LeakRateEstimator | undefined;
   private suspicion: { growth: LevelGrowth; judgementsLeft: number } | undefined;
   private stoppedStreak = 0;
   /** Where the last leak stopped. Coarse windows show its climb for long after, and must not fire again for it. */
@@ -41,37 +42,37 @@ export class FloorTracker {
   /** A leak that came back after a pause must pause for twice as long to resolve again. */
   private minStopLevel = 0;
 
-  add(interval: Bucket, demand: GrowthCriteria): void {
+  add(interval: Bucket, criteria: GrowthCriteria): void {
     this.clockMs += interval.elapsedMs;
-    this.pace?.pass(interval.elapsedMs);
+    this.rate?.advance(interval.elapsedMs);
     if (interval.low) {
       this.floor = interval.low.value;
       if (this.cycles.follow(this.floor, this.clockMs)) this.forgetLeak();
     }
     const levels = this.history.add(interval);
     if (levels === 0) return;
-    for (let level = 0; level < levels; level++) this.judge(level, demand);
-    this.suspect(demand);
-    if (this.leak) this.follow(this.leak, levels);
-    else this.consider(demand);
+    for (let level = 0; level < levels; level++) this.judgeLevel(level, criteria);
+    this.updateSuspicion(criteria);
+    if (this.leak) this.followLeak(this.leak, levels);
+    else this.fireIfLeaking(criteria);
   }
 
-  course(): Course {
+  course(): TrendEstimate {
     const growth = this.leak ?? this.suspicion?.growth;
     if (!growth) return STEADY;
     return {
       state: this.leak ? 'leaking' : 'rising',
-      ratePerSecond: (this.pace ?? growth).ratePerMs * 1000,
+      ratePerSecond: (this.rate ?? growth).ratePerMs * 1000,
       windowMs: growth.windowMs,
       windowIntervals: growth.buckets * intervalsPerBucket(growth.level),
     };
   }
 
-  private judge(level: number, demand: GrowthCriteria): void {
+  private judgeLevel(level: number, criteria: GrowthCriteria): void {
     const factor = Math.min(MAX_RISE_FACTOR, 1 + level * EXTRA_RISE_PER_LEVEL);
     const growth = steadyGrowth(this.history, level, {
-      ...demand,
-      minRise: (floor) => factor * demand.minRise(floor),
+      ...criteria,
+      minRise: (floor) => factor * criteria.minRise(floor),
     });
     this.matches[level] = growth && {
       growth: { ...growth, level },
@@ -84,33 +85,33 @@ export class FloorTracker {
     return this.matches.find((match) => match && match.streak >= JUDGEMENTS_TO_FIRE)?.growth;
   }
 
-  private suspect(demand: GrowthCriteria): void {
-    const growth = earlyGrowth(this.history.buckets(0), demand);
+  private updateSuspicion(criteria: GrowthCriteria): void {
+    const growth = earlyGrowth(this.history.buckets(0), criteria);
     if (growth) this.suspicion = { growth: { ...growth, level: 0 }, judgementsLeft: JUDGEMENTS_TO_CALM };
     else if (this.suspicion && --this.suspicion.judgementsLeft === 0) this.suspicion = undefined;
   }
 
-  private consider(demand: GrowthCriteria): void {
+  private fireIfLeaking(criteria: GrowthCriteria): void {
     const growth = this.finestMatch();
     if (!growth) return;
     const { stopped, floor } = this;
-    if (stopped && growth.level > 0 && floor < stopped.floor + demand.minRise(stopped.floor)) return;
+    if (stopped && growth.level > 0 && floor < stopped.floor + criteria.minRise(stopped.floor)) return;
     // The judgement of a coarse level can be hours old.
     if (floor <= growth.from) return;
     this.cycles.climbing(growth.from);
     if (this.cycles.expects(floor, this.clockMs)) return;
     this.minStopLevel = stopped ? Math.min(stopped.level + 1, LEVELS - 1) : 0;
     this.leak = growth;
-    this.pace = new LeakRateEstimator(growth);
+    this.rate = new LeakRateEstimator(growth);
     this.stoppedStreak = 0;
   }
 
-  private follow(leak: LevelGrowth, levelsJudged: number): void {
+  private followLeak(leak: LevelGrowth, levelsJudged: number): void {
     const match = this.finestMatch();
     // A coarser level may still be showing the climb that has just stopped, so it cannot take over.
     if (match && match.level <= leak.level) this.leak = match;
     const latest = this.leak ?? leak;
-    if (latest.level < levelsJudged) this.pace?.update(this.history, latest, latest.level);
+    if (latest.level < levelsJudged) this.rate?.update(this.history, latest, latest.level);
     const level = Math.max(leak.level, this.minStopLevel);
     if (level >= levelsJudged) return;
     const stopped = !this.matches[level] && hasStopped(this.history, level, leak.ratePerMs);
@@ -122,7 +123,7 @@ export class FloorTracker {
   }
 
   private forgetLeak(): void {
-    this.leak = this.pace = this.suspicion = this.stopped = undefined;
+    this.leak = this.rate = this.suspicion = this.stopped = undefined;
     this.matches.length = 0;
   }
 }

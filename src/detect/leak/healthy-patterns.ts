@@ -81,14 +81,16 @@ function lastingJumps(points: readonly Point[]): number[] {
 }
 
 /**
- * What the floor gains if its largest few jumps are loads, and it grew at its usual pace through them.
+ * What the floor gains if its largest few jumps are loads, and it grew at its usual rate through them.
  * Without this, a drift as slight as an investigation's own joins two loads into a ramp.
  */
 export function riseBesideLoads(points: readonly Point[], loads: number): number {
   const spans = differences(points.map(({ atMs }) => atMs));
   const steps = lastingJumps(points).map((jump, index) => ({ jump, spanMs: spans[index] ?? 0 }));
-  const pace = Math.max(0, median(steps.map(({ jump, spanMs }) => jump / spanMs)));
-  const excesses = steps.map(({ jump, spanMs }) => Math.max(0, jump - pace * spanMs)).sort((a, b) => b - a);
+  const usualRate = Math.max(0, median(steps.map(({ jump, spanMs }) => jump / spanMs)));
+  const excesses = steps
+    .map(({ jump, spanMs }) => Math.max(0, jump - usualRate * spanMs))
+    .sort((a, b) => b - a);
   return sum(steps.map(({ jump }) => jump)) - sum(excesses.slice(0, loads));
 }
 

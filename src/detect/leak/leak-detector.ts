@@ -28,11 +28,11 @@ const RECENT_COLLECTIONS = 3;
 /** Longer windows than this get enough points from the routine collections. */
 const FAST_WINDOW_INTERVALS = 70;
 
-/** Memory has a base that no load moves, so however the load climbs, it excuses only this factor in one window. */
-const MAX_MEMORY_LOAD_FACTOR = 4;
+/** Memory has a base that no traffic moves, so however the traffic climbs, it excuses only this factor in one window. */
+const MAX_MEMORY_TRAFFIC_FACTOR = 4;
 
-/** Connections follow the load one for one, with no base to damp them. */
-const MAX_HANDLE_LOAD_FACTOR = 100;
+/** Connections follow the traffic one for one, with no base to damp them. */
+const MAX_HANDLE_TRAFFIC_FACTOR = 100;
 
 /**
  * An investigation's code and notes take heap, which must not confirm the rise that started it.
@@ -47,13 +47,13 @@ function handleResourceOf(type: string): HandleResource {
   return /^(TCP|TLS|UDP|Pipe)/.test(type) ? 'sockets' : 'handles';
 }
 
-function demandOf(resource: Resource, thresholds: LeakThresholds): GrowthCriteria {
+function criteriaFor(resource: Resource, thresholds: LeakThresholds): GrowthCriteria {
   const memory = isMemory(resource);
   const bytes = resource === 'native' ? thresholds.leakMinNativeBytes : thresholds.leakMinBytes;
   const least = memory ? bytes : thresholds.leakMinHandles;
   return {
     minRise: (floor) => Math.max(least, thresholds.leakMinRatio * floor),
-    maxLoadFactor: memory ? MAX_MEMORY_LOAD_FACTOR : MAX_HANDLE_LOAD_FACTOR,
+    maxLoadFactor: memory ? MAX_MEMORY_TRAFFIC_FACTOR : MAX_HANDLE_TRAFFIC_FACTOR,
   };
 }
 
@@ -96,15 +96,15 @@ export class LeakDetector {
       this.trackers.set(resource, tracker);
       const low = value === undefined ? undefined : { atMs, value };
       const ownRise = resource === 'heap' ? investigationBytes : 0;
-      tracker.add({ low, elapsedMs, requests, allocatedBytes, ownRise }, demandOf(resource, thresholds));
+      tracker.add({ low, elapsedMs, requests, allocatedBytes, ownRise }, criteriaFor(resource, thresholds));
     }
   }
 
   /** Whether a collection is needed to tell growth from garbage. */
   wantsCollection(): CollectionReason | undefined {
     const growing = COLLECTED.some((resource) => {
-      const course = this.trackers.get(resource)?.course();
-      return course && course.state !== 'steady' && course.windowIntervals <= FAST_WINDOW_INTERVALS;
+      const trend = this.trackers.get(resource)?.course();
+      return trend && trend.state !== 'steady' && trend.windowIntervals <= FAST_WINDOW_INTERVALS;
     });
     const reason = growing || this.rose ? 'suspected' : this.unconfirmed ? 'routine' : undefined;
     return reason && this.intervalsSinceCollected + 1 >= CONFIRM_EVERY[reason] ? reason : undefined;
@@ -162,7 +162,7 @@ export class LeakDetector {
     const above = COLLECTED.map((resource) => {
       const low = resource === 'heap' ? lows.heapBytes : lows.externalBytes;
       const floor = this.floors.get(resource) ?? low;
-      const tolerance = TOLERANCE_SHARE * demandOf(resource, thresholds).minRise(floor);
+      const tolerance = TOLERANCE_SHARE * criteriaFor(resource, thresholds).minRise(floor);
       const exceeds = low > floor + tolerance;
       // Right after a collection, a flat reading may only mean that the leak has not been promoted yet.
       const early =

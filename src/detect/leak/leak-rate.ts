@@ -5,7 +5,7 @@ import type { Growth } from './shapes';
 /** A leak's rate is read over up to four of its windows, which is this many levels up. */
 const LEVELS_UP = 2;
 
-/** A window whose rate is off by more than this factor shows a change of pace, and not noise. */
+/** A window whose rate is off by more than this factor shows a change of rate, and not noise. */
 const CHANGE_FACTOR = 2;
 
 /** A leak may have begun within the first segment of the window that found it. */
@@ -16,7 +16,7 @@ const MIN_POINTS = 5;
 /** The rate of a confirmed leak. One window's rate wavers by a third, and the forecast would with it. */
 export class LeakRateEstimator {
   ratePerMs: number;
-  /** How long the leak has kept this pace. */
+  /** How long the leak has kept this rate. */
   private keptMs: number;
 
   constructor({ ratePerMs, windowMs }: Growth) {
@@ -24,7 +24,7 @@ export class LeakRateEstimator {
     this.keptMs = OWN_SHARE_OF_WINDOW * windowMs;
   }
 
-  pass(elapsedMs: number): void {
+  advance(elapsedMs: number): void {
     this.keptMs += elapsedMs;
   }
 

@@ -5,22 +5,24 @@ const FILL_SHARE = 0.3;
 
 /** Time in which there was nothing to do, or the event loop was busy, can be made up for, up to this much. */
 const MAX_SAVED_MS = 1500;
-const MIN_REST_FACTOR = 5;
+
+/** While it catches up, it still idles this many times as long as each slice took. */
+const MIN_IDLE_FACTOR = 5;
 
 /** The time before the start counts as saved, this far back. It pays for listing the roots. */
 const HEAD_START_MS = 600;
 
 /** A collection that is under way keeps whatever is allocated, so slices wait for it. It may never end, though. */
-const HOLD_MS = { poll: 10, max: 500 };
+const COLLECTION_WAIT_MS = { poll: 10, max: 500 };
 
 /** Urgent work may run this far ahead of the time that pays for it. */
 const MAX_DEBT_MS = 300;
 
 export interface ThrottleHost {
   /** Whether a concurrent collection is under way. */
-  held(): boolean;
+  collecting(): boolean;
   sliceMs: number;
-  /** Read before each rest. */
+  /** Read after each slice. */
   cpuRatio(): number;
   /** Does one small piece of work, or only of the urgent work, and says whether there is more. */
   step(urgent: boolean): boolean;
@@ -36,29 +38,29 @@ function cpuMs(): number {
   return (user + system) / 1000;
 }
 
-/** Runs work in short slices, with rests between them that hold it to a share of one core. */
+/** Runs work in short slices, with idle time between them that holds it to a share of one core. */
 export class CpuThrottle {
   private timer: NodeJS.Timeout | undefined;
-  private restUntilMs = 0;
+  private idleUntilMs = 0;
   /** When the time that has passed will have paid for the work that has been done. */
   private paidUntilMs = performance.now() - HEAD_START_MS;
   private stopped = false;
-  private excusedMs = 0;
+  private excludedMs = 0;
   private urgent = false;
 
   private readonly entry = asOwnFrame(() => this.slice());
 
-  constructor(private readonly pace: ThrottleHost) {}
+  constructor(private readonly host: ThrottleHost) {}
 
-  /** Goes on, if it has run out of work. */
+  /** Schedules the next slice, unless one is scheduled. */
   wake(): void {
     if (this.timer || this.stopped) return;
     const now = performance.now();
-    this.restUntilMs = Math.max(this.restUntilMs, now);
-    this.timer = setTimeout(this.entry, this.restUntilMs - now).unref();
+    this.idleUntilMs = Math.max(this.idleUntilMs, now);
+    this.timer = setTimeout(this.entry, this.idleUntilMs - now).unref();
   }
 
-  /** Cuts the rest short for one slice of urgent work. The next rest is longer for it. */
+  /** Runs one slice of urgent work at once. The idle time after it is longer to make up for it. */
   runUrgentSlice(): void {
     if (this.stopped || this.paidUntilMs - performance.now() > MAX_DEBT_MS) return this.wake();
     clearTimeout(this.timer);
@@ -73,34 +75,34 @@ export class CpuThrottle {
 
   /** Takes time out of this slice's cost, because the budget for forced collections pays for it. */
   excludeFromBudget(durationMs: number): void {
-    this.excusedMs += durationMs;
+    this.excludedMs += durationMs;
   }
 
   private slice(): void {
-    const { pace, urgent } = this;
+    const { host, urgent } = this;
     this.urgent = false;
     const [startMs, startCpuMs] = [performance.now(), cpuMs()];
-    if (!urgent && pace.held() && startMs - this.restUntilMs < HOLD_MS.max) {
-      this.timer = setTimeout(this.entry, HOLD_MS.poll).unref();
+    if (!urgent && host.collecting() && startMs - this.idleUntilMs < COLLECTION_WAIT_MS.max) {
+      this.timer = setTimeout(this.entry, COLLECTION_WAIT_MS.poll).unref();
       return;
     }
     let more = false;
-    this.excusedMs = 0;
-    pace.guard(() => {
-      do more = pace.step(urgent);
-      while (more && !this.stopped && performance.now() - startMs < FILL_SHARE * pace.sliceMs);
+    this.excludedMs = 0;
+    host.guard(() => {
+      do more = host.step(urgent);
+      while (more && !this.stopped && performance.now() - startMs < FILL_SHARE * host.sliceMs);
     });
     const endMs = performance.now();
     // On a busy machine much of a slice is spent waiting for a core, which takes nothing from anyone.
-    const costMs = Math.max(0, Math.min(endMs - startMs - this.excusedMs, cpuMs() - startCpuMs));
-    pace.spend(costMs);
-    if (this.excusedMs > 0) pace.spend(this.excusedMs);
-    // A slice that overran by far was hit by a collection of the application's garbage, or made a count that has its own rest.
-    const chargeMs = Math.min(costMs, 2 * pace.sliceMs);
-    this.paidUntilMs = Math.max(this.paidUntilMs, startMs - MAX_SAVED_MS) + chargeMs / pace.cpuRatio();
-    this.restUntilMs = Math.max(
+    const costMs = Math.max(0, Math.min(endMs - startMs - this.excludedMs, cpuMs() - startCpuMs));
+    host.spend(costMs);
+    if (this.excludedMs > 0) host.spend(this.excludedMs);
+    // A slice that overran by far was hit by a collection of the application's garbage, or made a count that the tracker spaces itself.
+    const chargeMs = Math.min(costMs, 2 * host.sliceMs);
+    this.paidUntilMs = Math.max(this.paidUntilMs, startMs - MAX_SAVED_MS) + chargeMs / host.cpuRatio();
+    this.idleUntilMs = Math.max(
       this.paidUntilMs,
-      endMs + chargeMs * Math.min(MIN_REST_FACTOR, 1 / pace.cpuRatio() - 1),
+      endMs + chargeMs * Math.min(MIN_IDLE_FACTOR, 1 / host.cpuRatio() - 1),
     );
     this.timer = undefined;
     if (more || urgent) this.wake();

@@ -12,7 +12,7 @@ export class JobScheduler {
     return this.jobs.has(name);
   }
 
-  /** Does nothing while the lane's last job is unfinished. */
+  /** Does nothing while the last job of that name is unfinished. */
   start(name: Name, create: () => Job): void {
     if (!this.jobs.has(name)) this.jobs.set(name, { job: create(), spentMs: 0 });
   }
@@ -21,22 +21,22 @@ export class JobScheduler {
     this.jobs.delete(name);
   }
 
-  /** So that a lane which had nothing to do has not saved up for later. */
+  /** Forgets the time that each job has had, so that a new job cannot crowd out a long-running one. */
   resetSpent(): void {
-    for (const lane of this.jobs.values()) lane.spentMs = 0;
+    for (const entry of this.jobs.values()) entry.spentMs = 0;
   }
 
   /** Steps the job that has had the least time, and says whether there was one. A job that throws has ended. */
   step(mayRun: (name: Name) => boolean): boolean {
-    let [name, lane] = [] as [Name?, { job: Job; spentMs: number }?];
+    let [name, entry] = [] as [Name?, { job: Job; spentMs: number }?];
     for (const one of NAMES) {
       const candidate = mayRun(one) ? this.jobs.get(one) : undefined;
-      if (candidate && (!lane || candidate.spentMs < lane.spentMs)) [name, lane] = [one, candidate];
+      if (candidate && (!entry || candidate.spentMs < entry.spentMs)) [name, entry] = [one, candidate];
     }
-    if (!name || !lane) return false;
+    if (!name || !entry) return false;
     const startMs = performance.now();
-    if (lane.job.next().done) this.jobs.delete(name);
-    lane.spentMs += performance.now() - startMs;
+    if (entry.job.next().done) this.jobs.delete(name);
+    entry.spentMs += performance.now() - startMs;
     return true;
   }
 }
