@@ -1,0 +1,219 @@
+// The search for holders, as an investigation sees it. Each step is a job that the caller runs in slices:
+// 1. `walk` visits the application's objects from their roots, and offers each possible holder (holder-search.ts);
+// 2. `follow` counts those candidates again and again (count/), then weighs and names those that grow (describe/);
+// 3. `findings` says what grows, `largest` what holds the most, and `skipped` what was unsafe to read.
+import { describeError } from '../../model/format';
+import type { GrowingState } from '../../model/records';
+import type { Frame, HolderFinding } from '../../model/suspects';
+import type { ScriptFunction } from '../allocations/allocation-sites';
+import { CandidateTracker } from '../count/candidate-tracker';
+import { HolderFindings, type DescribedHolder } from '../describe/holder-findings';
+import { Namer } from '../describe/naming';
+import { Scripts } from '../describe/scripts';
+import { InspectorReader } from '../inspect/inspector-reader';
+import { NodeInternals } from '../inspect/node-internals';
+import type { ObjectReaders } from '../inspect/object-readers';
+import type { Locator } from '../locate/locator';
+import type { Job } from '../schedule/job';
+import { HolderSearch } from './holder-search';
+import { debuggerMayBeAttached, whenRunning, type RunningScope } from './running-frames';
+import type { Landmarks } from './visit-closure';
+
+/** Switching the debugger on reads every script, Node's own too. */
+const DEBUGGER_MS_PER_SCRIPT = 0.2;
+const NODE_SCRIPTS = 150;
+
+const LISTING_MS_PER_KEY = 0.0005;
+
+export interface FinderConditions {
+  /** An alert is firing, or somebody has asked for this search. */
+  confirmed: boolean;
+  /** The time between two rounds of `follow` just now. */
+  intervalMs: number;
+  /** `forcedGc.maxPauseMs`. Until `confirmed`, a lower limit applies. */
+  maxPauseMs: number;
+  /** How much memory the walk's own records may take. */
+  allowanceBytes: number;
+}
+
+export interface FinderHost {
+  locator: Locator;
+  /** Asked often, so any of them may change at any time. */
+  conditions(): FinderConditions;
+  /** Objects of the guardian, which the walk stays out of. */
+  own(): unknown[];
+  /** A function that the main bundle has in a top-level variable, by which the walk knows that scope for ours. */
+  marker: unknown;
+  /** Who opens sockets, if that is known. */
+  socketOpener(): Job<Frame | undefined>;
+  fail(error: unknown): void;
+}
+
+interface Parts {
+  readers: ObjectReaders;
+  tracker: CandidateTracker;
+  findings: HolderFindings;
+}
+
+let sharedInspector: InspectorReader | undefined;
+
+/** Finds, counts, weighs and names the holders of one investigation. */
+export class HolderFinder {
+  /** Why closures cannot be read. */
+  readonly denied: string | undefined;
+  private readonly inspector: InspectorReader | undefined;
+  private readonly scripts = new Scripts();
+  private parts: Parts | undefined;
+  private search: HolderSearch | undefined;
+  private landmarks: Landmarks = { aliases: new WeakMap(), scripts: new Map() };
+  private leads: { files: readonly string[]; running: RunningScope[] } | undefined;
+  private cancelStackCapture: (() => void) | undefined;
+  private rounds = 0;
+
+  constructor(private readonly host: FinderHost) {
+    try {
+      this.inspector = sharedInspector ??= new InspectorReader();
+    } catch (error) {
+      this.denied = describeError(error);
+    }
+  }
+
+  /** Whether the walk under way is past the application's own state. Undefined while there is none. */
+  get pastApplication(): boolean | undefined {
+    return this.search?.pastApplication;
+  }
+
+  /** Every candidate so far has been counted often enough to judge. */
+  get decided(): boolean {
+    return this.parts?.tracker.undecided() === false;
+  }
+
+  /** `follow` has work that a verdict waits for, and should not wait its turn behind the walk. */
+  get urgent(): boolean {
+    return this.parts !== undefined && (this.parts.tracker.hasMovers() || this.parts.findings.updating);
+  }
+
+  /** Whether the job of `walk` may take a step now. */
+  mayWalk(): boolean {
+    return (this.search?.footprintBytes ?? 0) < this.host.conditions().allowanceBytes;
+  }
+
+  /** One walk. Run one at a time. */
+  *walk(): Job {
+    const { readers, tracker } = (this.parts ??= this.createParts());
+    yield;
+    this.search = new HolderSearch(readers, tracker, {
+      own: [this, this.host, ...this.host.own()],
+      marker: this.host.marker,
+      intervals: () => this.rounds,
+      takeLeads: () => {
+        const { leads } = this;
+        this.leads = undefined;
+        return leads;
+      },
+      begun: (modules, landmarks) => {
+        this.scripts.modules = modules;
+        this.landmarks = landmarks;
+        this.addLeads();
+      },
+      fail: (error) => this.host.fail(error),
+    });
+    try {
+      yield* this.search.run();
+    } finally {
+      this.endWalk();
+    }
+  }
+
+  /** One round of counting, weighing and naming. Start one each interval. */
+  *follow(): Job {
+    this.rounds++;
+    if (!this.parts) return;
+    const { tracker, findings } = this.parts;
+    yield* tracker.round();
+    yield* findings.update(tracker.growing(), this.landmarks.aliases);
+  }
+
+  /** The holders that grow and have a name, heaviest first. */
+  named(): DescribedHolder[] {
+    return this.parts?.findings.named() ?? [];
+  }
+
+  findings(watched: readonly GrowingState[]): HolderFinding[] {
+    return this.parts?.findings.findings(watched) ?? [];
+  }
+
+  /** What was left out because it might have harmed the process: a few sentences, with no data of the application. */
+  skipped(): string[] {
+    return this.parts?.tracker.uncounted === undefined
+      ? []
+      : ['A holder has too many entries to be counted.'];
+  }
+
+  /** Takes what a reading of the allocation sites has told: files by script id, and the files that allocate. */
+  learnSites(scripts: Iterable<[string, string]>, files: readonly string[]): void {
+    for (const [scriptId, file] of scripts) this.scripts.learn(scriptId, file);
+    this.scripts.allocating = files;
+    this.addLeads();
+  }
+
+  /**
+   * Waits for one of the functions to run, and reads its variables in one pause, if that is safe. Later calls do nothing.
+   * Unless `evenIfWalked`, scripts whose top level the walk has read are left out.
+   * `run` must call `read` at once, catch what it throws, then call `release` and start a walk.
+   */
+  captureStackVariables(
+    functions: readonly ScriptFunction[],
+    evenIfWalked: boolean,
+    run: (read: () => void) => void,
+  ): void {
+    if (!this.inspector || this.cancelStackCapture) return;
+    const wanted = functions.filter(({ scriptId }) => evenIfWalked || !this.landmarks.scripts.has(scriptId));
+    const pauseMs = (this.scripts.modules.length + NODE_SCRIPTS) * DEBUGGER_MS_PER_SCRIPT;
+    if (wanted.length === 0 || pauseMs > this.host.conditions().maxPauseMs || debuggerMayBeAttached()) return;
+    this.cancelStackCapture = whenRunning(wanted, this.inspector, (read) => run(() => this.addLeads(read())));
+  }
+
+  /** Lets go of the application's objects. Call it at the end of every slice. */
+  release(): void {
+    this.inspector?.release();
+  }
+
+  /** Ends the search, once the job of `walk` is cancelled. From now on `follow` counts only the named holders. */
+  conclude(): void {
+    this.stop();
+    this.parts?.tracker.keepOnly(new Set(this.named().map(({ candidate }) => candidate.key)));
+  }
+
+  stop(): void {
+    this.endWalk();
+    this.cancelStackCapture?.();
+  }
+
+  private endWalk(): void {
+    this.search?.stop();
+    this.search = undefined;
+  }
+
+  private addLeads(running: RunningScope[] = []): void {
+    this.leads = { files: this.scripts.allocating, running: [...(this.leads?.running ?? []), ...running] };
+  }
+
+  private createParts(): Parts {
+    const { host, inspector } = this;
+    const { maxPauseMs } = host.conditions();
+    const maxKeys = maxPauseMs / LISTING_MS_PER_KEY;
+    const readers = { inspector, internals: new NodeInternals(inspector), maxKeys };
+    const namer = new Namer(inspector, this.scripts, host.locator);
+    return {
+      readers,
+      tracker: new CandidateTracker(readers, {
+        get intervalMs() {
+          return host.conditions().intervalMs;
+        },
+        maxPauseMs,
+      }),
+      findings: new HolderFindings(readers, namer, () => host.socketOpener()),
+    };
+  }
+}
