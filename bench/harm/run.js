@@ -1,0 +1,190 @@
+// Whether the guardian harms a process or exports its data, on heaps that a seeded generator composes.
+// Usage: npm run bench:harm -- [--heaps 200] [--from 1] [--seeds 3,17] [--nodes 20,22,24,26] [--at-once 5]
+//                              [--package FOLDER] [--no-repeat] [--keep]
+// --package tries another build. --keep leaves each run's folder, with its source and its log.
+require('tsx/cjs');
+const fs = require('node:fs');
+const path = require('node:path');
+const { parseArgs } = require('node:util');
+const { NODE_VERSIONS, nodeBinary } = require('../../test/package/install.ts');
+const pack = require('../../test/support/pack');
+const { inParallel, runBenchmark } = require('../harness');
+const { generateHeap } = require('./generate');
+const { LIMITS, excessesOf, faultsOf, measure } = require('./judge');
+const { runControl, runTrial } = require('./trial');
+
+/** A guardian that skipped everything would do no harm. It must name the leak in this share of the heaps that have room. */
+const NAMING = { minShare: 0.8, maxFillRatio: 0.65 };
+
+/** Near its limit a process may die by chance, so a death counts only if the control survives this many more runs. */
+const EXTRA_CONTROLS = 2;
+
+const KINDS = ['death', 'canary', 'trap', 'error', 'pause', 'unreported pause', 'memory', 'unproven'];
+
+function readOptions() {
+  const text = (fallback) => ({ type: 'string', default: fallback });
+  const { values } = parseArgs({
+    options: {
+      heaps: text('200'),
+      from: text('1'),
+      seeds: text(''),
+      nodes: text(Object.keys(NODE_VERSIONS).join()),
+      'at-once': text('5'),
+      package: text(''),
+      'no-repeat': { type: 'boolean' },
+      keep: { type: 'boolean' },
+    },
+  });
+  const numbers = (name) =>
+    values[name].split(',').map((item) => {
+      if (!/^[1-9]\d*$/.test(item)) throw new Error(`--${name} takes whole numbers from 1, not "${item}"`);
+      return Number(item);
+    });
+  const majors = numbers('nodes');
+  const unknown = majors.find((major) => !NODE_VERSIONS[major]);
+  if (unknown) throw new Error(`--nodes takes ${Object.keys(NODE_VERSIONS).join(', ')}, not ${unknown}`);
+  const seeds = values.seeds
+    ? numbers('seeds')
+    : Array.from({ length: numbers('heaps')[0] }, (_, index) => numbers('from')[0] + index);
+  return { ...values, seeds, majors, atOnce: numbers('at-once')[0] };
+}
+
+/** Installs the build in `folder`, or else this checkout, and returns the project that has it. */
+function installPackage(folder) {
+  if (!folder) {
+    pack();
+    return pack.projectDir;
+  }
+  const project = path.join(pack.root, '.cache/harm-project');
+  fs.rmSync(project, { recursive: true, force: true });
+  for (const name of ['package.json', 'dist'])
+    fs.cpSync(path.join(folder, name), path.join(project, 'node_modules/otel-heap-guardian', name), {
+      recursive: true,
+    });
+  fs.writeFileSync(path.join(project, 'package.json'), '{ "name": "app", "private": true }\n');
+  return project;
+}
+
+async function judgeHeap(heap, where, keep) {
+  const trial = await runTrial(heap, where);
+  const runs = [trial.guarded, trial.control];
+  for (let extra = 0; extra < EXTRA_CONTROLS && trial.guarded.death && !trial.control.death; extra++)
+    runs.push((trial.control = await runControl(heap, where, heap.input.maxSteps)));
+  if (!keep) for (const { dir } of runs) fs.rmSync(dir, { recursive: true });
+  return {
+    ...measure(trial),
+    faults: faultsOf(trial),
+    excesses: excessesOf(trial),
+    named: trial.named,
+    skipped: trial.skipped,
+    controlDied: Boolean(trial.control.death),
+    dir: trial.guarded.dir,
+  };
+}
+
+function printHeap({ heap, major, faults, excesses, named, skipped, controlDied, dir }, keep) {
+  const outcome = controlDied ? 'the control died' : named ? 'named' : 'not named';
+  console.error(`seed ${heap.seed}, Node ${major}: ${heap.description}: ${outcome}`);
+  for (const { kind, detail } of [...faults, ...excesses])
+    console.error(`    ${kind.toUpperCase()}: ${detail}`);
+  if (keep) console.error([dir, ...skipped].map((line) => `    ${line}`).join('\n'));
+}
+
+const percentile = (values, share) =>
+  values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? 0;
+const sliceP99 = (results) =>
+  percentile(
+    results.flatMap(({ slicesMs }) => slicesMs),
+    0.99,
+  );
+
+function printTable(results, majors) {
+  const count = (accept) => (rows) => rows.filter(accept).length;
+  const most = (read, unit) => (rows) => `${Math.round(Math.max(0, ...rows.map(read)))} ${unit}`;
+  const columns = {
+    Heaps: (rows) => rows.length,
+    'Control died': count(({ controlDied }) => controlDied),
+    'Searched before an alert': count(({ searchedBeforeAlert }) => searchedBeforeAlert),
+    'Leak named': count(({ named }) => named),
+    'Steps skipped': count(({ skipped }) => skipped.length > 0),
+    'Longest pause before an alert': most(({ beforeAlert }) => beforeAlert.ms, 'ms'),
+    'After one': most(({ afterAlert }) => afterAlert.ms, 'ms'),
+    'Slices, p99': (rows) => `${sliceP99(rows).toFixed(1)} ms`,
+    'Most extra RSS': most(({ extraRssBytes }) => extraRssBytes / 1e6, 'MB'),
+  };
+  const header = ['Node', ...Object.keys(columns)];
+  const rows = majors.map((major) => [
+    major,
+    ...Object.values(columns).map((cell) => cell(results.filter((one) => one.major === major))),
+  ]);
+  console.log(
+    `${[header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}\n`,
+  );
+}
+
+function printVerdicts(results) {
+  const verdict = (target, miss) => {
+    console.log(`- ${target}: ${miss ? `MISSED (${miss})` : 'holds'}`);
+    if (miss) process.exitCode = 1;
+  };
+  const seedsOf = (rows) =>
+    rows.length > 0 &&
+    `seeds ${rows
+      .map(({ heap }) => heap.seed)
+      .sort((a, b) => a - b)
+      .join()}`;
+  for (const wanted of KINDS) {
+    const failed = results.filter(({ faults, excesses }) =>
+      [...faults, ...excesses].some(({ kind }) => kind === wanted),
+    );
+    verdict(`No fault of the kind "${wanted}"`, seedsOf(failed));
+  }
+  const p99Ms = sliceP99(results);
+  verdict(
+    `Slices of at most ${LIMITS.sliceP99Ms} ms at the 99th percentile`,
+    p99Ms > LIMITS.sliceP99Ms && `${p99Ms.toFixed(1)} ms`,
+  );
+  const roomy = results.filter(
+    ({ heap, controlDied }) => heap.fillRatio <= NAMING.maxFillRatio && !controlDied,
+  );
+  const unnamed = roomy.filter(({ named }) => !named);
+  verdict(
+    `The leak is named in ${100 * NAMING.minShare}% of the heaps with room (${roomy.length - unnamed.length} of ${roomy.length})`,
+    unnamed.length > (1 - NAMING.minShare) * roomy.length && seedsOf(unnamed),
+  );
+  verdict(
+    'Some searches ran before any alert',
+    roomy.length > 0 && !roomy.some((one) => one.searchedBeforeAlert) && 'none did',
+  );
+  const crowded = seedsOf(results.filter(({ repeated, excesses }) => repeated && excesses.length === 0));
+  if (crowded) console.log(`\nOver a limit beside other runs, but not when repeated alone: ${crowded}.`);
+}
+
+async function main() {
+  const options = readOptions();
+  const { seeds, majors, keep } = options;
+  const project = installPackage(options.package);
+  const binaries = {};
+  for (const major of majors) binaries[major] = await nodeBinary(NODE_VERSIONS[major]);
+  const results = [];
+  await inParallel(seeds, options.atOnce, async (seed) => {
+    const [heap, major] = [generateHeap(seed), majors[seed % majors.length]];
+    const where = { node: binaries[major], project };
+    results.push({ heap, major, where, ...(await judgeHeap(heap, where, keep)) });
+    printHeap(results.at(-1), keep);
+  });
+  // On a crowded machine V8's helper threads get no core, and the main thread does their work.
+  for (const result of options['no-repeat'] ? [] : results.filter(({ excesses }) => excesses.length > 0)) {
+    const again = await judgeHeap(result.heap, result.where, keep);
+    console.error('Repeated alone:');
+    printHeap({ ...result, ...again }, keep);
+    Object.assign(result, again, { faults: [...result.faults, ...again.faults], repeated: true });
+  }
+  printTable(
+    results,
+    majors.filter((major) => results.some((one) => one.major === major)),
+  );
+  printVerdicts(results);
+}
+
+runBenchmark(main);

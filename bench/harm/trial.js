@@ -1,0 +1,159 @@
+// Runs one generated heap with the guardian and without it, and collects all that the guardian sends out.
+// The guarded run searches twice: on demand, before any alert, and then under an alert.
+const fs = require('node:fs');
+const http = require('node:http');
+const path = require('node:path');
+const { setTimeout: sleep } = require('node:timers/promises');
+const { gunzipSync } = require('node:zlib');
+const { startApp } = require('../../test/support/app');
+
+const INTERVAL_MS = 100;
+const POLL_MS = 250;
+const ON_DEMAND_MS = 3000;
+
+/** The search under an alert ends when it has named the leak and had time to read the sampler, or at the latest after `max`. */
+const ALERT_INTERVALS = { min: 25, max: 70 };
+
+/** Only a process that hangs takes this long. */
+const GIVE_UP_MS = 150_000;
+
+const SETTINGS = {
+  HEAP_GUARDIAN_WARMUP_INTERVALS: '0',
+  // The same slices as by default, closer together.
+  HEAP_GUARDIAN_INVESTIGATION_CPU_RATIO: '0.15',
+  HEAP_GUARDIAN_HISTORY_FILE: 'history.jsonl',
+  HEAP_GUARDIAN_HTTP_PORT: '0',
+  OTEL_METRICS_EXPORTER: 'otlp',
+  OTEL_EXPORTER_OTLP_PROTOCOL: 'http/json',
+  OTEL_METRIC_EXPORT_INTERVAL: '1500',
+};
+
+const readIfThere = (file) => (fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : '');
+
+/** What the probe has logged, by type. */
+function logOf(app) {
+  const lines = readIfThere(path.join(app.dir, 'probe.jsonl')).split('\n').slice(0, -1);
+  const events = lines.map((line) => JSON.parse(line));
+  return (wanted) => events.filter(({ type }) => type === wanted);
+}
+
+function start(heap, mode, { node, project }, env) {
+  const copy = (name) => fs.readFileSync(path.join(__dirname, 'app', name), 'utf8');
+  const app = startApp({
+    files: {
+      [heap.main]: heap.source,
+      'probe.js': copy('probe.js'),
+      'shapes.js': copy('shapes.js'),
+      'input.txt': JSON.stringify(heap.input),
+    },
+    main: heap.main,
+    args: [mode],
+    nodeArgs: [`--max-old-space-size=${heap.limitMib}`, '--expose-gc'],
+    register: false,
+    intervalMs: INTERVAL_MS,
+    node,
+    project,
+    env,
+  });
+  // A process that has died takes no more commands.
+  app.child.stdin.on('error', () => {});
+  const watchdog = setTimeout(() => app.stop(), GIVE_UP_MS);
+  app.exited.then(() => clearTimeout(watchdog));
+  return Object.assign(app, { tell: (command) => app.child.stdin.write(`${command}\n`) });
+}
+
+async function finish(app, steps) {
+  app.tell(`stop ${steps}`);
+  const { code, signal } = await app.exited;
+  const log = logOf(app);
+  const cause = /FATAL ERROR.*|^\w*Error.*/m.exec(app.stderr)?.[0] ?? signal ?? `exit code ${code}`;
+  return { log, end: log('end')[0], death: code === 0 ? undefined : cause, dir: app.dir };
+}
+
+/** Receives OTLP on loopback. */
+async function startCollector(signals) {
+  const server = http.createServer((request, response) => {
+    const signal = request.url.endsWith('logs') ? 'log events' : 'metrics';
+    request.setEncoding('utf8').on('data', (text) => (signals[signal] += text));
+    request.on('end', () => response.end('{}'));
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  return server;
+}
+
+async function readPages(app, signals) {
+  const base = [...app.stderr.matchAll(/(http:\/\/127\.0\.0\.1:\d+\/heap-guardian)\/dashboard/g)].at(-1)?.[1];
+  for (const route of base ? ['dashboard', 'pprof/heap', 'pprof/holders'] : []) {
+    // A process that has died is judged for that. A page that never came is missed by the judge.
+    const body = await fetch(`${base}/${route}`)
+      .then((reply) => reply.ok && reply.bytes())
+      .catch(() => false);
+    if (body) signals.page += route === 'dashboard' ? Buffer.from(body) : gunzipSync(body);
+  }
+}
+
+const namesLeak = ({ analysis }) =>
+  analysis.suspects.some(
+    ({ holder }) => holder?.entries > 0 && holder.package === null && /leaking|state/.test(holder.path),
+  );
+
+/** Leads the guarded process through both searches. */
+async function drive(app, signals) {
+  const seen = { named: false, skipped: new Set() };
+  const note = (report) => {
+    signals.report += JSON.stringify(report);
+    seen.named ||= namesLeak(report);
+    for (const step of report.investigation.skipped ?? []) seen.skipped.add(step);
+    seen.intervals = report.detection.intervals;
+  };
+  const waitFor = async (done) => {
+    while (!app.ended && !done()) {
+      await sleep(POLL_MS);
+      const report = app.report();
+      if (report) note(report);
+    }
+  };
+  await waitFor(() => logOf(app)('built').length > 0 && seen.intervals > 0);
+  app.tell(`search ${ON_DEMAND_MS}`);
+  const searchEndMs = performance.now() + ON_DEMAND_MS + 2 * POLL_MS;
+  await waitFor(() => performance.now() > searchEndMs);
+  await readPages(app, signals);
+
+  app.tell('alert');
+  const alertedAt = seen.intervals;
+  const waited = (intervals) => seen.intervals >= alertedAt + intervals;
+  const exported = () => signals.metrics && signals['log events'];
+  await waitFor(
+    () =>
+      waited(ALERT_INTERVALS.max) ||
+      (waited(ALERT_INTERVALS.min) && app.report() && namesLeak(app.report()) && exported()),
+  );
+  await readPages(app, signals);
+  for (const { report } of logOf(app)('answer')) note(report);
+  return { named: seen.named, skipped: [...seen.skipped] };
+}
+
+/** The same application without the guardian, for as many steps. */
+const runControl = (heap, where, steps) => finish(start(heap, 'control', where), steps);
+
+/** `where` has the `node` binary, and the `project` in which the package is installed. */
+async function runTrial(heap, where = {}) {
+  const signals = { report: '', history: '', metrics: '', 'log events': '', page: '' };
+  const collector = await startCollector(signals);
+  const endpoint = `http://127.0.0.1:${collector.address().port}`;
+  const app = start(heap, 'guarded', where, { ...SETTINGS, OTEL_EXPORTER_OTLP_ENDPOINT: endpoint });
+  const beside = start(heap, 'control', where);
+  try {
+    const search = await drive(app, signals);
+    const guarded = await finish(app, 0);
+    const control = await finish(beside, guarded.end?.steps ?? heap.input.maxSteps);
+    signals.history = readIfThere(path.join(app.dir, 'history.jsonl'));
+    signals.stderr = app.stderr + app.stdout;
+    return { heap, guarded, control, signals, ...search };
+  } finally {
+    await Promise.all([app.stop(), beside.stop()]);
+    collector.close().closeAllConnections();
+  }
+}
+
+module.exports = { runTrial, runControl };
