@@ -2,7 +2,7 @@
 const { fork } = require('node:child_process');
 const { once } = require('node:events');
 const path = require('node:path');
-const { connect } = require('./load');
+const { connect } = require('./traffic');
 
 const [framework, baseline, variant, seconds] = process.argv.slice(2);
 const WARM_UP_MS = 12_000;

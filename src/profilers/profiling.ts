@@ -45,7 +45,7 @@ export interface ProfilingUpdate {
   warmingUp: boolean;
   /** An alert is firing. */
   stressed: boolean;
-  /** State that grows in step with this is excused. */
+  /** The work done in the interval. State that grows in step with it raises no alert. */
   load?: Interval;
 }
 

@@ -23,9 +23,9 @@ export class Sampling {
 
   constructor(private readonly random: () => number = Math.random) {}
 
-  beginInterval(options: SamplingOptions, intervalMs: number, stressed: boolean): void {
+  beginInterval(options: SamplingOptions, intervalMs: number, alertFiring: boolean): void {
     const { sampleRate, adaptive, maxSampleRate } = options;
-    const adapted = stressed ? Math.max(this.rate * 2, MIN_ADAPTIVE_RATE) : this.rate / 2;
+    const adapted = alertFiring ? Math.max(this.rate * 2, MIN_ADAPTIVE_RATE) : this.rate / 2;
     const raised = adaptive && adapted >= MIN_ADAPTIVE_RATE ? Math.min(adapted, maxSampleRate) : 0;
     this.rate = Math.max(sampleRate, raised);
     this.minSamples = this.rate > 0 ? options.minSamplesPerInterval : 0;

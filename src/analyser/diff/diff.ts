@@ -5,7 +5,7 @@ import { DEFAULT_TOP, wholeNumber } from '../options';
 import { readGraph } from '../reader/read';
 import type { SnapshotSource } from '../reader/source';
 import type { DiffOptions, SnapshotDiff } from '../types';
-import { type Census, takeCensus, tally } from './census';
+import { type SnapshotSummary, summariseSnapshot, tally } from './summary';
 import { compareClasses } from './class-changes';
 import { findHolders } from './holders';
 import { identify, pairById, type Pairing } from './identity';
@@ -22,15 +22,15 @@ function warningsFor({ sameProcess, reversed }: Pairing): string[] {
   ];
 }
 
-function markSurvivors({ twinOf }: Pairing, after: Census): Uint8Array {
+function markSurvivors({ counterpartOf }: Pairing, after: SnapshotSummary): Uint8Array {
   const survived = new Uint8Array(after.totals.nodeCount);
-  for (const twin of twinOf) if (twin !== NONE) survived[twin] = 1;
+  for (const counterpart of counterpartOf) if (counterpart !== NONE) survived[counterpart] = 1;
   return survived;
 }
 
-function firstIdByPlace({ placeOf, stands, nodeId }: Census, placeCount: number): Uint32Array {
+function firstIdByPlace({ placeOf, isValue, nodeId }: SnapshotSummary, placeCount: number): Uint32Array {
   const ids = new Uint32Array(placeCount);
-  for (let node = 0; node < placeOf.length; node++) if (stands[node]) ids[placeOf[node]!] ||= nodeId[node]!;
+  for (let node = 0; node < placeOf.length; node++) if (isValue[node]) ids[placeOf[node]!] ||= nodeId[node]!;
   return ids;
 }
 
@@ -62,13 +62,16 @@ export async function diffSnapshots(
 
   // The later comes first, because its paths are the ones to report.
   const after = await study('after', later, (heap) =>
-    takeCensus(heap, identify(heap), placeNodes(heap, places)),
+    summariseSnapshot(heap, identify(heap), placeNodes(heap, places)),
   );
   const { before, pairing } = await study('before', earlier, (heap) => {
     const identities = identify(heap);
     const pairing = pairById(identities, after);
-    const twins = pairing.sameProcess ? { ...after, of: pairing.twinOf } : undefined;
-    return { pairing, before: takeCensus(heap, identities, placeNodesAlike(heap, places, twins)) };
+    const counterparts = pairing.sameProcess ? { ...after, of: pairing.counterpartOf } : undefined;
+    return {
+      pairing,
+      before: summariseSnapshot(heap, identities, placeNodesAlike(heap, places, counterparts)),
+    };
   });
 
   const { sameProcess } = pairing;

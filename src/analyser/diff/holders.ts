@@ -2,8 +2,8 @@
 import { shown } from '../naming/names';
 import { joinSteps } from '../naming/path';
 import type { Holder } from '../types';
-import type { Tally } from './census';
-import { MACHINERY_LABEL } from './placement';
+import type { Tally } from './summary';
+import { CODE_LABEL } from './placement';
 import { type Places, TOP } from './places';
 
 /** With fewer new entries than this, it says more to name what is inside them. */
@@ -47,7 +47,7 @@ function findMultiplied({ places, before, after }: Growth, growthUnder: Float64A
 
 /** For each place, the place of its holder. */
 function assignBlame({ places, before, after }: Growth, multiplied: Uint8Array): Int32Array {
-  const machinery = places.labels.numberOf(MACHINERY_LABEL);
+  const codeLabel = places.labels.numberOf(CODE_LABEL);
   const blame = new Int32Array(places.count).fill(UNBLAMED);
   const isEntry = new Uint8Array(places.count);
   for (let place = TOP + 1; place < places.count; place++) {
@@ -59,7 +59,7 @@ function assignBlame({ places, before, after }: Growth, multiplied: Uint8Array):
     if (isPartOfEntry) blame[place] = blame[above]!;
     else if (multiplied[place]) blame[place] = above === TOP ? place : above;
     // Old functions gain code as they warm up, which is no leak.
-    else if (places.label[place] !== machinery) blame[place] = place;
+    else if (places.label[place] !== codeLabel) blame[place] = place;
   }
   return blame;
 }

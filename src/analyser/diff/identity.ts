@@ -8,7 +8,7 @@ import { release } from '../memory';
  * Between two runs of one program, most functions' ids name something else.
  */
 const MAX_MISMATCH_SHARE = 0.2;
-/** Objects with one name have one vote, or a million of a kind would agree by chance. */
+/** Objects with the same name are counted once, or a million alike would match by chance. */
 const VOTES = 1 << 16;
 /** The start of a name tells two apart well enough. */
 const HASHED_BYTES = 24;
@@ -25,7 +25,7 @@ export interface Pairing {
   /** Whether the snapshot given as the earlier has the newer objects. */
   reversed: boolean;
   /** For each node of the earlier snapshot, its node in the later, or `NONE`. */
-  twinOf: Int32Array;
+  counterpartOf: Int32Array;
 }
 
 export function identify(heap: Heap): Identities {
@@ -65,26 +65,27 @@ function newestId({ nodeId, mark }: Identities): number {
 }
 
 export function pairById(before: Identities, after: Identities): Pairing {
-  const twinOf = locate(before.nodeId, after.nodeId);
+  const counterpartOf = locate(before.nodeId, after.nodeId);
   const voted = new Uint8Array(VOTES);
   let compared = 0;
   let mismatched = 0;
-  for (let node = 0; node < twinOf.length; node++) {
-    const twin = twinOf[node]!;
-    if (twin === NONE) continue;
+  for (let node = 0; node < counterpartOf.length; node++) {
+    const counterpart = counterpartOf[node]!;
+    if (counterpart === NONE) continue;
     const mark = before.mark[node]!;
-    if (mark === 0 || after.mark[twin] === 0) {
+    if (mark === 0 || after.mark[counterpart] === 0) {
       // One of V8's internals has only its size to show that it is the same.
-      if (mark !== after.mark[twin] || before.selfSize[node] !== after.selfSize[twin]) twinOf[node] = NONE;
+      if (mark !== after.mark[counterpart] || before.selfSize[node] !== after.selfSize[counterpart])
+        counterpartOf[node] = NONE;
       continue;
     }
-    if (mark !== after.mark[twin]) twinOf[node] = NONE;
-    // V8's thousands of built-in strings have the same ids in every process, so strings have no vote.
+    if (mark !== after.mark[counterpart]) counterpartOf[node] = NONE;
+    // V8's thousands of built-in strings have the same ids in every process, so strings are not counted.
     if (mark < 0 || voted[mark & (VOTES - 1)]) continue;
     voted[mark & (VOTES - 1)] = 1;
     compared++;
-    if (twinOf[node] === NONE) mismatched++;
+    if (counterpartOf[node] === NONE) mismatched++;
   }
   const sameProcess = compared > 0 && mismatched <= compared * MAX_MISMATCH_SHARE;
-  return { sameProcess, reversed: sameProcess && newestId(before) > newestId(after), twinOf };
+  return { sameProcess, reversed: sameProcess && newestId(before) > newestId(after), counterpartOf };
 }

@@ -43,7 +43,7 @@ export class Labeller {
     let text = this.steps.textOf(node, kind);
     if (kind === Step.variable) text += `\n${scopes.fileOf(this.paths.parent[node]!) ?? ''}`;
     if (kind === Step.exported) text += `\n${scopes.fileOfFunction(scopes.exportAt(node)!.body) ?? ''}`;
-    if (kind === Step.start) text += `\n${this.steps.landmarks.at(node)?.file ?? ''}`;
+    if (kind === Step.start) text += `\n${this.steps.wellKnown.at(node)?.file ?? ''}`;
     return this.places.labels.numberOf(text);
   }
 }

@@ -7,56 +7,57 @@ import { Labeller } from './labeller';
 import { type Places, TOP } from './places';
 
 /** The label of the code and hidden classes that hang off a place. */
-export const MACHINERY_LABEL = ' → (compiled code)';
+export const CODE_LABEL = ' → (compiled code)';
 
 export interface Placement {
   /** `NONE` for a node that no strong path reaches. */
   placeOf: Int32Array;
-  /** 1 for a node that stands at its place, 0 for the internals of one that does. */
-  stands: Uint8Array;
+  /** 1 for a value, which is counted at its place. 0 for its internals, which only add their size. */
+  isValue: Uint8Array;
   /** The nearest value or scope before each on its path. `NONE` for code, and for a node not reached. */
   ownerOf: Int32Array;
 }
 
 /** The placement of the other snapshot, and for each node of this one its node there. */
-type Twins = Placement & { of: Int32Array };
+type Counterparts = Placement & { of: Int32Array };
 
 function findOwners({ nodeCount, role }: Heap, { order, count, parent }: PathTree): Int32Array {
   const ownerOf = new Int32Array(nodeCount).fill(NONE);
   for (let index = 1; index < count; index++) {
     const node = order[index]!;
     const source = parent[node]!;
-    if (role[node] === Role.machinery || role[source] === Role.machinery) continue;
+    if (role[node] === Role.code || role[source] === Role.code) continue;
     ownerOf[node] = role[source] === Role.internal ? ownerOf[source]! : source;
   }
   return ownerOf;
 }
 
 /**
- * V8 can give a dead object's id to one born at its address. Were such a twin believed, all that the
+ * V8 can give a dead object's id to one born at its address. Were such a counterpart believed, all that the
  * dead one held would be counted elsewhere, and a cache that only replaced its array would seem to
- * have grown from nothing. So an owner's twin counts only if it still owns one of the same objects.
+ * have grown from nothing. So an owner's counterpart counts only if it still owns one of the same objects.
  */
-function findDoubtful(ownerOf: Int32Array, twins: Twins): Uint8Array {
+function findUnconfirmedOwners(ownerOf: Int32Array, counterparts: Counterparts): Uint8Array {
   const confirmed = new Uint8Array(ownerOf.length);
-  const doubtful = new Uint8Array(ownerOf.length);
+  const unconfirmed = new Uint8Array(ownerOf.length);
   for (let node = 0; node < ownerOf.length; node++) {
     const owner = ownerOf[node]!;
     if (owner === NONE) continue;
-    const twin = twins.of[node]!;
-    if (twin !== NONE && twins.ownerOf[twin] === twins.of[owner]) confirmed[owner] = 1;
-    doubtful[owner] = 1 - confirmed[owner]!;
+    const counterpart = counterparts.of[node]!;
+    if (counterpart !== NONE && counterparts.ownerOf[counterpart] === counterparts.of[owner])
+      confirmed[owner] = 1;
+    unconfirmed[owner] = 1 - confirmed[owner]!;
   }
-  return doubtful;
+  return unconfirmed;
 }
 
 class Placer implements Placement {
   readonly placeOf: Int32Array;
-  readonly stands: Uint8Array;
+  readonly isValue: Uint8Array;
   readonly ownerOf: Int32Array;
   private readonly paths: PathTree;
   private readonly labeller: Labeller;
-  private readonly machinery: number;
+  private readonly codeLabel: number;
 
   constructor(
     private readonly heap: Heap,
@@ -64,21 +65,21 @@ class Placer implements Placement {
   ) {
     this.paths = findShortestPaths(heap);
     this.labeller = new Labeller(heap, this.paths, places);
-    this.machinery = places.labels.numberOf(MACHINERY_LABEL);
+    this.codeLabel = places.labels.numberOf(CODE_LABEL);
     this.placeOf = new Int32Array(heap.nodeCount).fill(NONE).fill(TOP, 0, 1);
-    this.stands = new Uint8Array(heap.nodeCount);
+    this.isValue = new Uint8Array(heap.nodeCount);
     this.ownerOf = findOwners(heap, this.paths);
   }
 
-  placeTwins(twins: Twins): this {
+  placeCounterparts(counterparts: Counterparts): this {
     const { order, count } = this.paths;
-    const doubtful = findDoubtful(this.ownerOf, twins);
+    const unconfirmed = findUnconfirmedOwners(this.ownerOf, counterparts);
     for (let index = 1; index < count; index++) {
       const node = order[index]!;
-      const twin = doubtful[node] ? NONE : twins.of[node]!;
-      if (twin === NONE) continue;
-      this.placeOf[node] = twins.placeOf[twin]!;
-      this.stands[node] = twins.stands[twin]!;
+      const counterpart = unconfirmed[node] ? NONE : counterparts.of[node]!;
+      if (counterpart === NONE) continue;
+      this.placeOf[node] = counterparts.placeOf[counterpart]!;
+      this.isValue[node] = counterparts.isValue[counterpart]!;
     }
     return this;
   }
@@ -94,7 +95,7 @@ class Placer implements Placement {
         for (let edge = firstEdge[source]!; edge < firstEdge[source + 1]!; edge++) {
           const target = edgeTarget[edge]!;
           if (this.placeOf[target] !== NONE || edgeKind[edge]! >= FIRST_WEAK_KIND) continue;
-          if (this.reroute(target, source, edge)) sources.push(target);
+          if (this.placeThrough(target, source, edge)) sources.push(target);
         }
       }
     }
@@ -103,16 +104,16 @@ class Placer implements Placement {
 
   /** Gives each node that is left the place that its shortest path leads to. */
   finish(): Placement {
-    const { placeOf, stands, ownerOf, paths } = this;
+    const { placeOf, isValue, ownerOf, paths } = this;
     for (let index = 1; index < paths.count; index++) {
       const node = paths.order[index]!;
       if (placeOf[node] === NONE) this.place(node, true);
     }
     release(paths.via, paths.parent, paths.order);
-    return { placeOf, stands, ownerOf };
+    return { placeOf, isValue, ownerOf };
   }
 
-  private reroute(node: number, source: number, edge: number): boolean {
+  private placeThrough(node: number, source: number, edge: number): boolean {
     const { placeOf } = this;
     const { via, parent } = this.paths;
     const shortestVia = via[node]!;
@@ -121,7 +122,7 @@ class Placer implements Placement {
     parent[node] = source;
     this.place(node, false);
     // Compiled code refers to nearly anything, and holds none of it for the programmer.
-    if (placeOf[node] !== NONE && this.places.label[placeOf[node]!] !== this.machinery) return true;
+    if (placeOf[node] !== NONE && this.places.label[placeOf[node]!] !== this.codeLabel) return true;
     placeOf[node] = NONE;
     via[node] = shortestVia;
     parent[node] = shortestParent;
@@ -130,7 +131,7 @@ class Placer implements Placement {
 
   /** Takes the last step of the node's path. Without `mayCreate`, a step to a new place leaves it unplaced. */
   private place(node: number, mayCreate: boolean): void {
-    const { heap, places, labeller, machinery, placeOf } = this;
+    const { heap, places, labeller, codeLabel, placeOf } = this;
     const source = this.paths.parent[node]!;
     const kind = labeller.steps.kindOf(node);
     // A file's top level is a better start than whichever chain of modules happens to lead to it.
@@ -140,14 +141,14 @@ class Placer implements Placement {
       (kind === Step.variable && labeller.scopes.isModule(source));
     const above = isStart ? TOP : placeOf[source]!;
     if (above === NONE) return;
-    const isMachinery = !isStart && heap.role[node] === Role.machinery;
-    const isPart = places.label[above] === machinery || (kind === Step.folded && !isMachinery);
+    const isCode = !isStart && heap.role[node] === Role.code;
+    const isPart = places.label[above] === codeLabel || (kind === Step.folded && !isCode);
     if (isPart) placeOf[node] = above;
     else {
-      const label = isMachinery ? machinery : labeller.labelOf(node, kind);
+      const label = isCode ? codeLabel : labeller.labelOf(node, kind);
       placeOf[node] = places.step(above, label, heap.classOf[node]!, mayCreate);
     }
-    this.stands[node] = Number(!isPart && !isMachinery);
+    this.isValue[node] = Number(!isPart && !isCode);
   }
 }
 
@@ -156,10 +157,10 @@ export const placeNodes = (heap: Heap, places: Places): Placement => new Placer(
 
 /**
  * The same for the second snapshot of a pair, so that a path that merely changed is not growth. A node
- * takes its twin's place. Two processes have no twins, and they order their hash tables differently, so
+ * takes its counterpart's place. Two processes have no counterparts, and they order their hash tables differently, so
  * a shared object is met through another of its owners: there, a path that the other snapshot took wins.
  */
-export function placeNodesAlike(heap: Heap, places: Places, twins?: Twins): Placement {
+export function placeNodesAlike(heap: Heap, places: Places, counterparts?: Counterparts): Placement {
   const placer = new Placer(heap, places);
-  return (twins ? placer.placeTwins(twins) : placer.placeKnown()).finish();
+  return (counterparts ? placer.placeCounterparts(counterparts) : placer.placeKnown()).finish();
 }

@@ -10,7 +10,7 @@ export const Role = {
   /** The variables that closures share. */
   scope: 2,
   /** Compiled code and hidden classes. */
-  machinery: 3,
+  code: 3,
   root: 4,
 } as const;
 
@@ -24,13 +24,13 @@ export interface Classes {
 /** A graph whose nodes are sorted into constructors and roles. */
 export interface Heap extends HeapGraph, Classes {}
 
-type Sort = [className: string, role: number];
+type Classification = [className: string, role: number];
 
-const SORT_BY_KIND = new Map<number, Sort>([
+const CLASS_BY_KIND = new Map<number, Classification>([
   [NodeKind.hidden, ['(system)', Role.internal]],
   [NodeKind.array, ['(array)', Role.internal]],
   [NodeKind.string, ['(string)', Role.value]],
-  [NodeKind.code, ['(compiled code)', Role.machinery]],
+  [NodeKind.code, ['(compiled code)', Role.code]],
   [NodeKind.closure, ['Function', Role.value]],
   [NodeKind.regexp, ['RegExp', Role.value]],
   [NodeKind.number, ['(number)', Role.value]],
@@ -39,14 +39,14 @@ const SORT_BY_KIND = new Map<number, Sort>([
   [NodeKind['sliced string'], ['(sliced string)', Role.value]],
   [NodeKind.symbol, ['(symbol)', Role.value]],
   [NodeKind.bigint, ['(bigint)', Role.value]],
-  [NodeKind['object shape'], ['(object shape)', Role.machinery]],
+  [NodeKind['object shape'], ['(object shape)', Role.code]],
   [NodeKind['wasm object'], ['(wasm object)', Role.value]],
 ]);
 
 const EMBEDDER_INTERNAL = /^(Node \/ |InternalNode$|Pending activities$)|::/;
 
 /** V8 adds a URL to a window's name, and attributes to an element's. Those are data, not its class. */
-function sortByName(name: string, isNative: boolean): Sort {
+function classifyByName(name: string, isNative: boolean): Classification {
   if (/^system \/ Context\b/.test(name)) return ['system / Context', Role.scope];
   if (name.startsWith(REALM_NAME)) return [REALM_NAME, Role.internal];
   if (name.startsWith('system / ') || (isNative && EMBEDDER_INTERNAL.test(name)))
@@ -65,13 +65,13 @@ export function classify(nodes: NodeColumns, classes = new Interner()): Classes 
   let classOf: Classes['classOf'] = new Uint16Array(nodeCount);
   const role = new Uint8Array(nodeCount);
   // A class and a role in one number that is never 0, so that one look-up serves a node.
-  const pack = ([name, itsRole]: Sort) => ((classes.numberOf(name) + 1) << 3) | itsRole;
+  const pack = ([name, itsRole]: Classification) => ((classes.numberOf(name) + 1) << 3) | itsRole;
   const byKind = new Int32Array(256);
-  for (const [kind, sort] of SORT_BY_KIND) byKind[kind] = pack(sort);
+  for (const [kind, sort] of CLASS_BY_KIND) byKind[kind] = pack(sort);
   // For each string: as an object's name, a native's, and the same two when detached.
   const byName = new Int32Array(strings.count * 4);
   const learn = (node: number, slot: number) => {
-    const [name, itsRole] = sortByName(strings.get(nodeName[node]!), nodeKind[node] === NodeKind.native);
+    const [name, itsRole] = classifyByName(strings.get(nodeName[node]!), nodeKind[node] === NodeKind.native);
     const prefix =
       detached[node] && itsRole === Role.value && !name.startsWith('Detached ') ? 'Detached ' : '';
     return (byName[slot] = pack([prefix + name, itsRole]));

@@ -103,7 +103,7 @@ class Search implements PathTree {
   private mustWait(node: number, round: number): boolean {
     const { heap } = this;
     const role = heap.role[node];
-    if (role === Role.machinery) return true;
+    if (role === Role.code) return true;
     if (round !== Round.fromGlobals) {
       return role === Role.root && PASSING_ROOTS.some((name) => isNamed(heap, node, name));
     }

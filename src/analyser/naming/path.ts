@@ -89,7 +89,7 @@ export class PathWriter {
     });
     if (variable < 0) return undefined;
     const last = nodes[variable]!;
-    if (this.steps.kindOf(last) === Step.start) return this.steps.landmarks.at(last)?.file;
+    if (this.steps.kindOf(last) === Step.start) return this.steps.wellKnown.at(last)?.file;
     if (variable === 0) return undefined;
     const exported = this.scopes.exportAt(last);
     if (exported) return this.scopes.fileOfFunction(exported.body);

@@ -13,7 +13,7 @@ import {
   ROOT,
 } from '../graph/graph';
 import type { PathTree } from '../graph/shortest-paths';
-import { Landmarks } from './landmarks';
+import { WellKnownObjects } from './well-known-objects';
 import { nameOf, quoted, shown } from './names';
 import type { Scopes } from './scopes';
 
@@ -65,7 +65,7 @@ function propertyText(name: string, isHidden: boolean): string {
 }
 
 export class Steps {
-  readonly landmarks: Landmarks;
+  readonly wellKnown: WellKnownObjects;
   private readonly plainClass: number;
   private readonly mapClass: number;
   private readonly setClass: number;
@@ -75,7 +75,7 @@ export class Steps {
     private readonly paths: PathTree,
     private readonly scopes: Scopes,
   ) {
-    this.landmarks = new Landmarks(heap);
+    this.wellKnown = new WellKnownObjects(heap);
     this.plainClass = heap.classNames.indexOf('Object');
     this.mapClass = heap.classNames.indexOf('Map');
     this.setClass = heap.classNames.indexOf('Set');
@@ -87,7 +87,7 @@ export class Steps {
     const source = paths.parent[node]!;
     const edgeKind = heap.edgeKind[paths.via[node]! - 1];
     const role = heap.role[node];
-    if (role === Role.root || this.isMainRealm(node) || this.landmarks.at(node)) return Step.start;
+    if (role === Role.root || this.isMainRealm(node) || this.wellKnown.at(node)) return Step.start;
     if (edgeKind === EdgeKind.context) return Step.variable;
     if (edgeKind === EdgeKind.weakMapKey) return Step.weakMapValue;
     if (heap.role[source] === Role.value) {
@@ -211,7 +211,7 @@ export class Steps {
   }
 
   private rootText(node: number): string {
-    if (this.heap.role[node] !== Role.root) return this.landmarks.at(node)?.name ?? 'globalThis';
+    if (this.heap.role[node] !== Role.root) return this.wellKnown.at(node)?.name ?? 'globalThis';
     const name = rawName(this.heap, node);
     if (Object.hasOwn(ROOT_NAMES, name)) return ROOT_NAMES[name]!;
     return name.startsWith('(') ? shown(name) : `(${shown(name.replace(/^Node \/ /, 'Node.js '))})`;

@@ -20,7 +20,7 @@ export interface Operation {
 /** A handler or a node holds its whole result in memory, and few healthy ones hold this much each time. */
 const DEFAULT_MIN_BYTES = 10_000_000;
 
-/** One large result is an event. This many in a row are what the operation does. */
+/** One large result may be an exception. This many in a row are typical of the operation. */
 const SAMPLES_IN_A_ROW = 3;
 
 /** An alert holds down to this share of its thresholds, so that a size near one does not flap. */

@@ -1,5 +1,5 @@
-// A ring of ten sizes cannot tell a leak from a cache that fills or a queue that drains. So the largest
-// records are followed as the heap's floor is, over the same windows and with the same patience.
+// A history of ten sizes cannot tell a leak from a cache that fills or a queue that drains. So the largest
+// records are followed as the heap's floor is, over the same windows and by the same criteria.
 import type { Condition } from '../../model/alerts';
 import { formatByteRate, formatBytes, formatCount } from '../../model/format';
 import { OVERFLOW_NAME, SOURCES, type ProfileRecord, type RecordThresholds } from '../../model/records';
@@ -30,10 +30,10 @@ const MAX_FOLLOWED = 32;
 /** Growth counts once it has passed the earlier peak by this factor. */
 const PEAK_MARGIN = 1.2;
 
-const DEMAND: GrowthCriteria = {
-  // One collection wanders far more than a whole heap does, and its estimate wanders too.
+const CRITERIA: GrowthCriteria = {
+  // The size of one collection varies far more than that of a whole heap, and is only an estimate.
   minRise: (floor) => Math.max(1000, 0.25 * floor),
-  // State such as sessions follows the load one for one, with no base to damp it.
+  // State such as sessions is proportional to the traffic, with no fixed part as the heap has.
   maxLoadFactor: 10,
 };
 
@@ -60,7 +60,7 @@ export class GrowthJudge {
     this.followed.clear();
   }
 
-  /** Undefined unless the record has been growing for longer than its ring shows. */
+  /** Undefined unless the record has been growing for longer than its history of sizes shows. */
   bytesPerSecond(id: string): number | undefined {
     const course = this.followed.get(id)?.tracker.course();
     return course && course.state !== 'steady' ? course.ratePerSecond : undefined;
@@ -103,7 +103,7 @@ export class GrowthJudge {
     followed.count = record.count;
     const value = Math.min(...fresh.map(({ bytes }) => bytes));
     const low = fresh.length > 0 ? { atMs: this.clockMs, value } : undefined;
-    followed.tracker.add({ low, elapsedMs, requests, allocatedBytes }, DEMAND);
+    followed.tracker.add({ low, elapsedMs, requests, allocatedBytes }, CRITERIA);
     const { state, ratePerSecond, windowMs } = followed.tracker.course();
     if (state === 'steady' && low) followed.peakBytes = Math.max(followed.peakBytes, value);
     if (state !== 'leaking') followed.fromBytes = undefined;

@@ -1,12 +1,12 @@
 import { identityOf, type ProfileRecord, type RecordTrend } from '../../model/records';
 
-/** One step up is a load, not a trend. */
+/** A single rise, as when data is first loaded, is not a trend. */
 const MIN_RISES = 2;
 
 /** Sizes that vary at random fall as often as they rise. A trend rises this many times for each fall. */
 const RISES_PER_FALL = 4;
 
-/** The growth of a record over its ring of recent sizes, if that is steady. */
+/** The growth of a record over its recent sizes, if that is steady. */
 export function trendOf(record: ProfileRecord): RecordTrend | undefined {
   const [first, ...rest] = record.history;
   const last = rest.at(-1);

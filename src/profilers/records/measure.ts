@@ -17,7 +17,7 @@ const LARGEST_KEYS = 5;
 const MAX_NAMED_MAP_ENTRIES = 16;
 
 /** A copy: a string cut from a longer one keeps all of that one alive. */
-export function detached(text: string): string {
+export function copyString(text: string): string {
   return Buffer.from(text).toString();
 }
 
@@ -39,7 +39,7 @@ export function measure(value: unknown, budget: number): Measurement {
   for (const child of named.sort((a, b) => b.bytes - a.bytes)) {
     const key = redactKey(child.key);
     if (largestKeys.some((known) => known.key === key)) continue;
-    if (largestKeys.push({ key: detached(key), bytes: Math.round(child.bytes) }) === LARGEST_KEYS) break;
+    if (largestKeys.push({ key: copyString(key), bytes: Math.round(child.bytes) }) === LARGEST_KEYS) break;
   }
   return { bytes, estimated, entries, largestKeys };
 }

@@ -1,5 +1,5 @@
 import { identityOf, type Direction, type ProfileRecord, type RecordIdentity } from '../../model/records';
-import { detached, type Measurement } from './measure';
+import { copyString, type Measurement } from './measure';
 
 /** What is sized: one payload, state or operation. */
 export interface Subject extends Omit<RecordIdentity, 'id' | 'direction'> {
@@ -17,9 +17,9 @@ export function recordId({ kind, name, key = name, property }: Subject, directio
 }
 
 export function newRecord(subject: Subject, direction?: Direction): ProfileRecord {
-  const id = detached(recordId(subject, direction));
+  const id = copyString(recordId(subject, direction));
   return {
-    ...identityOf({ ...subject, id, name: detached(subject.name.slice(0, MAX_NAME_LENGTH)), direction }),
+    ...identityOf({ ...subject, id, name: copyString(subject.name.slice(0, MAX_NAME_LENGTH)), direction }),
     lastBytes: 0,
     maxBytes: 0,
     totalBytes: 0,

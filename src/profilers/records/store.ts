@@ -42,7 +42,7 @@ export class RecordStore {
     for (const [id, { record }] of this.entries) if (unwanted(record)) this.entries.delete(id);
   }
 
-  /** Makes room if it was lacking. The records that have carried the most bytes stay, so a flood of names evicts itself. */
+  /** Makes room if it was lacking. The records that have carried the most bytes stay, so many one-off names cannot evict them. */
   endInterval(): void {
     this.intervals++;
     const capacity = this.capacity();

@@ -1,9 +1,9 @@
-// Objects that any Node.js code can name. How the search happened to reach one tells nobody anything.
+// `process` and the cached modules. Any code can name them, so a path starts there, however the search reached them.
 import { printable } from '../../model/format';
 import type { Heap } from '../graph/classes';
 import { EdgeKind } from '../graph/graph';
 
-export interface Landmark {
+export interface WellKnownObject {
   name: 'process' | 'module';
   file?: string;
 }
@@ -20,17 +20,17 @@ function hasProperties({ firstEdge, edgeKind, edgeName, strings }: Heap, node: n
   return names.every(has);
 }
 
-export class Landmarks {
+export class WellKnownObjects {
   private readonly processClass: number;
   private readonly moduleClass: number;
-  private cachedModules?: Map<number, Landmark>;
+  private cachedModules?: Map<number, WellKnownObject>;
 
   constructor(private readonly heap: Heap) {
     this.processClass = heap.classNames.indexOf('process');
     this.moduleClass = heap.classNames.indexOf('Module');
   }
 
-  at(node: number): Landmark | undefined {
+  at(node: number): WellKnownObject | undefined {
     const itsClass = this.heap.classOf[node];
     if (itsClass === this.moduleClass) return (this.cachedModules ??= this.findCachedModules()).get(node);
     const isProcess = itsClass === this.processClass && hasProperties(this.heap, node, 'versions', 'dlopen');
@@ -38,11 +38,11 @@ export class Landmarks {
   }
 
   /** Only those in `require.cache`. One that was deleted from it may be the leak, so its path matters. */
-  private findCachedModules(): Map<number, Landmark> {
+  private findCachedModules(): Map<number, WellKnownObject> {
     const { heap } = this;
     const { nodeCount, classOf, firstEdge, edgeKind, edgeName, edgeTarget, strings } = heap;
     const plainClass = heap.classNames.indexOf('Object');
-    const modules = new Map<number, Landmark>();
+    const modules = new Map<number, WellKnownObject>();
     for (let node = 0; node < nodeCount; node++) {
       if (classOf[node] !== plainClass) continue;
       for (let edge = firstEdge[node]!; edge < firstEdge[node + 1]!; edge++) {
