@@ -1,4 +1,3 @@
-import { getHeapSpaceStatistics } from 'node:v8';
 import { sum } from '../model/statistics';
 import { MAJOR_SHARE, rankSuspects } from './rank/rank';
 import { discoveredRecords } from './rank/records';
@@ -156,7 +155,12 @@ class InvestigationController implements Investigation {
       const reason = `The inspector is unavailable (${denied}), so only exports, globals and handles are searched.`;
       return { state: 'unavailable', reason };
     }
-    return { state: current.answered ? 'answered' : 'running', ...(limitation && { reason: limitation }) };
+    const skipped = current.investigator?.skipped() ?? [];
+    return {
+      state: current.answered ? 'answered' : 'running',
+      ...(limitation && { reason: limitation }),
+      ...(skipped.length > 0 && { skipped }),
+    };
   }
 
   update(input: InvestigationInput): void {
@@ -199,9 +203,7 @@ class InvestigationController implements Investigation {
       heapBytesPerSecond: growthOf(floors, 'heap'),
       heapFloorBytes: floorOf(floors, 'heap'),
       heapUsedBytes: input.heapUsedBytes,
-      largeObjectBytes:
-        getHeapSpaceStatistics().find(({ space_name }) => space_name === 'large_object_space')
-          ?.space_used_size ?? 0,
+      answerWanted: severity !== undefined,
       socketsGrow: growthOf(floors, 'sockets') > 0,
     });
   }
@@ -243,6 +245,7 @@ class InvestigationController implements Investigation {
           config: context.config,
           gcBudget: context.gcBudget,
           own: [context, this, this.owner],
+          checkIntervalMs: () => context.config.intervalMs,
           isSamplerLeased,
           yieldToLeases,
           allocationBytesPerSecond: () => context.getReport().memory.allocationBytesPerSecond,

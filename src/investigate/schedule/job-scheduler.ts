@@ -2,22 +2,22 @@ import type { Job } from './job';
 
 /** In the order in which they go first. */
 const NAMES = ['sites', 'follow', 'walk'] as const;
-type Name = (typeof NAMES)[number];
+export type JobName = (typeof NAMES)[number];
 
 /** Shares an investigation's time between its jobs: at most one of each kind. */
 export class JobScheduler {
-  private readonly jobs = new Map<Name, { job: Job; spentMs: number }>();
+  private readonly jobs = new Map<JobName, { job: Job; spentMs: number }>();
 
-  has(name: Name): boolean {
+  has(name: JobName): boolean {
     return this.jobs.has(name);
   }
 
   /** Does nothing while the last job of that name is unfinished. */
-  start(name: Name, create: () => Job): void {
+  start(name: JobName, create: () => Job): void {
     if (!this.jobs.has(name)) this.jobs.set(name, { job: create(), spentMs: 0 });
   }
 
-  cancel(name: Name): void {
+  cancel(name: JobName): void {
     this.jobs.delete(name);
   }
 
@@ -27,8 +27,8 @@ export class JobScheduler {
   }
 
   /** Steps the job that has had the least time, and says whether there was one. A job that throws has ended. */
-  step(mayRun: (name: Name) => boolean): boolean {
-    let [name, entry] = [] as [Name?, { job: Job; spentMs: number }?];
+  step(mayRun: (name: JobName) => boolean): boolean {
+    let [name, entry] = [] as [JobName?, { job: Job; spentMs: number }?];
     for (const one of NAMES) {
       const candidate = mayRun(one) ? this.jobs.get(one) : undefined;
       if (candidate && (!entry || candidate.spentMs < entry.spentMs)) [name, entry] = [one, candidate];
