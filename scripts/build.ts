@@ -2,13 +2,18 @@
 // so it cannot conflict with the application's SDK, and the host loads one file instead of a hundred.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { build, type Metafile, type Plugin } from 'esbuild';
+import { build, type BuildOptions, type Metafile, type Plugin } from 'esbuild';
 import { backgroundTimers } from './background-timers';
 import { ENTRIES } from './entries';
 import { trimRequires } from './trim-requires';
 
 const root = resolve(__dirname, '..');
-const outputBySource = new Map(Object.entries(ENTRIES).map(([name, source]) => [join(root, source), name]));
+
+/** Every bundle takes its clocks and timers from this file, which captures them when the first bundle loads. */
+const REAL_TIME = { 'real-time': 'src/measure/process/real-time.ts' };
+const outputBySource = new Map(
+  Object.entries({ ...ENTRIES, ...REAL_TIME }).map(([name, source]) => [join(root, source), name]),
+);
 
 /** An import of another entry point stays a `require`, so its state is shared and it can load lazily. */
 const linkEntries: Plugin = {
@@ -41,9 +46,8 @@ function licencesOf(metafile: Metafile): string {
 
 async function main(): Promise<void> {
   rmSync(join(root, 'dist'), { recursive: true, force: true });
-  const { metafile } = await build({
+  const options: BuildOptions = {
     absWorkingDir: root,
-    entryPoints: ENTRIES,
     outdir: 'dist',
     bundle: true,
     platform: 'node',
@@ -54,8 +58,14 @@ async function main(): Promise<void> {
     supported: { 'dynamic-import': false },
     mainFields: ['module', 'main'],
     plugins: [linkEntries, backgroundTimers, trimRequires],
-    metafile: true,
     logLevel: 'warning',
+  };
+  await build({ ...options, entryPoints: REAL_TIME });
+  const { metafile } = await build({
+    ...options,
+    entryPoints: ENTRIES,
+    inject: [join(root, 'scripts/real-time.ts')],
+    metafile: true,
   });
   writeFileSync(join(root, 'dist/THIRD-PARTY-LICENSES.txt'), licencesOf(metafile));
 }

@@ -1,17 +1,15 @@
-// Injected into every bundle by the build: each name here replaces the global of that name, so that no timer of ours
+// Injected into every bundle by the build: each export replaces the global of that name, so that no timer of ours
 // lands in an application's fake clock, and none of our clocks follows it.
+import * as real from '../src/measure/process/real-time';
+
+// Copied into constants, because esbuild cannot inject a name that is exported straight from another bundle.
+export const { setTimeout, clearTimeout, setInterval, clearInterval, setImmediate, clearImmediate } = real;
+export const { queueMicrotask, performance, RealDate: Date } = real;
+const { dateNow, nextTick, performanceNow } = real;
+
 export {
-  clearImmediate,
-  clearInterval,
-  clearTimeout,
   dateNow as 'Date.now',
   nextTick as 'process.nextTick',
-  performance,
   performanceNow as 'performance.now',
-  queueMicrotask,
-  RealDate as Date,
-  setImmediate,
-  setInterval,
-  setTimeout,
   setTimeout as 'globalThis.setTimeout',
-} from '../src/measure/process/real-time';
+};

@@ -4,7 +4,7 @@
 // Node's functions are captured when the package loads. If they have been replaced by then, by any library,
 // equivalents are built from parts of Node that no fake clock touches.
 import { performance } from 'node:perf_hooks';
-import * as timers from 'node:timers';
+import timers from 'node:timers';
 import { runInNewContext } from 'node:vm';
 import { builtin } from './builtins';
 
@@ -31,24 +31,21 @@ function areNodesOwn({ setTimeout, setInterval, setImmediate }: Timers): boolean
 }
 
 /** A socket's idle timer is made inside Node, so it leads to the real class of timers. The socket never opens. */
-function findTimeoutClass(): TimeoutClass | undefined {
-  const socket = new (builtin('node:net').Socket)().setTimeout(1);
+function findTimeoutClass(net: typeof import('node:net')): TimeoutClass | undefined {
+  const socket = new net.Socket().setTimeout(1);
   const timer = Object.getOwnPropertySymbols(socket)
-    .map((key) => Reflect.get(socket, key) as object | null | undefined)
+    .map((key) => Reflect.get(socket, key) as NodeJS.Timeout | null | undefined)
     .find((value) => value?.constructor?.name === 'Timeout');
-  socket.setTimeout(0);
-  return timer?.constructor as TimeoutClass | undefined;
+  return timer?.close().constructor as TimeoutClass | undefined;
 }
 
 function rebuildTimers(): Timers | undefined {
-  const Timeout = findTimeoutClass();
-  if (!Timeout) return undefined;
   const starter =
     (repeats: boolean) =>
     (callback: Callback, delayMs?: number, ...args: unknown[]) =>
-      new Timeout(callback, delayMs, args, repeats, true).refresh();
+      Timeout && new Timeout(callback, delayMs, args, repeats, true).refresh();
   const clear = (timer?: NodeJS.Timeout | null) => void timer?.close();
-  return {
+  const rebuilt = {
     setTimeout: starter(false),
     setInterval: starter(true),
     setImmediate: (callback: Callback, ...args: unknown[]) => starter(false)(callback, 1, ...args),
@@ -56,6 +53,19 @@ function rebuildTimers(): Timers | undefined {
     clearInterval: clear,
     clearImmediate: clear,
   } as unknown as Timers;
+  const Timeout = findTimeoutClass(loadNetWith(rebuilt));
+  return Timeout && rebuilt;
+}
+
+/** `node:net` keeps the timers that it finds when it loads. Fakes would stay in it after they are uninstalled. */
+function loadNetWith(real: Timers): typeof import('node:net') {
+  const fakes = Object.fromEntries(Object.keys(real).map((name) => [name, timers[name as keyof Timers]]));
+  Object.assign(timers, real);
+  try {
+    return builtin('node:net');
+  } finally {
+    Object.assign(timers, fakes);
+  }
 }
 
 export const { setTimeout, clearTimeout, setInterval, clearInterval, setImmediate, clearImmediate } =
@@ -67,7 +77,7 @@ export function queueMicrotask(callback: Callback, ...args: unknown[]): void {
 }
 
 /** `process.nextTick`. */
-export const nextTick = sourceOf(process.nextTick).includes('trigger_async_id_symbol')
+export const nextTick = sourceOf(Reflect.get(process, 'nextTick')).includes('trigger_async_id_symbol')
   ? process.nextTick.bind(process)
   : queueMicrotask;
 
