@@ -160,8 +160,8 @@ export class Engine {
       this.profiling.update({
         timestamp,
         warmingUp: detector.warmingUp,
-        stressed: alerts.length > 0,
-        load: sample,
+        alertFiring: alerts.length > 0,
+        traffic: sample,
       }),
     );
     // A watched getter is the application's code, and may have switched the guardian off.

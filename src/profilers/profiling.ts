@@ -44,9 +44,9 @@ export interface ProfilingUpdate {
   timestamp: number;
   warmingUp: boolean;
   /** An alert is firing. */
-  stressed: boolean;
+  alertFiring: boolean;
   /** The work done in the interval. State that grows in step with it raises no alert. */
-  load?: Interval;
+  traffic?: Interval;
 }
 
 /** Of each kind, the largest this many alert. More would be one fault told many times. */
@@ -110,7 +110,7 @@ export class Profiling implements Feature {
   }
 
   /** Called once an interval. */
-  update({ warmingUp, stressed, load }: ProfilingUpdate): void {
+  update({ warmingUp, alertFiring: stressed, traffic: load }: ProfilingUpdate): void {
     const elapsedMs = performance.now() - this.updatedAtMs;
     this.updatedAtMs += elapsedMs;
     this.sampling.beginInterval(this.options, this.context.config.intervalMs, stressed);

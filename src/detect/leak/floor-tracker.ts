@@ -57,7 +57,7 @@ export class FloorTracker {
     else this.fireIfLeaking(criteria);
   }
 
-  course(): TrendEstimate {
+  trend(): TrendEstimate {
     const growth = this.leak ?? this.suspicion?.growth;
     if (!growth) return STEADY;
     return {

@@ -53,7 +53,7 @@ function criteriaFor(resource: Resource, thresholds: LeakThresholds): GrowthCrit
   const least = memory ? bytes : thresholds.leakMinHandles;
   return {
     minRise: (floor) => Math.max(least, thresholds.leakMinRatio * floor),
-    maxLoadFactor: memory ? MAX_MEMORY_TRAFFIC_FACTOR : MAX_HANDLE_TRAFFIC_FACTOR,
+    maxTrafficFactor: memory ? MAX_MEMORY_TRAFFIC_FACTOR : MAX_HANDLE_TRAFFIC_FACTOR,
   };
 }
 
@@ -103,7 +103,7 @@ export class LeakDetector {
   /** Whether a collection is needed to tell growth from garbage. */
   wantsCollection(): CollectionReason | undefined {
     const growing = COLLECTED.some((resource) => {
-      const trend = this.trackers.get(resource)?.course();
+      const trend = this.trackers.get(resource)?.trend();
       return trend && trend.state !== 'steady' && trend.windowIntervals <= FAST_WINDOW_INTERVALS;
     });
     const reason = growing || this.rose ? 'suspected' : this.unconfirmed ? 'routine' : undefined;
@@ -120,7 +120,7 @@ export class LeakDetector {
       const floor = this.floors.get(resource);
       return floor === undefined
         ? []
-        : [{ resource, floor, ...(this.trackers.get(resource)?.course() ?? STEADY) }];
+        : [{ resource, floor, ...(this.trackers.get(resource)?.trend() ?? STEADY) }];
     });
     const rateOf = (wanted: (trend: FloorTrend) => boolean) =>
       sum(trends.filter(wanted).map((t) => t.ratePerSecond));
@@ -157,7 +157,7 @@ export class LeakDetector {
     this.intervalsSinceCollected = lows.collected ? 0 : this.intervalsSinceCollected + 1;
     const leakMayBeYoung =
       this.scavengesSinceCollected < SCAVENGES_TO_PROMOTE &&
-      this.trackers.get('heap')?.course().state === 'leaking';
+      this.trackers.get('heap')?.trend().state === 'leaking';
     this.scavengesSinceCollected = lows.collected ? 0 : this.scavengesSinceCollected + gc.minorCount;
     const above = COLLECTED.map((resource) => {
       const low = resource === 'heap' ? lows.heapBytes : lows.externalBytes;

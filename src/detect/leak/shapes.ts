@@ -20,7 +20,7 @@ export interface GrowthCriteria {
   /** The least rise over a window that starts at this floor. */
   minRise(floor: number): number;
   /** Growth in step with the traffic is excused, up to this factor. */
-  maxLoadFactor: number;
+  maxTrafficFactor: number;
 }
 
 export interface Growth {

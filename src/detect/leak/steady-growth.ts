@@ -48,7 +48,7 @@ interface Window {
   rise: number;
   /** The least rise that counts as a leak. */
   neededRise: number;
-  maxLoadFactor: number;
+  maxTrafficFactor: number;
   growth: Growth;
 }
 
@@ -93,10 +93,10 @@ function outgrowsTraffic({
   growth,
   rise,
   neededRise,
-  maxLoadFactor,
+  maxTrafficFactor,
 }: Window): boolean {
   const earlier = level >= FIRST_LEVEL_WITH_LAG ? trafficGrowth(history.buckets(level + 1)) : 1;
-  const factor = Math.min(maxLoadFactor, Math.max(trafficGrowth(buckets), earlier));
+  const factor = Math.min(maxTrafficFactor, Math.max(trafficGrowth(buckets), earlier));
   return rise - growth.from * (factor - 1) >= neededRise;
 }
 
@@ -157,7 +157,7 @@ function measureWindow(history: FloorHistory, level: number, criteria: GrowthCri
     typicalStep,
     rise: typicalStep * (SEGMENTS - 1),
     neededRise: criteria.minRise(growth.from) + ownRise,
-    maxLoadFactor: criteria.maxLoadFactor,
+    maxTrafficFactor: criteria.maxTrafficFactor,
     growth,
   };
 }

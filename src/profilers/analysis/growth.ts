@@ -34,7 +34,7 @@ const CRITERIA: GrowthCriteria = {
   // The size of one collection varies far more than that of a whole heap, and is only an estimate.
   minRise: (floor) => Math.max(1000, 0.25 * floor),
   // State such as sessions is proportional to the traffic, with no fixed part as the heap has.
-  maxLoadFactor: 10,
+  maxTrafficFactor: 10,
 };
 
 /** An HTTP body is streamed and let go, and grows with the data behind it. */
@@ -62,8 +62,8 @@ export class GrowthJudge {
 
   /** Undefined unless the record has been growing for longer than its history of sizes shows. */
   bytesPerSecond(id: string): number | undefined {
-    const course = this.followed.get(id)?.tracker.course();
-    return course && course.state !== 'steady' ? course.ratePerSecond : undefined;
+    const trend = this.followed.get(id)?.tracker.trend();
+    return trend && trend.state !== 'steady' ? trend.ratePerSecond : undefined;
   }
 
   condition(
@@ -104,7 +104,7 @@ export class GrowthJudge {
     const value = Math.min(...fresh.map(({ bytes }) => bytes));
     const low = fresh.length > 0 ? { atMs: this.clockMs, value } : undefined;
     followed.tracker.add({ low, elapsedMs, requests, allocatedBytes }, CRITERIA);
-    const { state, ratePerSecond, windowMs } = followed.tracker.course();
+    const { state, ratePerSecond, windowMs } = followed.tracker.trend();
     if (state === 'steady' && low) followed.peakBytes = Math.max(followed.peakBytes, value);
     if (state !== 'leaking') followed.fromBytes = undefined;
     else if (record.lastBytes > followed.peakBytes * PEAK_MARGIN)

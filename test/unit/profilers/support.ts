@@ -28,7 +28,13 @@ export function startProfiling(options = {}) {
     /** Ends an interval of ten seconds, and returns the conditions that hold. */
     tick({ requests = 0, ...state } = {}) {
       const load = { elapsedMs: 10_000, requests, allocatedBytes: 1e6 };
-      profiling.update({ timestamp: Date.now(), warmingUp: false, stressed: false, load, ...state });
+      profiling.update({
+        timestamp: Date.now(),
+        warmingUp: false,
+        alertFiring: false,
+        traffic: load,
+        ...state,
+      });
       const { conditions } = analyse();
       firing = new Set(conditions.map(({ id }) => id));
       return conditions;
