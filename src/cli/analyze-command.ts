@@ -2,7 +2,14 @@ import { formatBytes, formatCount, formatPercent } from '../model/format';
 import type { DominatorNode, Retainer, SnapshotAnalysis } from '../analyser';
 import { MAX_DEPTH } from '../analyser/options';
 import { type Command, EXIT, parseFlags, UsageError } from './command';
-import { located, optionalInteger, printResult, SHARED_FLAGS, sourceOf, withAnalyser } from './snapshot-task';
+import {
+  pathWithFile,
+  optionalInteger,
+  printResult,
+  SHARED_FLAGS,
+  sourceOf,
+  withAnalyser,
+} from './snapshot-task';
 import { table } from './table';
 
 interface TreeLine {
@@ -11,12 +18,12 @@ interface TreeLine {
   text: string;
 }
 
-/** An object whose one part holds this share of it adds nothing to that part's row. */
+/** An object is only a wrapper, and gets no row, when one of its children retains this share of its size. */
 const WRAPPER_SHARE = 0.95;
-/** Rows are sorted by size, so such a part comes soon after. */
+/** Rows are sorted by size, so that child is within this many rows of it. */
 const WRAPPER_SEARCH_ROWS = 20;
 
-const leadsTo = (above: string, path: string) =>
+const isPrefixPath = (above: string, path: string) =>
   above !== '' && path.startsWith(above) && /^[.[ ]/.test(path.slice(above.length));
 
 /** Of `app`, `app.cache` and `app.cache.entries`, all of one size, only the last. */
@@ -25,13 +32,15 @@ const withoutWrappers = (rows: Retainer[]) =>
     ({ path, retainedSize }, at) =>
       !rows
         .slice(at + 1, at + 1 + WRAPPER_SEARCH_ROWS)
-        .some((part) => leadsTo(path, part.path) && part.retainedSize >= retainedSize * WRAPPER_SHARE),
+        .some((part) => isPrefixPath(path, part.path) && part.retainedSize >= retainedSize * WRAPPER_SHARE),
   );
 
 /** The tree is at most `MAX_DEPTH` deep. */
 function treeLines(node: DominatorNode, pathAbove = '', branch = '', indent = ''): TreeLine[] {
   const { children, omitted } = node;
-  const label = leadsTo(pathAbove, node.path) ? node.path.slice(pathAbove.length).trimStart() : node.path;
+  const label = isPrefixPath(pathAbove, node.path)
+    ? node.path.slice(pathAbove.length).trimStart()
+    : node.path;
   const hasRest = omitted.count > 0 && children.length > 0;
   const rest = {
     retainedSize: omitted.retainedSize,
@@ -68,7 +77,7 @@ function sections(analysis: SnapshotAnalysis): string[] {
         ...retained,
         id,
         { title: 'Object', cell: (row) => row.name, isText: true },
-        { title: 'Path', cell: located, isText: true },
+        { title: 'Path', cell: pathWithFile, isText: true },
       ],
       withoutWrappers(analysis.dominators),
     ),

@@ -1,7 +1,14 @@
 import { formatByteDelta, formatBytes, formatCount } from '../model/format';
 import type { ClassChange, Holder, SnapshotDiff } from '../analyser';
 import { type Command, EXIT, parseFlags, UsageError } from './command';
-import { located, optionalInteger, printResult, SHARED_FLAGS, sourceOf, withAnalyser } from './snapshot-task';
+import {
+  pathWithFile,
+  optionalInteger,
+  printResult,
+  SHARED_FLAGS,
+  sourceOf,
+  withAnalyser,
+} from './snapshot-task';
 import { type Column, table } from './table';
 
 const signed = (count: number) => `${count > 0 ? '+' : ''}${formatCount(count)}`;
@@ -24,7 +31,7 @@ const HOLDER_COLUMNS: Column<Holder>[] = [
   },
   { title: 'Id', cell: (row) => String(row.id) },
   { title: 'Holder', cell: (row) => row.name, isText: true },
-  { title: 'Path', cell: located, isText: true },
+  { title: 'Path', cell: pathWithFile, isText: true },
 ];
 
 /** A few small objects come and go between any two snapshots. JSON has those rows too. */

@@ -4,9 +4,10 @@ import { printable } from '../model/format';
 import { analyzeCommand } from './analyze-command';
 import { type Command, EXIT, InputError, UsageError } from './command';
 import { diffCommand } from './diff-command';
-import { processCommands } from './process-commands';
+import { reportCommand } from './report-command';
+import { runCommand } from './run-command';
 
-const COMMANDS: Command[] = [analyzeCommand, diffCommand, ...processCommands];
+const COMMANDS: Command[] = [analyzeCommand, diffCommand, runCommand, reportCommand];
 
 const HELP = `Usage: heap-guardian COMMAND [options]
 
@@ -45,7 +46,7 @@ async function dispatch([name, ...args]: string[]): Promise<number> {
   return own.some(isHelp) ? print(command.usage) : command.run(args);
 }
 
-function explain(error: unknown, command: Command | undefined): number {
+function reportError(error: unknown, command: Command | undefined): number {
   if (error instanceof UsageError || error instanceof InputError) {
     process.stderr.write(`heap-guardian: ${printable(error.message)}\n`);
     if (error instanceof InputError) return EXIT.input;
@@ -58,10 +59,10 @@ function explain(error: unknown, command: Command | undefined): number {
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') process.exitCode = explain(error, undefined);
+  if (error.code !== 'EPIPE') process.exitCode = reportError(error, undefined);
 });
 
 const argv = process.argv.slice(2);
 void dispatch(argv)
-  .catch((error: unknown) => explain(error, findCommand(argv[0])))
+  .catch((error: unknown) => reportError(error, findCommand(argv[0])))
   .then((code) => (process.exitCode ||= code));

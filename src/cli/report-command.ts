@@ -1,13 +1,13 @@
 import { statSync, writeFileSync } from 'node:fs';
 import { describeError, printable } from '../model/format';
 import { renderPage } from '../outputs/page/render';
-import { readRuns, type Reading } from './post-mortem/read';
-import { mostTelling } from './post-mortem/runs';
+import { readRuns, type RunsInFile } from './post-mortem/read';
+import { defaultRun } from './post-mortem/runs';
 import { UnreadableError } from './post-mortem/shape';
-import { endingOf, postMortem } from './post-mortem/text';
+import { describeEnding, postMortem } from './post-mortem/text';
 import { EXIT, InputError, parseFlags, positiveInteger, UsageError, type Command } from './command';
 
-function read(file: string): Reading {
+function read(file: string): RunsInFile {
   try {
     return readRuns(file);
   } catch (error) {
@@ -53,12 +53,12 @@ Options:
     const [file] = positionals;
     if (file === undefined || positionals.length > 1) throw new UsageError('report takes one file');
     const { runs, remarks } = read(file);
-    const run = values.run === undefined ? mostTelling(runs) : runs[positiveInteger('--run', values.run) - 1];
+    const run = values.run === undefined ? defaultRun(runs) : runs[positiveInteger('--run', values.run) - 1];
     if (!run) throw new UsageError(`there is no run ${values.run}: ${file} has ${runs.length}`);
     for (const remark of remarks) process.stderr.write(`heap-guardian: ${printable(remark)}\n`);
     process.stdout.write(`${postMortem(run, runs).map(printable).join('\n')}\n`);
     if (values.html !== undefined) {
-      writePage(values.html, renderPage(run.report, `Post-mortem. ${endingOf(run)}`), file);
+      writePage(values.html, renderPage(run.report, `Post-mortem. ${describeEnding(run)}`), file);
       process.stderr.write(`heap-guardian: wrote ${printable(values.html)}\n`);
     }
     return Promise.resolve(EXIT.ok);

@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describeError } from '../model/format';
 import { judge, type Outcome } from './gate/judge';
-import { supervise, type Ending } from './gate/supervise';
-import { RUN_FOLDER_VARIABLE } from '../outputs/history/lines';
+import { supervise, type CommandExit } from './gate/supervise';
+import { GATE_FOLDER_VARIABLE } from '../outputs/history/lines';
 import { readRuns } from './post-mortem/read';
 import type { ProcessRun } from './post-mortem/runs';
 import { printLine } from '../measure/process/stderr';
@@ -39,7 +39,7 @@ function environment(folder: string): NodeJS.ProcessEnv {
     ...env,
     NODE_OPTIONS: `${env.NODE_OPTIONS ?? ''} ${preload}`.trim(),
     HEAP_GUARDIAN_INTERVAL_MS: env.HEAP_GUARDIAN_INTERVAL_MS?.trim() || String(CI_INTERVAL_MS),
-    [RUN_FOLDER_VARIABLE]: folder,
+    [GATE_FOLDER_VARIABLE]: folder,
   };
 }
 
@@ -63,7 +63,7 @@ function runsIn(folder: string): ProcessRun[] {
   });
 }
 
-function exitCode({ code, stopped }: Ending, outcome: Outcome, failOnLeak: boolean): number {
+function exitCode({ code, stopped }: CommandExit, outcome: Outcome, failOnLeak: boolean): number {
   return failOnLeak && (code === 0 || stopped) ? GATE_CODES[outcome] : code;
 }
 
@@ -83,20 +83,20 @@ Options:
     const { failOnLeak, command, rest } = parse(args);
     const folder = newFolder();
     try {
-      const ending = await supervise(command, rest, environment(folder)).catch(
+      const exit = await supervise(command, rest, environment(folder)).catch(
         (error: NodeJS.ErrnoException) => error,
       );
-      if (ending instanceof Error) {
-        const missing = ending.code === 'ENOENT';
-        printLine(`Cannot start ${command}: ${missing ? 'command not found' : ending.message}.`);
+      if (exit instanceof Error) {
+        const missing = exit.code === 'ENOENT';
+        printLine(`Cannot start ${command}: ${missing ? 'command not found' : exit.message}.`);
         return NOT_STARTED[missing ? 'missing' : 'other'];
       }
       const { outcome, lines } = judge(runsIn(folder));
       printLine(
-        `The command ${ending.signal ? `was ended by ${ending.signal}` : `exited with code ${ending.code}`}.`,
+        `The command ${exit.signal ? `was ended by ${exit.signal}` : `exited with code ${exit.code}`}.`,
       );
       for (const line of lines) printLine(line);
-      return exitCode(ending, outcome, failOnLeak);
+      return exitCode(exit, outcome, failOnLeak);
     } finally {
       // A process that outlives the command may still be writing here.
       rmSync(folder, { recursive: true, force: true, maxRetries: 5 });

@@ -50,5 +50,5 @@ function shortFile(file: string): string {
   return inPackage ?? (file.startsWith(here) ? file.slice(here.length) : file);
 }
 
-export const located = ({ path, file }: { path: string; file?: string }) =>
+export const pathWithFile = ({ path, file }: { path: string; file?: string }) =>
   file ? `${path}  (${shortFile(file)})` : path;

@@ -1,8 +1,9 @@
 import type { AlertEvent } from '../../model/alerts';
 import { formatDuration } from '../../model/format';
-import { isMemory } from '../../model/trends';
+import type { Report } from '../../model/report';
+import { isMemory, type Resource } from '../../model/trends';
 import type { ProcessRun } from '../post-mortem/runs';
-import { memoryLine, nameOf, suspectLines } from '../post-mortem/text';
+import { memoryLine, processLabel, suspectLines } from '../post-mortem/text';
 
 export type Outcome = 'leak' | 'undecided' | 'no-leak' | 'too-short';
 
@@ -12,12 +13,12 @@ export interface Judgement {
   lines: string[];
 }
 
-/** A process that allocates less than this share of what it did while growing has lost its load. */
+/** A process that allocates less than this share of what it did while growing no longer gets traffic. */
 const IDLE_SHARE = 0.5;
 /** A run that ends while a floor rises must be this many times the shortest run: the alert may have been moments away. */
 const RISING_FACTOR = 2;
 /** Compiled code lifts a healthy floor too, so a rise casts doubt only if it would add this much in the shortest run. */
-const DOUBTFUL_BYTES = 4_000_000;
+const SIGNIFICANT_RISE_BYTES = 4_000_000;
 /** A process that lived this many times as long as needed, and still lacks intervals, was not just brief. */
 const BLOCKED_FACTOR = 1.5;
 const SUSPECTS_SHOWN = 3;
@@ -25,73 +26,94 @@ const SUSPECTS_SHOWN = 3;
 const PROCESSES_SHOWN = 8;
 
 /** The lowest allocation rate between two times. Higher ones may be the guardian's own investigation. */
-function leastWork({ history }: ProcessRun, from: number, to: number): number {
+function lowestAllocationRate({ history }: ProcessRun, from: number, to: number): number {
   return (history?.samples ?? [])
     .filter(({ timestamp }) => timestamp > from && timestamp <= to)
     .reduce((least, { memory }) => Math.min(least, memory.allocationBytesPerSecond), Infinity);
 }
 
 /**
- * An alert resolves when growth stops, and growth also stops when a load test ends. It was a bounded
+ * An alert resolves when growth stops, and growth also stops when the traffic of a test ends. It was a bounded
  * cache, and no leak, only if the process went on working meanwhile or the memory came back.
  */
-function stoppedWithTheLoad(run: ProcessRun, resolved: AlertEvent): boolean {
+function stoppedWithTraffic(run: ProcessRun, resolved: AlertEvent): boolean {
   const fired = run.history?.events.find(({ id, since }) => id === resolved.id && since === resolved.since);
   const { resource, floorBytes, count, windowSeconds } = (fired ?? resolved).evidence;
   const floor = run.report.memory.floors.find((trend) => trend.resource === resource)?.floor ?? Infinity;
   const kept = floor >= Number(floorBytes ?? count ?? 0);
   const { since, timestamp } = resolved;
-  const whileGrowing = leastWork(run, since - Number(windowSeconds) * 1000, since);
-  return kept && whileGrowing < Infinity && leastWork(run, since, timestamp) < whileGrowing * IDLE_SHARE;
+  const whileGrowing = lowestAllocationRate(run, since - Number(windowSeconds) * 1000, since);
+  return (
+    kept && whileGrowing < Infinity && lowestAllocationRate(run, since, timestamp) < whileGrowing * IDLE_SHARE
+  );
 }
 
-function judgeOne(run: ProcessRun): Judgement {
-  const { analysis, detection, memory, process } = run.report;
-  const { intervals, intervalsToJudge, intervalMs } = detection;
-  const resolved = (run.history?.events ?? []).filter(
-    ({ kind, state }) => kind === 'leak' && state === 'resolved',
+function resolvedLeaks({ history }: ProcessRun): AlertEvent[] {
+  return (history?.events ?? []).filter(({ kind, state }) => kind === 'leak' && state === 'resolved');
+}
+
+function hasLeaked(run: ProcessRun): boolean {
+  return (
+    run.report.analysis.alerts.some(({ kind }) => kind === 'leak') ||
+    resolvedLeaks(run).some((event) => stoppedWithTraffic(run, event))
   );
-  const unloaded = resolved.filter((event) => stoppedWithTheLoad(run, event));
-  const details = [
-    ...analysis.alerts.map(({ severity, id, summary }) => `${severity.toUpperCase()} ${id}: ${summary}`),
-    ...resolved.map((event) => {
-      const how = unloaded.includes(event)
+}
+
+/** It lived long enough to be judged, but its event loop seldom turned. */
+function wasBlocked({ process, detection }: Report): boolean {
+  return process.uptimeSeconds * 1000 > detection.intervalsToJudge * detection.intervalMs * BLOCKED_FACTOR;
+}
+
+/** The resources that were rising at the end, fast enough to matter. */
+function stillRising({ memory, detection }: Report): Resource[] {
+  const shortestRunSeconds = (detection.intervalsToJudge * detection.intervalMs) / 1000;
+  const significantRate = SIGNIFICANT_RISE_BYTES / shortestRunSeconds;
+  return memory.floors
+    .filter(({ state }) => state === 'rising')
+    .filter(({ resource, ratePerSecond }) => !isMemory(resource) || ratePerSecond >= significantRate)
+    .map(({ resource }) => resource);
+}
+
+/** The alerts that are firing, and the leak alerts that resolved. */
+function alertLines(run: ProcessRun): string[] {
+  return [
+    ...run.report.analysis.alerts.map(
+      ({ severity, id, summary }) => `${severity.toUpperCase()} ${id}: ${summary}`,
+    ),
+    ...resolvedLeaks(run).map((event) => {
+      const how = stoppedWithTraffic(run, event)
         ? 'stopped only when the load did'
         : 'levelled off, so it does not count';
       return `${event.id} ${how}. ${event.summary.replace(/^Resolved\. /, '')}`;
     }),
   ];
-  const result = (outcome: Outcome, headline: string, more: string[] = []) => ({
+}
+
+function judgeProcess(run: ProcessRun): Judgement {
+  const { report, history } = run;
+  const { phase, intervals, intervalsToJudge, intervalMs } = report.detection;
+  const result = (outcome: Outcome, headline: string, more: string[]) => ({
     outcome,
-    lines: [`${nameOf(run)}: ${headline}`, ...[...details, ...more].map((line) => `  ${line}`)],
+    lines: [`${processLabel(run)}: ${headline}`, ...[...alertLines(run), ...more].map((line) => `  ${line}`)],
   });
   const duration = (count: number) => formatDuration((count * intervalMs) / 1000);
-  const suspects = (run.history?.lastSuspects ?? analysis.suspects)
+  const suspects = (history?.lastSuspects ?? report.analysis.suspects)
     .slice(0, SUSPECTS_SHOWN)
     .flatMap(suspectLines);
-  if (unloaded.length > 0 || analysis.alerts.some(({ kind }) => kind === 'leak'))
-    return result('leak', 'leaks', suspects);
-  if (detection.phase !== 'watching') {
-    const blocked = process.uptimeSeconds * 1000 > intervalsToJudge * intervalMs * BLOCKED_FACTOR;
-    return result(
-      'too-short',
-      `not judged: it ran ${intervals} of the ${intervalsToJudge} intervals (${duration(intervalsToJudge)}) needed`,
-      [
-        ...(blocked ? ['Intervals pass only while the event loop turns, and it seldom did.'] : []),
-        ...suspects,
-      ],
-    );
+
+  if (hasLeaked(run)) return result('leak', 'leaks', suspects);
+  if (phase !== 'watching') {
+    const hint = wasBlocked(report)
+      ? ['Intervals pass only while the event loop turns, and it seldom did.']
+      : [];
+    const headline = `not judged: it ran ${intervals} of the ${intervalsToJudge} intervals (${duration(intervalsToJudge)}) needed`;
+    return result('too-short', headline, [...hint, ...suspects]);
   }
-  const doubtfulRate = DOUBTFUL_BYTES / ((intervalsToJudge * intervalMs) / 1000);
-  const rising = memory.floors
-    .filter(({ state }) => state === 'rising')
-    .filter(({ resource, ratePerSecond }) => !isMemory(resource) || ratePerSecond >= doubtfulRate)
-    .map(({ resource }) => resource);
-  if (rising.length > 0 && intervals < intervalsToJudge * RISING_FACTOR)
-    return result('undecided', `not judged: still rising at the end (${rising.join(', ')})`, suspects);
-  const doubt =
-    rising.length > 0 ? [`Still rising at the end: ${rising.join(', ')}. A longer run would tell.`] : [];
-  return result('no-leak', `no leak in ${duration(intervals)}; ${memoryLine(run.report)}`, doubt);
+  const rising = stillRising(report).join(', ');
+  if (rising && intervals < intervalsToJudge * RISING_FACTOR)
+    return result('undecided', `not judged: still rising at the end (${rising})`, suspects);
+  const doubt = rising ? [`Still rising at the end: ${rising}. A longer run would tell.`] : [];
+  return result('no-leak', `no leak in ${duration(intervals)}; ${memoryLine(report)}`, doubt);
 }
 
 const WORST_FIRST: Outcome[] = ['leak', 'undecided', 'no-leak', 'too-short'];
@@ -106,7 +128,7 @@ const CLOSINGS: Record<Outcome, string> = {
 /** A leak or a doubt in any process decides. Otherwise one process that ran long enough will do: helpers are often brief. */
 export function judge(runs: ProcessRun[]): Judgement {
   const all = runs
-    .map(judgeOne)
+    .map(judgeProcess)
     .sort((a, b) => WORST_FIRST.indexOf(a.outcome) - WORST_FIRST.indexOf(b.outcome));
   const outcome = all[0]?.outcome;
   if (!outcome) {

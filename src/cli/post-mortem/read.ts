@@ -4,9 +4,9 @@ import type { Report } from '../../model/report';
 import { HISTORY_SCHEMA_VERSION, type Line } from '../../outputs/history/lines';
 import { decode, MAX_FILE_BYTES } from './decode';
 import { runsOf, type ProcessRun } from './runs';
-import { faultIn, isObject, LINE_SHAPES, refuseNewer, REPORT_SHAPE, UnreadableError } from './shape';
+import { findMismatch, isObject, LINE_SHAPES, refuseNewer, REPORT_SHAPE, UnreadableError } from './shape';
 
-export interface Reading {
+export interface RunsInFile {
   /** At least one, oldest first. */
   runs: ProcessRun[];
   /** What was wrong with the file, in sentences. */
@@ -55,7 +55,7 @@ function linesOf(file: string, text: string, remarks: string[]): Line[] {
     const shape = LINE_SHAPES.get(value.type);
     // A later release may add types of line within the version.
     if (!shape) return;
-    if (faultIn(value, shape)) damaged.push(index + 1);
+    if (findMismatch(value, shape)) damaged.push(index + 1);
     else lines.push(value as unknown as Line);
   });
   if (damaged.length > 0) {
@@ -77,27 +77,27 @@ function olderLines(file: string, remarks: string[]): Line[] {
 }
 
 /** The first thing that is wrong with a file that starts as ours do. */
-function firstFault(text: string): string {
+function firstMismatch(text: string): string {
   const first = parseObject(/.*/.exec(text.trimStart())?.[0] ?? '');
   try {
     const value = first ?? (JSON.parse(text) as Record<string, unknown>);
     const shape = { schemaVersion: 'number', ...(LINE_SHAPES.get(value.type) as object | undefined) };
-    return faultIn(value, shape) ?? 'it has no line that this release knows';
+    return findMismatch(value, shape) ?? 'it has no line that this release knows';
   } catch (error) {
     return describeError(error);
   }
 }
 
-function whyEmpty(text: string, lines: Line[]): string {
+function whyNoRuns(text: string, lines: Line[]): string {
   if (text.trim() === '') return 'is empty';
   if (lines.length > 0) return 'is a history without a whole "report" line';
   return /^\s*\{\s*"schemaVersion"/.test(text)
-    ? `is cut short or damaged: ${firstFault(text)}`
+    ? `is cut short or damaged: ${firstMismatch(text)}`
     : 'is neither a Heap Guardian report nor a history, which are one JSON object and one on each line';
 }
 
 /** Reads a report file, or a history together with its rotated `.1`. Throws an `UnreadableError`. */
-export function readRuns(file: string): Reading {
+export function readRuns(file: string): RunsInFile {
   // A process can die between a rotation and its next line.
   const text = !existsSync(file) && existsSync(`${file}.1`) ? '' : readText(file);
   if (/^\s*\{\s*"snapshot"/.test(text)) {
@@ -108,12 +108,12 @@ export function readRuns(file: string): Reading {
   const whole = parseObject(text);
   if (whole && 'schemaVersion' in whole && !('type' in whole)) {
     refuseNewer(file, whole);
-    const fault = faultIn(whole, REPORT_SHAPE);
+    const fault = findMismatch(whole, REPORT_SHAPE);
     if (fault) throw new UnreadableError(`${file} is not a valid report: ${fault}.`);
     return { runs: [{ report: whole as unknown as Report }], remarks };
   }
   const lines = [...olderLines(`${file}.1`, remarks), ...linesOf(file, text, remarks)];
   const runs = runsOf(lines);
-  if (runs.length === 0) throw new UnreadableError(`${file} ${whyEmpty(text, lines)}.`);
+  if (runs.length === 0) throw new UnreadableError(`${file} ${whyNoRuns(text, lines)}.`);
   return { runs, remarks };
 }

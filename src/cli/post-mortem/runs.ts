@@ -47,7 +47,7 @@ function withSample(
   };
 }
 
-/** For when the report that follows every alert was torn off. */
+/** Applies an alert to the last report, for when the process died before writing the report that follows it. */
 function withEvent(report: Report, { state, timestamp, ...alert }: AlertEvent): Report {
   const rank = ({ severity }: Alert) => SEVERITIES.indexOf(severity);
   const others = report.analysis.alerts.filter(({ id }) => id !== alert.id);
@@ -103,8 +103,8 @@ export function runsOf(lines: Line[]): ProcessRun[] {
 }
 
 /** After a crash and a restart the newest run is healthy, and the one before it is the one to read. */
-export function mostTelling(runs: ProcessRun[]): ProcessRun | undefined {
-  const inTrouble = ({ report }: ProcessRun) =>
+export function defaultRun(runs: ProcessRun[]): ProcessRun | undefined {
+  const hasMemoryAlert = ({ report }: ProcessRun) =>
     report.analysis.alerts.some(({ kind }) => kind === 'leak' || kind === 'pressure');
-  return runs.findLast(inTrouble) ?? runs.at(-1);
+  return runs.findLast(hasMemoryAlert) ?? runs.at(-1);
 }

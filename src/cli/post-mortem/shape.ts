@@ -54,14 +54,14 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 }
 
 /** Names the first field that does not fit the shape. */
-export function faultIn(value: unknown, shape: Shape, path = ''): string | undefined {
+export function findMismatch(value: unknown, shape: Shape, path = ''): string | undefined {
   if (typeof shape === 'string') {
     const fits = shape === 'number' ? Number.isFinite(value) : typeof value === shape;
     return fits ? undefined : `${path} is not a ${shape}`;
   }
   if (Array.isArray(shape)) {
     if (!Array.isArray(value)) return `${path} is not a list`;
-    return value.map((item, i) => faultIn(item, shape[0], `${path}[${i}]`)).find(Boolean);
+    return value.map((item, i) => findMismatch(item, shape[0], `${path}[${i}]`)).find(Boolean);
   }
   if (!isObject(value)) return `${path} is not an object`;
   for (const [key, part] of Object.entries(shape)) {
@@ -69,7 +69,7 @@ export function faultIn(value: unknown, shape: Shape, path = ''): string | undef
     const fault =
       key !== name && value[name] == null
         ? undefined
-        : faultIn(value[name], part, path ? `${path}.${name}` : name);
+        : findMismatch(value[name], part, path ? `${path}.${name}` : name);
     if (fault) return fault;
   }
   return undefined;

@@ -16,7 +16,7 @@ function dateTime(timestamp: number): string {
 }
 
 /** Such as `pid 812 (server.js)`. */
-export function nameOf({
+export function processLabel({
   report: {
     process: { pid, threadId },
   },
@@ -28,7 +28,7 @@ export function nameOf({
   return `pid ${pid}${threadId > 0 ? ` thread ${threadId}` : ''}${shown ? ` (${shown})` : ''}`;
 }
 
-export function endingOf({ report, history }: ProcessRun): string {
+export function describeEnding({ report, history }: ProcessRun): string {
   const at = `at ${dateTime(report.timestamp)}, after ${formatDuration(report.process.uptimeSeconds)}`;
   if (!history) return `This report was written ${at}.`;
   if (!history.end)
@@ -77,14 +77,14 @@ export function postMortem(run: ProcessRun, runs: ProcessRun[]): string[] {
   const events = (history?.events ?? []).map(eventLine);
   const list = runs.map((each, i) => {
     const state = [each.report.status, ...each.report.analysis.alerts.map(({ id }) => id)].join(' ');
-    return `${each === run ? '>' : ' '} ${i + 1}. ${nameOf(each)}, until ${dateTime(each.report.timestamp)}: ${state}`;
+    return `${each === run ? '>' : ' '} ${i + 1}. ${processLabel(each)}, until ${dateTime(each.report.timestamp)}: ${state}`;
   });
   const position = `Run ${runs.indexOf(run) + 1} of ${runs.length} is shown. Choose another with --run.`;
   return [
     `${report.status.toUpperCase()}: ${report.verdict}`,
     ...block('Process', [
-      `${nameOf(run)}, Node ${report.process.nodeVersion}`,
-      endingOf(run),
+      `${processLabel(run)}, Node ${report.process.nodeVersion}`,
+      describeEnding(run),
       memoryLine(report),
     ]),
     ...block(

@@ -4,10 +4,10 @@ import { checkTarget, checkTargetSync, type OnError } from './disk';
 
 const { O_WRONLY, O_CREAT, O_TRUNC, O_NOFOLLOW } = constants;
 
-/** In a shared folder, a link planted at the draft's name must not redirect the write. Node's types lack numeric flags. */
-const DRAFT = { flag: (O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW) as unknown as string };
+/** In a shared folder, a link planted at the temporary file's name must not redirect the write. Node's types lack numeric flags. */
+const TEMP_FILE_OPTIONS = { flag: (O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW) as unknown as string };
 
-let drafts = 0;
+let tempFileCount = 0;
 
 function discard(path: string): void {
   try {
@@ -19,7 +19,7 @@ function discard(path: string): void {
 
 /** A file whose readers see the old content or the new, never a part of either. */
 export class AtomicFile {
-  private underWay: { draft: string; overtaken: boolean } | undefined;
+  private pendingWrite: { tempPath: string; superseded: boolean } | undefined;
 
   constructor(
     private readonly path: string,
@@ -31,41 +31,41 @@ export class AtomicFile {
    * a queue would grow, and would keep the process alive.
    */
   async replace(content: () => string): Promise<void> {
-    if (this.underWay) return;
-    const write = (this.underWay = { draft: this.newDraft(), overtaken: false });
+    if (this.pendingWrite) return;
+    const write = (this.pendingWrite = { tempPath: this.newTempPath(), superseded: false });
     try {
       const text = content();
       await checkTarget(this.path);
-      await promises.writeFile(write.draft, text, DRAFT);
-      if (write.overtaken) await promises.unlink(write.draft);
-      else await promises.rename(write.draft, this.path);
+      await promises.writeFile(write.tempPath, text, TEMP_FILE_OPTIONS);
+      if (write.superseded) await promises.unlink(write.tempPath);
+      else await promises.rename(write.tempPath, this.path);
     } catch (error) {
-      if (!write.overtaken) this.onError(error);
-      await promises.unlink(write.draft).catch(() => {});
+      if (!write.superseded) this.onError(error);
+      await promises.unlink(write.tempPath).catch(() => {});
     } finally {
-      this.underWay = undefined;
+      this.pendingWrite = undefined;
     }
   }
 
   /** Writes before it returns, for a process that is about to end. */
   replaceNow(text: string): void {
-    if (this.underWay) {
-      // Without its draft, a rename that is already queued cannot put older content over this.
-      this.underWay.overtaken = true;
-      discard(this.underWay.draft);
+    if (this.pendingWrite) {
+      // Without its temporary file, a rename that is already queued cannot put older content over this.
+      this.pendingWrite.superseded = true;
+      discard(this.pendingWrite.tempPath);
     }
-    const draft = this.newDraft();
+    const tempPath = this.newTempPath();
     try {
       checkTargetSync(this.path);
-      writeFileSync(draft, text, DRAFT);
-      renameSync(draft, this.path);
+      writeFileSync(tempPath, text, TEMP_FILE_OPTIONS);
+      renameSync(tempPath, this.path);
     } catch (error) {
-      discard(draft);
+      discard(tempPath);
       this.onError(error);
     }
   }
 
-  private newDraft(): string {
-    return `${this.path}.${process.pid}-${threadId}-${drafts++}.tmp`;
+  private newTempPath(): string {
+    return `${this.path}.${process.pid}-${threadId}-${tempFileCount++}.tmp`;
   }
 }

@@ -7,7 +7,7 @@ import type { Config } from '../../options/schema';
 import { instance, instancePath } from '../../measure/process/instance';
 import { warnOnce } from '../../measure/process/stderr';
 import { isCriticalPressure } from '../critical-pressure';
-import { RUN_FOLDER_VARIABLE } from '../history/lines';
+import { GATE_FOLDER_VARIABLE } from '../history/lines';
 import { HistoryRecorder } from '../history/recorder';
 import { AtomicFile } from './atomic-file';
 import type { OnError } from './disk';
@@ -16,12 +16,12 @@ import { RotatingLog } from './rotating-log';
 /** The report file and the history of one guardian. */
 export class FileOutputs {
   private readonly run = `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
-  private readonly recorder = new HistoryRecorder(this.run, process.argv[1] ?? '', (line, key) => {
-    for (const log of this.logs) log.add(line, { key });
+  private readonly recorder = new HistoryRecorder(this.run, process.argv[1] ?? '', (line, isHeader) => {
+    for (const log of this.logs) log.add(line, { isHeader });
   });
   private reportFile: AtomicFile | undefined;
   private logs: RotatingLog[] = [];
-  private criticalNews = false;
+  private mustWriteNow = false;
 
   constructor(private readonly onError: OnError) {}
 
@@ -33,21 +33,21 @@ export class FileOutputs {
     // Resolved now, so that the files stay put when the application changes its directory.
     if (reportFile) {
       const path = resolve(instancePath(reportFile));
-      this.reportFile = new AtomicFile(path, this.complainOnce('report', path));
+      this.reportFile = new AtomicFile(path, this.warnOnFirstError('report', path));
     }
     if (history.file) this.addLog(resolve(instancePath(history.file)), history.maxBytes);
-    const runFolder = process.env[RUN_FOLDER_VARIABLE];
+    const runFolder = process.env[GATE_FOLDER_VARIABLE];
     if (runFolder) this.addLog(join(runFolder, `${this.run}.jsonl`), historyOptions.maxBytes.fallback);
   }
 
   alert(event: AlertEvent): void {
     if (this.logs.length > 0) this.recorder.alert(event);
-    if (isCriticalPressure(event) && event.state !== 'resolved') this.criticalNews = true;
+    if (isCriticalPressure(event) && event.state !== 'resolved') this.mustWriteNow = true;
   }
 
   interval(report: Report): void {
     if (this.logs.length > 0) this.recorder.interval(report);
-    if (this.criticalNews) {
+    if (this.mustWriteNow) {
       // The process may not live to see a background write finish.
       this.writeNow(report);
     } else {
@@ -60,10 +60,10 @@ export class FileOutputs {
   close(lastReport: () => Report, exitCode?: number): void {
     try {
       const report = lastReport();
-      // The guardian of `register` stands down at once for the application's own, and has nothing to tell.
-      // Nor has a thread or child that lived for one task, and a file for each would fill the disk.
-      const passing = exitCode === undefined || ['thread', 'child'].includes(instance().role);
-      if (passing && report.detection.intervals === 0) return;
+      // Nothing is written for the guardian of `register` when the application's own replaces it at start-up,
+      // or for a thread or child that lived for one task: a file for each would fill the disk.
+      const shortLived = exitCode === undefined || ['thread', 'child'].includes(instance().role);
+      if (shortLived && report.detection.intervals === 0) return;
       if (this.logs.length > 0) this.recorder.end(report, exitCode);
       this.writeNow(report);
     } finally {
@@ -73,21 +73,21 @@ export class FileOutputs {
   }
 
   private writeNow(report: Report): void {
-    this.criticalNews = false;
+    this.mustWriteNow = false;
     for (const log of this.logs) log.flushNow();
     this.reportFile?.replaceNow(JSON.stringify(report));
   }
 
   private addLog(path: string, maxBytes: number): void {
-    this.logs.push(new RotatingLog(path, maxBytes, this.complainOnce('history', path)));
+    this.logs.push(new RotatingLog(path, maxBytes, this.warnOnFirstError('history', path)));
   }
 
-  private complainOnce(what: string, path: string): OnError {
-    let told = false;
+  private warnOnFirstError(what: string, path: string): OnError {
+    let warned = false;
     return (error) => {
-      if (told) return;
-      told = true;
-      // Node ends its message with the call and the draft's name, which would only confuse.
+      if (warned) return;
+      warned = true;
+      // Node ends its message with the call and the temporary file's name, which would only confuse.
       const cause = describeError(error).replace(/(, \w+( '.*)?|\.)$/, '');
       warnOnce(`Cannot write the ${what} file ${path}: ${cause}. Trying again each interval, silently.`);
       this.onError(error);

@@ -9,7 +9,7 @@ const NEWLINE = 0x0a;
 /** A file of lines that moves to `.1` when it is full. */
 export class RotatingLog {
   /** The line without which the others cannot be read. Each new file starts with it. */
-  private keyLine: string | undefined;
+  private headerLine: string | undefined;
   private waiting: string[] = [];
   private waitingCharacters = 0;
   private busy = false;
@@ -20,8 +20,8 @@ export class RotatingLog {
     private readonly onError: OnError,
   ) {}
 
-  add(line: string, { key = false } = {}): void {
-    if (key) this.keyLine = line;
+  add(line: string, { isHeader = false } = {}): void {
+    if (isHeader) this.headerLine = line;
     this.waiting.push(line);
     this.waitingCharacters += line.length;
     while (this.waitingCharacters > MAX_WAITING_CHARACTERS && this.waiting.length > 1) {
@@ -77,14 +77,14 @@ export class RotatingLog {
   }
 
   private isFull(size: number): boolean {
-    const coming = this.waiting.reduce((sum, line) => sum + Buffer.byteLength(line) + 1, 0);
-    return size > 0 && size + coming > this.maxBytes;
+    const waitingBytes = this.waiting.reduce((sum, line) => sum + Buffer.byteLength(line) + 1, 0);
+    return size > 0 && size + waitingBytes > this.maxBytes;
   }
 
   private take(size: number, lastByte: Buffer): string {
     const lines = this.drain();
     if (lines.length === 0) return '';
-    if (size === 0 && this.keyLine && !lines.includes(this.keyLine)) lines.unshift(this.keyLine);
+    if (size === 0 && this.headerLine && !lines.includes(this.headerLine)) lines.unshift(this.headerLine);
     // A line that a crash or a full disk cut short must not swallow the next.
     return `${lastByte[0] === NEWLINE ? '' : '\n'}${lines.join('\n')}\n`;
   }

@@ -4,7 +4,7 @@ import type { Detection, MemoryReport, Report } from '../../model/report';
 export const HISTORY_SCHEMA_VERSION = 1;
 
 /** Set by `heap-guardian run`: the folder in which every process of the command keeps a history for it. */
-export const RUN_FOLDER_VARIABLE = 'HEAP_GUARDIAN_INTERNAL_RUN_DIR';
+export const GATE_FOLDER_VARIABLE = 'HEAP_GUARDIAN_INTERNAL_RUN_DIR';
 
 /** The figures of one interval. */
 export interface SampleEntry {

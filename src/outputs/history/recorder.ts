@@ -27,7 +27,7 @@ function sampleOf({ status, process, detection, memory }: Report): SampleEntry {
   };
 }
 
-function findingsOf({ analysis, detection }: Report): string {
+function findingsKey({ analysis, detection }: Report): string {
   const alerts = analysis.alerts.map(({ id, severity }) => `${id} ${severity}`);
   return [detection.phase, ...alerts, ...analysis.suspects.map(({ id }) => id).sort()].join('\n');
 }
@@ -41,7 +41,7 @@ export class HistoryRecorder {
   constructor(
     private readonly run: string,
     private readonly script: string,
-    private readonly write: (line: string, key: boolean) => void,
+    private readonly write: (line: string, isHeader: boolean) => void,
   ) {}
 
   alert(alert: AlertEvent): void {
@@ -51,7 +51,7 @@ export class HistoryRecorder {
 
   interval(report: Report): void {
     const spacing = INTERVALS_PER_REPORT[report.status === 'ok' ? 'quiet' : 'alerting'];
-    if (++this.intervalsSinceReport >= spacing || findingsOf(report) !== this.findings) this.report(report);
+    if (++this.intervalsSinceReport >= spacing || findingsKey(report) !== this.findings) this.report(report);
     this.add(report.timestamp, sampleOf(report));
   }
 
@@ -62,7 +62,7 @@ export class HistoryRecorder {
   }
 
   private report(whole: Report): void {
-    this.findings = findingsOf(whole);
+    this.findings = findingsKey(whole);
     this.intervalsSinceReport = 0;
     const report = { ...whole, memory: { ...whole.memory, timeline: [] } };
     this.add(report.timestamp, { type: 'report', script: this.script, report });

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { renderDashboard } from '../../../src/outputs/page/render';
 import { readRuns } from '../../../src/cli/post-mortem/read';
-import { mostTelling } from '../../../src/cli/post-mortem/runs';
+import { defaultRun } from '../../../src/cli/post-mortem/runs';
 import { UnreadableError } from '../../../src/cli/post-mortem/shape';
 import { postMortem } from '../../../src/cli/post-mortem/text';
 import { crashLines, leakingAt, namedEverywhere, record, reportAt, useFolder } from '../outputs/support';
@@ -18,7 +18,7 @@ function read(content) {
   return readRuns(inFolder('h'));
 }
 
-const tell = ({ runs }) => postMortem(mostTelling(runs), runs).join('\n');
+const tell = ({ runs }) => postMortem(defaultRun(runs), runs).join('\n');
 
 test.each(['history-v1.jsonl', 'report-v1.json'])('the committed %s still names its leak', (name) => {
   const reading = read(readFileSync(join(__dirname, '../outputs/fixtures', name)));
@@ -27,7 +27,7 @@ test.each(['history-v1.jsonl', 'report-v1.json'])('the committed %s still names 
   expect(renderDashboard(reading.runs[0].report)).toContain('<code>sessions (Map in');
 });
 
-test('a killed process is told with its leak, its last figures and its whole course', () => {
+test('a killed process is warned with its leak, its last figures and its whole course', () => {
   const reading = read(history);
   expect(tell(reading)).toContain('Held by: größe (Map in src/auth.ts)');
   expect(tell(reading)).toContain('with no exit');

@@ -77,7 +77,7 @@ describe('the history file', () => {
 
   test('starts each new file with the latest report, also after it was deleted', async () => {
     const log = new RotatingLog(inFolder('h'), 1000, onError);
-    log.add('report', { key: true });
+    log.add('report', { isHeader: true });
     await log.flush();
     fs.rmSync(inFolder('h'));
     log.add('sample');
