@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { formatBytes } from '../model/format';
 import { post } from '../measure/inspector/session';
+import { readSampler, startSampler } from '../measure/inspector/heap-sampler';
 import { leaseSampler } from '../measure/inspector/sampler-lease';
 import { instance } from '../measure/process/instance';
 import { readMemory } from '../measure/reading';
@@ -31,36 +32,54 @@ export interface ProfileTask {
 /** V8 has one heap sampler for each thread, however many guardians there are. */
 const running = new Set<ProfileTask['kind']>();
 
-/** Each starts a recording, and returns the function that ends it. */
-const RECORDERS = {
-  allocation() {
-    const release = leaseSampler();
-    try {
-      post('HeapProfiler.startSampling', { samplingInterval: SAMPLING_INTERVAL_BYTES });
-    } catch (error) {
+interface Recording {
+  /** Undefined if another tool has taken over or stopped V8's sampler. */
+  finish(): object | undefined;
+  abandon(): void;
+}
+
+function recordAllocations({ force }: ProfileTask): Recording | Skip {
+  const release = leaseSampler();
+  let start;
+  try {
+    const request = { samplingBytes: SAMPLING_INTERVAL_BYTES, collects: true, ignoreDebugger: force };
+    start = startSampler(request, () => readSampler() !== undefined);
+  } finally {
+    if (start?.status !== 'started') release();
+  }
+  if (start.status !== 'started') {
+    const cause = start.status === 'running' ? "another tool runs V8's one heap sampler" : start.reason;
+    return skip('busy', `No profile is recorded, because ${cause}. Take it with that tool.`);
+  }
+  const { sampler } = start;
+  return {
+    finish() {
       release();
-      throw error;
-    }
-    return () => {
-      try {
-        return post<{ profile: object }>('HeapProfiler.stopSampling').profile;
-      } finally {
-        release();
-      }
-    };
-  },
-  cpu() {
-    post('Profiler.enable');
-    post('Profiler.start');
-    return () => {
+      return sampler.finish();
+    },
+    abandon() {
+      release();
+      sampler.stop();
+    },
+  };
+}
+
+/** Each session has a CPU profiler of its own. */
+function recordCpu(): Recording {
+  post('Profiler.enable');
+  post('Profiler.start');
+  const abandon = () => void post('Profiler.disable');
+  return {
+    finish() {
       try {
         return post<{ profile: object }>('Profiler.stop').profile;
       } finally {
-        post('Profiler.disable');
+        abandon();
       }
-    };
-  },
-};
+    },
+    abandon,
+  };
+}
 
 function check(task: ProfileTask, store: Store, options: SnapshotOptions): Skip | undefined {
   if (!process.features.inspector) return skip('unavailable', 'This build of Node has no inspector.');
@@ -90,8 +109,16 @@ export class ProfileGuard {
     if (obstacle) return obstacle;
     const before = memoryFigures();
     const startMs = performance.now();
-    const profile = await this.run(task);
-    if (!profile) return { status: 'failed', message: 'The guardian was stopped before the profile ended.' };
+    const recording = task.kind === 'cpu' ? recordCpu() : recordAllocations(task);
+    if ('status' in recording) return recording;
+    const result = await this.run(task, recording);
+    if (!result) return { status: 'failed', message: 'The guardian was stopped before the profile ended.' };
+    const { profile } = result;
+    if (!profile)
+      return {
+        status: 'failed',
+        message: "Another tool took over or stopped V8's one heap sampler before the profile ended.",
+      };
     const durationMs = performance.now() - startMs;
     const after = memoryFigures();
     const text = JSON.stringify(profile);
@@ -117,21 +144,26 @@ export class ProfileGuard {
     for (const abandon of this.recordings) abandon();
   }
 
-  private async run({ kind, durationMs }: ProfileTask): Promise<object | undefined> {
-    const finish = RECORDERS[kind]();
+  /** Undefined if it was abandoned. */
+  private async run(
+    { kind, durationMs }: ProfileTask,
+    recording: Recording,
+  ): Promise<{ profile: object | undefined } | undefined> {
     const stopping = new AbortController();
-    const end = () => {
+    const forget = () => {
       running.delete(kind);
       this.recordings.delete(abandon);
-      return finish();
     };
     const abandon = () => {
       stopping.abort();
-      end();
+      forget();
+      recording.abandon();
     };
     running.add(kind);
     this.recordings.add(abandon);
     await wait(durationMs, stopping.signal);
-    return stopping.signal.aborted ? undefined : end();
+    if (stopping.signal.aborted) return undefined;
+    forget();
+    return { profile: recording.finish() };
   }
 }

@@ -176,6 +176,7 @@ export class Investigator {
   private createSites(): AllocationSites {
     const { host } = this;
     const config = {
+      forcedGc: host.config.forcedGc,
       get intervalMs() {
         return host.checkIntervalMs();
       },

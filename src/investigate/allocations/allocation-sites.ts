@@ -1,36 +1,49 @@
 // Finds where the memory that survives is allocated:
-// 1. Start V8's sampling heap profiler, or read the one that another tool runs.
-// 2. Once an alert fires, read it a few times, further and further apart.
+// 1. Start V8's sampling heap profiler (sampling-plan.ts says how closely), or follow the one that another tool runs.
+// 2. Once an alert fires, read it a few times, further and further apart (survivor-reader.ts).
 // 3. Group the surviving samples by site (profile.ts), and keep the sites that grow (site-growth.ts).
 // 4. Tell the walk which code allocates most (allocating-code.ts).
+import type { AllocationProfile } from '../../model/profiles';
 import type { SiteFinding } from '../../model/suspects';
 import type { GcBudget, GcPermit } from '../../measure/gc/budget';
-import type { Job } from '../schedule/job';
-import { post } from '../../measure/inspector/session';
+import {
+  hasHeapProfileApi,
+  readSampler,
+  stackDepth,
+  startSampler,
+  type HeapProfile,
+  type OwnSampler,
+} from '../../measure/inspector/heap-sampler';
+import type { BackgroundSampler } from '../../measure/inspector/sampler-lease';
+import { readMemory, systemRoomBytes } from '../../measure/reading';
 import type { Locator } from '../locate/locator';
-import { stacksOf, survivorsOf, type Profile, type Stack } from './profile';
+import type { Job } from '../schedule/job';
 import { allocatingFiles, applicationFunctions, scriptsOf, type ScriptFunction } from './allocating-code';
+import { countNodes, indexFrames, locateStacks, stacksOf, survivorsOf } from './profile';
+import { allowedSamples, MIN_USEFUL_SAMPLES, samplingBytesFor } from './sampling-plan';
 import { growingSites, MIN_SUSTAINED_SHARE, type SamplingPeriod, type SiteReading } from './site-growth';
+import { SurvivorReader } from './survivor-reader';
 
 export type { ScriptFunction };
-import type { BackgroundSampler } from '../../measure/inspector/sampler-lease';
-
-/** Enough samples of the leak in each interval to tell sites apart after a few. */
-const SAMPLES_PER_INTERVAL = 12;
-
-/** A sample costs some 10 µs, so this many are about 1% of a core. */
-const MAX_SAMPLES_PER_SECOND = 1000;
-const SAMPLING_BYTES = { min: 8192, max: 1_048_576 };
 
 /** The first reading comes after this many intervals, and each later one after half as many again. */
 const FIRST_WAIT_INTERVALS = 7;
 const WAIT_GROWTH = 1.5;
 const MAX_READINGS = 4;
 
+/** Two readings confirm a site. If sampling can then be this many times closer, the later ones are. */
+const REFINE = { afterReadings: 2, factor: 2 };
+
+/** Later stacks may differ more than those that a reading has seen. */
+const NODES_PER_SAMPLE = { margin: 2, min: 4 };
+
+/** The default of Datadog's, Pyroscope's and Node's own heap profilers. */
+const ASSUMED_BORROWED_SAMPLING_BYTES = 524_288;
+
 /** The lease lives in the main bundle, so it is passed in. */
 export interface SamplerAccess {
   gcBudget: GcBudget;
-  config: { intervalMs: number };
+  config: { intervalMs: number; forcedGc: { maxPauseMs: number } };
   allocationBytesPerSecond(): number;
   isSamplerLeased(): boolean;
   yieldToLeases(sampler: BackgroundSampler): () => void;
@@ -47,17 +60,20 @@ export interface SamplingConditions {
 
 /** From a start of the sampler to its end. */
 interface Sampling extends SamplingPeriod {
-  /** Another tool started V8's sampler, so it is read and never stopped. */
-  borrowed: boolean;
+  /** Undefined if another tool runs it, and then it is only read. */
+  sampler: OwnSampler | undefined;
+  reader: SurvivorReader;
+  startFloorBytes: number;
   first?: SiteReading & { floorBytes: number };
   intervalsToWait: number;
   withdraw(): void;
 }
 
 const REFUSALS = {
-  off: 'Allocation sites are not read, because forcedGc.budgetRatio is 0.',
-  'too-long':
-    'Allocation sites are not read, because that would pause the process for longer than forcedGc.maxPauseMs.',
+  off: 'forcedGc.budgetRatio is 0',
+  'too-long': 'that would pause the process for longer than forcedGc.maxPauseMs',
+  'no-room': 'their profile might not fit the memory or the pause that is allowed',
+  'keeps-garbage': "another tool runs V8's one heap sampler, and has it keep collected objects",
 };
 
 /** While traffic pauses no site can sustain its rate, so a reading would be wasted. */
@@ -73,15 +89,21 @@ function hasGrowthPaused(
 /** Runs V8's sampling heap profiler, and reads it as often as the budget for forced collections allows. */
 export class AllocationSites {
   findings: SiteFinding[] = [];
+  /** What the latest reading found alive. */
+  profile: AllocationProfile | undefined;
   /** The scripts that allocate most, as files and by the inspector's ids. */
   files: string[] = [];
   scripts = new Map<string, string>();
   /** The application's functions in or below which much of what survives is allocated. */
   applicationFrames: ScriptFunction[] = [];
+  /** Why sites are not read, as a sentence. */
   limitation: string | undefined;
   private current: Sampling | undefined;
   private readings = 0;
   private finishing = false;
+  private nodesPerSample = stackDepth();
+  /** Twice the interval of the last sampling whose profile outgrew its allowance. */
+  private minSamplingBytes = 0;
 
   constructor(
     private readonly access: SamplerAccess,
@@ -97,13 +119,12 @@ export class AllocationSites {
 
   /** Called once an interval. Returns whether it has read a profile. */
   *advance(conditions: SamplingConditions): Job<boolean> {
+    if (this.current && !this.mayContinue(this.current, conditions)) this.stop();
     const { current } = this;
-    if (!current && !this.mayStart()) return false;
-    const { permit } = conditions;
-    this.limitation = permit === 'off' || permit === 'too-long' ? REFUSALS[permit] : undefined;
-    if (this.limitation) this.stop();
-    else if (!current) this.start(conditions.heapBytesPerSecond, conditions.heapUsedBytes);
-    else if (this.isReadingDue(current, conditions)) return yield* this.takeReading(current, conditions);
+    if (current)
+      return this.isReadingDue(current, conditions) && (yield* this.takeReading(current, conditions));
+    if (!this.finishing && this.readings < MAX_READINGS && !this.access.isSamplerLeased())
+      this.start(conditions);
     return false;
   }
 
@@ -117,86 +138,153 @@ export class AllocationSites {
     this.readings = 0;
   }
 
-  /** Stops at once. Unlike `stopSampling`, this forces no collection. */
+  /** Stops at once, and forces no collection. */
   stop(): void {
-    const ours = this.current?.borrowed === false;
-    this.forget();
-    if (ours) post('HeapProfiler.disable');
+    const { current } = this;
+    this.current = undefined;
+    current?.withdraw();
+    current?.sampler?.stop();
   }
 
-  private mayStart(): boolean {
-    return !this.finishing && this.readings < MAX_READINGS && !this.access.isSamplerLeased();
+  private refuse(reason: string): void {
+    this.limitation = `Allocation sites are not read, because ${reason}.`;
+  }
+
+  private allowedSamples({ heapFloorBytes }: SamplingConditions, collects: boolean): number {
+    const memory = readMemory();
+    const bytes = Math.min(memory.heapCeilingBytes - heapFloorBytes, systemRoomBytes(memory));
+    const pauseMs = this.access.config.forcedGc.maxPauseMs * (collects ? 0.5 : 1);
+    return allowedSamples({ pauseMs, bytes }, this.nodesPerSample);
+  }
+
+  private plannedSamplingBytes(conditions: SamplingConditions, allowed: number): number {
+    return samplingBytesFor({
+      growthBytesPerInterval: (conditions.heapBytesPerSecond * this.access.config.intervalMs) / 1000,
+      allocationBytesPerSecond: this.access.allocationBytesPerSecond(),
+      heapUsedBytes: conditions.heapUsedBytes,
+      allowedSamples: allowed,
+      cpuScale: this.cpuScale,
+    });
+  }
+
+  private mayContinue(sampling: Sampling, conditions: SamplingConditions): boolean {
+    const { sampler, samplingBytes, startFloorBytes } = sampling;
+    const { permit, confirmed, heapFloorBytes } = conditions;
+    const mayCollect = sampler?.collects ?? true;
+    if (sampler?.owned === false || permit === 'off') return false;
+    // Before an alert the limit on a pause is lower, so the reading may yet be allowed.
+    if (mayCollect && permit === 'too-long' && confirmed) return false;
+    const samples = (heapFloorBytes - startFloorBytes) / samplingBytes;
+    if (samples <= this.allowedSamples(conditions, mayCollect)) return true;
+    this.minSamplingBytes = 2 * samplingBytes;
+    return false;
+  }
+
+  private start(conditions: SamplingConditions): void {
+    const { permit, confirmed, heapFloorBytes } = conditions;
+    this.limitation = undefined;
+    if (permit === 'off') return this.refuse(REFUSALS.off);
+    // Only a reading tells whether another tool runs the sampler, and if one does, the reading may collect.
+    const mayRead = permit !== 'too-long' && !this.access.gcBudget.backToBack;
+    if (!mayRead && !hasHeapProfileApi())
+      return confirmed && permit === 'too-long' ? this.refuse(REFUSALS[permit]) : undefined;
+    const allowed = this.allowedSamples(conditions, mayRead);
+    if (allowed < MIN_USEFUL_SAMPLES) return this.refuse(REFUSALS['no-room']);
+
+    const samplingBytes = Math.max(this.minSamplingBytes, this.plannedSamplingBytes(conditions, allowed));
+    const isRunning = () => this.timeReading(readSampler, Boolean) !== undefined;
+    const start = startSampler({ samplingBytes, collects: mayRead }, isRunning);
+    if (start.status === 'reserved' && !(mayRead && isRunning())) return this.refuse(start.reason);
+    if (start.status === 'running' && !mayRead)
+      return confirmed ? this.refuse(REFUSALS['too-long']) : undefined;
+    const sampler = start.status === 'started' ? start.sampler : undefined;
+    this.current = {
+      sampler,
+      reader: new SurvivorReader(sampler),
+      samplingBytes: sampler ? samplingBytes : ASSUMED_BORROWED_SAMPLING_BYTES,
+      startedAtMs: sampler && performance.now(),
+      startFloorBytes: heapFloorBytes,
+      intervalsToWait: FIRST_WAIT_INTERVALS,
+      withdraw: this.access.yieldToLeases({ suspend: () => this.stop(), resume() {} }),
+    };
   }
 
   /** Counts this interval as waited. */
   private isReadingDue(sampling: Sampling, conditions: SamplingConditions): boolean {
-    const waited = --sampling.intervalsToWait <= 0;
-    // A reading pauses the process, which only an alert justifies.
-    const allowed = conditions.permit === 'granted' && conditions.confirmed;
-    return waited && allowed && (this.finishing || !hasGrowthPaused(sampling, conditions));
+    const waited = --sampling.intervalsToWait <= 0 && sampling.reader.ready;
+    const affordable = conditions.permit === 'granted' || sampling.sampler?.collects === false;
+    return (
+      waited &&
+      affordable &&
+      conditions.confirmed &&
+      (this.finishing || !hasGrowthPaused(sampling, conditions))
+    );
+  }
+
+  /** Books a reading's pause. Only one that is known to have collected teaches the budget what a collection takes. */
+  private timeReading<Result>(
+    read: () => Result,
+    ran: (result: Result) => boolean,
+    collectedBytes = 0,
+  ): Result {
+    const startMs = performance.now();
+    const result = read();
+    if (!ran(result)) return result;
+    const pauseMs = performance.now() - startMs;
+    if (this.current?.sampler?.collects !== false) this.access.gcBudget.chargeBlocking(pauseMs, collectedBytes);
+    this.paused(pauseMs);
+    return result;
   }
 
   private *takeReading(sampling: Sampling, conditions: SamplingConditions): Job<boolean> {
-    const { borrowed, first } = sampling;
+    const { sampler, reader, first } = sampling;
     // Another tool's sampler gives no rate before its second reading.
-    const enough = this.finishing && (!borrowed || first !== undefined);
-    const last = enough || ++this.readings >= MAX_READINGS;
-    const stacks = this.read(
-      last && !borrowed ? 'stopSampling' : 'getSamplingProfile',
-      conditions.heapUsedBytes,
+    const enough = this.finishing && (sampler !== undefined || first !== undefined);
+    const last = enough || this.readings + 1 >= MAX_READINGS;
+    const ends = last || this.isWorthRefining(sampling, conditions);
+    const reading = this.timeReading(
+      () => reader.read(ends),
+      ({ status }) => status !== 'stopped',
+      sampler?.collects ? conditions.heapUsedBytes : 0,
     );
-    const atMs = performance.now();
-    sampling.intervalsToWait = FIRST_WAIT_INTERVALS * WAIT_GROWTH ** (this.readings - 1);
-    if (last || !stacks) this.forget();
-    if (!stacks) return false;
+    if (reading.status === 'pending') return false;
+    if (ends || reading.status !== 'read') this.stop();
+    if (reading.status === 'keeps-garbage') {
+      this.readings = MAX_READINGS;
+      this.refuse(REFUSALS[reading.status]);
+    }
+    if (reading.status !== 'read') return false;
+    sampling.intervalsToWait = FIRST_WAIT_INTERVALS * WAIT_GROWTH ** this.readings++;
+
+    const stacks = stacksOf(reading.profile, reading.lastOrdinal, sampling.samplingBytes);
+    this.learnSize(reading.profile);
     this.scripts = scriptsOf(stacks);
     this.files = allocatingFiles(stacks);
     this.applicationFrames = applicationFunctions(stacks);
     yield;
-    const reading = { atMs, survivors: yield* survivorsOf(stacks, this.locator) };
-    this.findings = growingSites(first, reading, sampling) ?? this.findings;
-    sampling.first ??= { ...reading, floorBytes: conditions.heapFloorBytes };
+    const located = yield* locateStacks(stacks, this.locator);
+    const { startedAtMs } = sampling;
+    this.profile = {
+      timestamp: Date.now(),
+      ...(startedAtMs !== undefined && { durationMs: Math.round(reading.atMs - startedAtMs) }),
+      ...indexFrames(located),
+    };
+    const latest = { atMs: reading.atMs, survivors: survivorsOf(located) };
+    this.findings = growingSites(first, latest, sampling) ?? this.findings;
+    sampling.first ??= { ...latest, floorBytes: conditions.heapFloorBytes };
     return true;
   }
 
-  private forget(): void {
-    this.current?.withdraw();
-    this.current = undefined;
+  private isWorthRefining({ sampler, samplingBytes }: Sampling, conditions: SamplingConditions): boolean {
+    if (!sampler || this.readings + 1 !== REFINE.afterReadings) return false;
+    const allowed = this.allowedSamples(conditions, sampler.collects);
+    return REFINE.factor * this.plannedSamplingBytes(conditions, allowed) <= samplingBytes;
   }
 
-  private start(heapBytesPerSecond: number, heapUsedBytes: number): void {
-    const { access } = this;
-    const wanted = Math.max(
-      (heapBytesPerSecond * access.config.intervalMs) / 1000 / SAMPLES_PER_INTERVAL,
-      access.allocationBytesPerSecond() / (MAX_SAMPLES_PER_SECOND * this.cpuScale),
-    );
-    const samplingBytes = Math.round(Math.min(SAMPLING_BYTES.max, Math.max(SAMPLING_BYTES.min, wanted)));
-    // V8 has one sampler, and does not say when a start found it running. Only a reading tells.
-    const borrowed = this.read('getSamplingProfile', heapUsedBytes) !== undefined;
-    if (!borrowed) post('HeapProfiler.startSampling', { samplingInterval: samplingBytes });
-    const withdraw = access.yieldToLeases({ suspend: () => this.stop(), resume() {} });
-    this.current = {
-      borrowed,
-      samplingBytes,
-      startedAtMs: borrowed ? undefined : performance.now(),
-      intervalsToWait: FIRST_WAIT_INTERVALS,
-      withdraw,
-    };
-  }
-
-  /** Undefined if the sampler is not running, which costs nothing. Otherwise V8 collects all garbage first. */
-  private read(method: 'getSamplingProfile' | 'stopSampling', heapUsedBytes: number): Stack[] | undefined {
-    const startMs = performance.now();
-    let profile;
-    try {
-      ({ profile } = post<{ profile: Profile }>(`HeapProfiler.${method}`));
-    } catch {
-      return undefined;
-    }
-    const stacks = stacksOf(profile);
-    const pauseMs = performance.now() - startMs;
-    this.access.gcBudget.chargeBlocking(pauseMs, heapUsedBytes);
-    this.paused(pauseMs);
-    return stacks;
+  private learnSize(profile: HeapProfile): void {
+    if (profile.samples.length < MIN_USEFUL_SAMPLES) return;
+    const measured = (NODES_PER_SAMPLE.margin * countNodes(profile)) / profile.samples.length;
+    this.nodesPerSample = Math.min(stackDepth(), Math.max(NODES_PER_SAMPLE.min, measured));
+    this.minSamplingBytes = 0;
   }
 }

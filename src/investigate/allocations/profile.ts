@@ -1,7 +1,9 @@
 // Turns a sampling heap profile into the places whose allocations are still alive.
 import type { Runtime } from 'node:inspector';
 import { printable } from '../../model/format';
+import type { AllocationProfile } from '../../model/profiles';
 import type { Frame, Site } from '../../model/suspects';
+import type { HeapProfile, ProfileNode } from '../../measure/inspector/heap-sampler';
 import type { Job } from '../schedule/job';
 import { isOwnFile, pathOf } from '../locate/files';
 import type { Locator } from '../locate/locator';
@@ -21,33 +23,30 @@ export function asOwnFrame(work: () => void): () => void {
 const MAX_STACKS = 200;
 const MAX_FRAMES_READ = 40;
 const MAX_FRAMES_SHOWN = 12;
+
+/** Every report carries the profile, and this keeps it to some tens of kilobytes. */
+const MAX_FRAMES_KEPT = 300;
 const OWN_PACKAGE = 'otel-heap-guardian';
 
-export interface Stack {
+/** A sample of more than this many times the sampling interval is one object, and stands for no others. */
+const SINGLE_OBJECT_FACTOR = 1.5;
+
+interface Amounts {
   bytes: number;
   /** The part that was allocated in the first half of the profile. */
   olderBytes: number;
+  /** The objects that are large enough to be counted, and their bytes. */
+  largeObjects: number;
+  largeBytes: number;
+}
+
+export interface Stack<StackFrame = Runtime.CallFrame> extends Amounts {
   /** Innermost first, without V8's own. */
-  frames: Runtime.CallFrame[];
+  frames: StackFrame[];
 }
 
-export interface Survivors {
+export interface Survivors extends Amounts {
   site: Site;
-  bytes: number;
-  olderBytes: number;
-}
-
-interface ProfileNode {
-  id: number;
-  callFrame: Runtime.CallFrame;
-  selfSize: number;
-  children: ProfileNode[];
-}
-
-/** Node's typings lack the ids and the samples. */
-export interface Profile {
-  head: ProfileNode;
-  samples: { nodeId: number; size: number; ordinal: number }[];
 }
 
 interface Visit {
@@ -55,29 +54,90 @@ interface Visit {
   caller?: Visit;
 }
 
-/** The heaviest stacks that are not the investigation's own. */
-export function stacksOf({ head, samples }: Profile): Stack[] {
-  const middle = samples.reduce((newest, { ordinal }) => Math.max(newest, ordinal), 0) / 2;
-  const older = new Map<number, number>();
-  for (const { nodeId, size, ordinal } of samples)
-    if (ordinal <= middle) older.set(nodeId, (older.get(nodeId) ?? 0) + size);
-  const allocating: Visit[] = [];
-  const pending: Visit[] = [{ node: head }];
+function addTo(total: Amounts | undefined, part: Amounts): Amounts {
+  return {
+    bytes: part.bytes + (total?.bytes ?? 0),
+    olderBytes: part.olderBytes + (total?.olderBytes ?? 0),
+    largeObjects: part.largeObjects + (total?.largeObjects ?? 0),
+    largeBytes: part.largeBytes + (total?.largeBytes ?? 0),
+  };
+}
+
+function amountsByNode(
+  { samples }: HeapProfile,
+  lastOrdinal: number,
+  samplingBytes: number,
+): Map<number, Amounts> {
+  const amounts = new Map<number, Amounts>();
+  for (const { nodeId, size, ordinal } of samples) {
+    if (ordinal > lastOrdinal) continue;
+    const largeObjects = Number(size > SINGLE_OBJECT_FACTOR * samplingBytes);
+    const olderBytes = ordinal <= lastOrdinal / 2 ? size : 0;
+    amounts.set(
+      nodeId,
+      addTo(amounts.get(nodeId), { bytes: size, olderBytes, largeObjects, largeBytes: largeObjects * size }),
+    );
+  }
+  return amounts;
+}
+
+export function countNodes({ head }: HeapProfile): number {
+  const nodes = [head];
+  for (const { children } of nodes) for (const child of children) nodes.push(child);
+  return nodes.length;
+}
+
+/** The heaviest stacks that are not the investigation's own, from the samples up to `lastOrdinal`. */
+export function stacksOf(profile: HeapProfile, lastOrdinal = Infinity, samplingBytes = Infinity): Stack[] {
+  const amounts = amountsByNode(profile, lastOrdinal, samplingBytes);
+  const allocating: (Amounts & { leaf: Visit })[] = [];
+  const pending: Visit[] = [{ node: profile.head }];
   for (let visit = pending.pop(); visit; visit = pending.pop()) {
     if (visit.node.callFrame.functionName.includes(OWN_FRAME)) continue;
-    if (visit.node.selfSize > 0) allocating.push(visit);
+    const own = amounts.get(visit.node.id);
+    if (own) allocating.push({ ...own, leaf: visit });
     for (const node of visit.node.children) pending.push({ node, caller: visit });
   }
-  allocating.sort((a, b) => b.node.selfSize - a.node.selfSize);
-  return allocating.slice(0, MAX_STACKS).map((leaf) => {
+  allocating.sort((a, b) => b.bytes - a.bytes);
+  return allocating.slice(0, MAX_STACKS).map(({ leaf, ...own }) => {
     const frames = [];
     for (let visit: Visit | undefined = leaf; visit && frames.length < MAX_FRAMES_READ; visit = visit.caller)
       if (visit.node.callFrame.url) frames.push(visit.node.callFrame);
-    return { bytes: leaf.node.selfSize, olderBytes: older.get(leaf.node.id) ?? 0, frames };
+    return { ...own, frames };
   });
 }
 
-function siteOf(stack: Frame[]): Site | undefined {
+function* locateFrame(callFrame: Runtime.CallFrame, locator: Locator): Job<Frame> {
+  const { url, lineNumber, columnNumber, functionName } = callFrame;
+  const path = pathOf(url);
+  const { file, line, package: owner } = yield* locator.locate(path, lineNumber, columnNumber);
+  return {
+    file,
+    line,
+    function: printable(functionName) || '(anonymous)',
+    package: isOwnFile(path) ? OWN_PACKAGE : owner,
+  };
+}
+
+/** Gives each frame its place in the source. Equal frames become one object, since most stacks share most of theirs. */
+export function* locateStacks(stacks: Stack[], locator: Locator): Job<Stack<Frame>[]> {
+  const known = new Map<string, Frame>();
+  const located: Stack<Frame>[] = [];
+  for (const stack of stacks) {
+    const frames: Frame[] = [];
+    for (const callFrame of stack.frames) {
+      const key = `${callFrame.scriptId}:${callFrame.lineNumber}:${callFrame.columnNumber}`;
+      if (!known.has(key)) known.set(key, yield* locateFrame(callFrame, locator));
+      frames.push(known.get(key)!);
+    }
+    located.push({ ...stack, frames });
+    yield;
+  }
+  return located;
+}
+
+/** The nearest frame of the application or else the innermost, with the package that does the work. */
+export function siteOf(stack: Frame[]): Site | undefined {
   const written = stack.filter((frame) => frame.package !== 'node');
   const innermost = written[0] ?? stack[0];
   const application = written.find((frame) => frame.package === null);
@@ -88,39 +148,27 @@ function siteOf(stack: Frame[]): Site | undefined {
 }
 
 /** Groups stacks by their nearest application frame, or without one by the package that allocates. */
-export function* survivorsOf(stacks: Stack[], locator: Locator): Job<Map<string, Survivors>> {
+export function survivorsOf(stacks: Stack<Frame>[]): Map<string, Survivors> {
   const groups = new Map<string, Survivors>();
-  const resolved = new Map<Runtime.CallFrame, Frame>();
-  for (const { bytes, olderBytes, frames } of stacks) {
-    const stack: Frame[] = [];
-    for (const callFrame of frames) {
-      // Each frame is resolved once, since most stacks share most of theirs.
-      const known = resolved.get(callFrame);
-      if (known) {
-        stack.push(known);
-        continue;
-      }
-      const { url, lineNumber, columnNumber, functionName } = callFrame;
-      const path = pathOf(url);
-      const { file, line, package: owner } = yield* locator.locate(path, lineNumber, columnNumber);
-      stack.push({
-        file,
-        line,
-        function: printable(functionName) || '(anonymous)',
-        package: isOwnFile(path) ? OWN_PACKAGE : owner,
-      });
-      resolved.set(callFrame, stack.at(-1)!);
-    }
-    const site = siteOf(stack);
+  for (const stack of stacks) {
+    const site = siteOf(stack.frames);
     if (!site) continue;
-    const key = site.stack.some((frame) => frame.package === null)
-      ? `${site.file}:${site.line}`
-      : String(site.package);
-    const group = groups.get(key) ?? { site, bytes: 0, olderBytes: 0 };
-    group.bytes += bytes;
-    group.olderBytes += olderBytes;
-    groups.set(key, group);
-    yield;
+    const inApplication = site.stack.some((frame) => frame.package === null);
+    const key = inApplication ? `${site.file}:${site.line}` : String(site.package);
+    const group = groups.get(key);
+    groups.set(key, { site: group?.site ?? site, ...addTo(group, stack) });
   }
   return groups;
+}
+
+/** The stacks with each frame listed once. The lightest are left out if their frames are too many. */
+export function indexFrames(located: Stack<Frame>[]): Pick<AllocationProfile, 'frames' | 'stacks'> {
+  const indexes = new Map<Frame, number>();
+  const stacks = located.flatMap(({ frames, bytes }) => {
+    const added = new Set(frames.filter((frame) => !indexes.has(frame)));
+    if (frames.length === 0 || indexes.size + added.size > MAX_FRAMES_KEPT) return [];
+    for (const frame of added) indexes.set(frame, indexes.size);
+    return { frames: frames.map((frame) => indexes.get(frame)!), bytes };
+  });
+  return { frames: [...indexes.keys()], stacks };
 }

@@ -13,7 +13,7 @@ function start() {
   );
   const access = {
     gcBudget,
-    config: { intervalMs: 10_000 },
+    config: { intervalMs: 10_000, forcedGc: { maxPauseMs: 500 } },
     allocationBytesPerSecond: () => 0,
     isSamplerLeased: () => false,
     yieldToLeases: () => () => {},
@@ -30,10 +30,10 @@ function start() {
 test('readings after the first wait while the floor stands still, and resume when it rises', () => {
   const pass = start();
   expect(pass(100, 1e7)).toBe(1);
-  expect(pass(1, 1e8)).toBe(2);
+  expect(pass(1, 1.5e7)).toBe(2);
 });
 
-test('a search that ends in a lull still stops the sampler', () => {
+test('a search that ends while growth pauses still stops the sampler', () => {
   const pass = start();
   pass(100, 1e7);
   sites.finish();
