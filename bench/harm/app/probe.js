@@ -3,7 +3,6 @@
 const fs = require('node:fs');
 const { Session } = require('node:inspector');
 const { PerformanceObserver, constants } = require('node:perf_hooks');
-const timers = require('node:timers');
 const v8 = require('node:v8');
 const vm = require('node:vm');
 
@@ -53,13 +52,14 @@ function timed(type, work) {
 
 /** Logs the guardian's slices, and the times at which a collection is one that it has asked for. */
 function observeGuardian() {
-  const { setTimeout } = timers;
-  const observed = (callback, ...rest) =>
-    setTimeout(callback.name.includes('investigation') ? () => timed('slice', callback) : callback, ...rest);
-  globalThis.setTimeout = timers.setTimeout = Object.defineProperties(
-    observed,
-    Object.getOwnPropertyDescriptors(setTimeout),
-  );
+  // The guardian avoids a `setTimeout` that has been replaced, but every timer is given its callback here.
+  Object.defineProperty(Object.getPrototypeOf(setTimeout(() => {}).unref()), '_onTimeout', {
+    set(callback) {
+      const value = callback?.name.includes('investigation') ? () => timed('slice', callback) : callback;
+      // Node sets it to null first.
+      if (value) Object.defineProperty(this, '_onTimeout', { value, writable: true, enumerable: true });
+    },
+  });
   const { post } = Session.prototype;
   Session.prototype.post = function (method, ...rest) {
     const call = () => post.call(this, method, ...rest);

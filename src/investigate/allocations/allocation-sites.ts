@@ -231,7 +231,8 @@ export class AllocationSites {
     const result = read();
     if (!ran(result)) return result;
     const pauseMs = performance.now() - startMs;
-    if (this.current?.sampler?.collects !== false) this.access.gcBudget.chargeBlocking(pauseMs, collectedBytes);
+    if (this.current?.sampler?.collects !== false)
+      this.access.gcBudget.chargeBlocking(pauseMs, collectedBytes);
     this.paused(pauseMs);
     return result;
   }
