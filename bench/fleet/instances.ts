@@ -33,8 +33,9 @@ const suspects = ['sessions', 'bus.listeners', 'queue.pending'].map((path, index
   id: `holder:${path}`,
   score: 90 - 30 * index,
   bytesPerSecond: LEAK_BYTES_PER_SECOND / 10 ** index,
+  confidence: 'high',
   evidence: {},
-  holder: { path, file: 'src/store.ts', package: null },
+  holder: { path, file: 'src/store.ts', line: 12, package: null },
 }));
 
 function reportOf(index: number, leaks: boolean): any {
@@ -43,7 +44,7 @@ function reportOf(index: number, leaks: boolean): any {
   const workingSetBytes = heapFloorBytes * 1.5;
   return {
     ...ownReport,
-    detection: { intervals: 1000 + Math.floor(uptimeSeconds / 10) },
+    detection: { phase: 'watching', intervals: 1000 + Math.floor(uptimeSeconds / 10) },
     memory: {
       ...ownReport.memory,
       heapFloorBytes,
@@ -83,7 +84,8 @@ export function simulateInstance(index: number, collectorUrl: string) {
   const instruments = new Instruments(meterOf(new MeterProvider({ resource, readers: [reader] })), {
     includes: () => true,
     maxRecords: metricsOptions.maxRecords.fallback,
-    common: {},
+    yields: () => false,
+    common: { runs_on: instance },
     withReport: (use) => use(reportOf(index, leaks)),
   });
   return {

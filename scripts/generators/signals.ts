@@ -1,23 +1,15 @@
 import { ALERT_KINDS } from '../../src/model/alerts';
-import {
-  ALERT_ATTRIBUTES,
-  ATTRIBUTES,
-  EVENTS,
-  GUARD_ATTRIBUTES,
-  LIMITS,
-  METRICS,
-  type Metric,
-  type MetricKey,
-} from '../../src/telemetry/catalogue';
+import { ATTRIBUTES, LIMITS, METRICS, type Metric, type MetricKey } from '../../src/telemetry/catalogue';
+import { ALERT_ATTRIBUTES, EVENTS, GUARD_ATTRIBUTES, PREVIOUS_RUN_ATTRIBUTES } from '../../src/telemetry/event-catalogue';
 import { OVERFLOW_NAME } from '../../src/telemetry/attribute-values';
-import { prometheusNames } from '../../src/telemetry/prometheus-names';
+import { prometheusName } from '../../src/telemetry/prometheus-names';
 import { NAME } from '../../src/telemetry/scope';
 
 /** Each section starts at one metric, and runs to the next section in the catalogue's order. */
 const SECTIONS: Partial<Record<MetricKey, string>> = {
   rss: 'Memory',
   heapFloor: 'Floors, limits and growth',
-  activeResources: 'Event loop',
+  threads: 'Handles and the event loop',
   gcDuration: 'Garbage collection',
   alerts: 'Alerts and suspects',
   payloadSize: 'Records',
@@ -41,7 +33,7 @@ function metricRow(metric: Metric): string[] {
     metric.containerWide && 'From one process only.',
   ];
   return [
-    `${code(metric.name)}${metric.runtime ? ' †' : ''}<br>${code(prometheusNames(metric)[0] ?? '')}`,
+    `${code(metric.name)}${metric.runtime ? ' †' : ''}<br>${code(prometheusName(metric))}`,
     metric.type,
     code(metric.unit),
     notes.filter(Boolean).join(' '),
@@ -64,17 +56,19 @@ const attributeRows = (attributes: Record<string, string>) =>
 
 const eventRows = Object.values(EVENTS).map(({ name, description }) => [code(name), description]);
 
-const page = () => `<!-- Generated from src/telemetry/catalogue.ts by "npm run generate". -->
+const page = () => `<!-- Generated from the catalogues in src/telemetry by "npm run generate". -->
 
 # Signals
 
 Every metric and event has the instrumentation scope ${code(NAME)}. In a cluster worker, PM2 instance or thread, each also has the attribute ${code(ATTRIBUTES.worker)}: see [Many processes](many-processes.md).
 
+Every series has the attribute ${code(ATTRIBUTES.runsOn)}: the resource's \`k8s.pod.name\` or \`host.name\`, or else the machine's name. If the resource has no \`service.instance.id\`, the process id follows, as in \`web-1:4711\`.
+
 ## Metrics
 
-The Prometheus names below are those that the Collector gives. The JavaScript Prometheus exporter, which \`register\` uses, adds no unit: there \`heap_guardian_heap_used_bytes\` is \`heap_guardian_heap_used\`.
+The Prometheus names below are those that the Collector gives. [Other stores](backends.md) keep the dots or add no suffix.
 
-† \`@opentelemetry/instrumentation-runtime-node\` exports it too. If you run both, turn off the [option](options.md) \`metrics.runtime\`.
+† \`@opentelemetry/instrumentation-runtime-node\` exports it too. The guardian leaves a metric to any other instrumentation that exports it, unless the [option](options.md) \`metrics.runtime\` is \`true\`.
 
 ${metricSections()}
 
@@ -82,7 +76,7 @@ ${metricSections()}
 
 With default options a process exports at most 500 series, with every bucket, sum and count of a histogram counted, whatever names and URLs the application produces.
 
-- The top ${LIMITS.suspects} suspects have series. \`holder\` is the variable or, where none was found, the allocating function. \`package\` is empty for your own code.
+- The top ${LIMITS.suspects} suspects have series, and ignored ones have none. \`holder\` is the variable or, where none was found, the allocating function. \`package\` is empty for your own code.
 - The per-record gauges cover the \`metrics.maxRecords\` largest records, with ${LIMITS.keysPerRecord} keys each.
 - ${code(METRICS.payloadSize.name)} names the first \`metrics.maxRecords\` records that it sees, and counts the rest under ${code(`name="${OVERFLOW_NAME}"`)}. The report is not limited in this way.
 - The ${LIMITS.resourceTypes} most numerous types of active resource have series.
@@ -95,9 +89,9 @@ Events are log records. The body is the summary. The name is in the record's eve
 
 ${table(['Event', 'When'], eventRows)}
 
-A warning has the severity \`WARN\`, a critical alert \`ERROR\` and a resolution \`INFO\`. A guard's event is \`INFO\`, or \`WARN\` when it failed. A critical alert flushes the logger provider and the meter provider at once, since the process may be about to die. The kinds of alert are ${codeList(ALERT_KINDS)}.
+A warning has the severity \`WARN\`, a critical alert \`ERROR\` and a resolution \`INFO\`. A guard's event is \`INFO\`, or \`WARN\` when it failed. When death may be near, the logger provider and the meter provider are flushed as soon as an alert fires, escalates or gains a suspect: for any critical alert, any pressure alert, and a leak with under 15 minutes left. The kinds of alert are ${codeList(ALERT_KINDS)}.
 
-${table(['Attribute', 'Meaning'], [...attributeRows(ALERT_ATTRIBUTES), ...attributeRows(GUARD_ATTRIBUTES)])}
+${table(['Attribute', 'Meaning'], [...attributeRows(ALERT_ATTRIBUTES), ...attributeRows(GUARD_ATTRIBUTES), ...attributeRows(PREVIOUS_RUN_ATTRIBUTES)])}
 `;
 
 export default () => ({ 'docs/signals.md': page() });

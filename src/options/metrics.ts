@@ -1,8 +1,13 @@
-import { flag, integer } from './fields';
+import { type Field, flag, integer } from './fields';
+
+const unsetFlag: Field<boolean | undefined, boolean> = { ...flag(true), fallback: undefined };
 
 export const metricsOptions = {
-  /** Exports the `v8js.*` and `nodejs.*` metrics. Turn it off to leave them to `instrumentation-runtime-node`. */
-  runtime: flag(true),
+  /**
+   * Whether to export the `v8js.*` and `nodejs.*` metrics. Unless it is set, each is exported only while no other
+   * instrumentation, such as `instrumentation-runtime-node`, exports it.
+   */
+  runtime: unsetFlag,
   /**
    * How many records get series of their own in each per-record metric. 0 turns those metrics off.
    * The default keeps a process within 500 series, and each record more adds at most 17.

@@ -8,6 +8,7 @@ import { applicationMeterProvider } from '../telemetry/providers';
 import { standaloneChannel, type Standalone } from '../telemetry/standalone-link';
 import { unpackPm2Environment, isTooling } from './launchers';
 import { readExportPlan, usesNetwork } from './export-plan';
+import { enabledLevels, printDiagnostics } from './log-level';
 import { PortClaims } from './port-claims';
 import type { Routes } from './scrape-server';
 
@@ -63,6 +64,7 @@ function startSdkSoon(standalone: Standalone, routes: Routes, guardian: Guardian
 export function launch<G extends Guardian>(create: (options?: { enabled: false }) => G): G {
   if (isTooling()) return create({ enabled: false });
   unpackPm2Environment(process.env);
+  printDiagnostics(enabledLevels(process.env, warnOnce));
   const alreadyRunning = standaloneChannel.hasSubscribers;
   const guardian = create(alreadyRunning ? { enabled: false } : undefined);
   if (!standaloneChannel.hasSubscribers) return guardian;

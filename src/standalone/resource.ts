@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, extname, join } from 'node:path';
+import { SDK_INFO } from '@opentelemetry/core';
 import {
   detectResources,
   envDetector,
@@ -9,6 +10,7 @@ import {
 } from '@opentelemetry/resources';
 import { builtin } from '../measure/process/builtins';
 import { instance } from '../measure/process/instance';
+import { NAME, VERSION } from '../telemetry/scope';
 import { mainScript } from './launchers';
 
 function packageNameIn(folder: string): string | undefined {
@@ -38,6 +40,9 @@ export function describeProcess(): Resource {
   const givenId = given['service.instance.id']?.toString();
   const { mark } = instance();
   return resourceFromAttributes({
+    ...SDK_INFO,
+    'telemetry.distro.name': NAME,
+    'telemetry.distro.version': VERSION,
     'service.name': env.pm_id !== undefined && env.name ? env.name : serviceNameOf(mainScript()),
     'host.name': hostname(),
     'process.pid': process.pid,

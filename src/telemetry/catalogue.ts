@@ -1,4 +1,4 @@
-/** Every signal that the guardian emits. The instruments, docs/signals.md, the rules and the dashboards come from here. */
+/** Every metric that the guardian emits. The instruments, docs/signals.md, the rules and the dashboards come from here. */
 
 export const ATTRIBUTES = {
   severity: 'severity',
@@ -8,6 +8,7 @@ export const ATTRIBUTES = {
   suspectId: 'suspect_id',
   holder: 'holder',
   location: 'location',
+  line: 'line',
   package: 'package',
   name: 'name',
   direction: 'direction',
@@ -18,6 +19,8 @@ export const ATTRIBUTES = {
   component: 'component',
   /** On every series and event of a cluster worker, PM2 instance, forked child or thread. */
   worker: 'worker',
+  /** On every series: the pod or host. */
+  runsOn: 'runs_on',
   heapSpace: 'v8js.heap.space.name',
   gcType: 'v8js.gc.type',
   resourceType: 'v8js.resource.type',
@@ -31,7 +34,7 @@ export interface Metric {
   description: string;
   attributes?: readonly string[];
   buckets?: readonly number[];
-  /** `instrumentation-runtime-node` exports it too, and the option `metrics.runtime` leaves it to that. */
+  /** `instrumentation-runtime-node` exports it too, and `metrics.runtime: false` turns it off. */
   runtime?: true;
   /** It describes the whole process, so worker threads leave it out. */
   processWide?: true;
@@ -41,6 +44,9 @@ export interface Metric {
 
 /** With the default `metrics.maxRecords`, these keep a process within 500 series, every bucket counted. */
 export const LIMITS = { spaces: 16, resourceTypes: 16, suspects: 3, keysPerRecord: 3 } as const;
+
+/** Whether the name is one of OpenTelemetry's conventions, so that another instrumentation may export it too. */
+export const isConventional = ({ name }: Metric): boolean => !name.startsWith('heap_guardian.');
 
 const A = ATTRIBUTES;
 type MetricDetails = Omit<Metric, 'name' | 'type' | 'unit' | 'description'>;
@@ -59,6 +65,9 @@ const counter = define('counter');
 const histogram = define('histogram');
 
 const bySpace: MetricDetails = { attributes: [A.heapSpace], runtime: true };
+const bySuspect: MetricDetails = {
+  attributes: [A.rank, A.suspectId, A.holder, A.location, A.line, A.package],
+};
 const byRecord = [A.kind, A.name, A.direction];
 const delay = (statistic: string, words: string) =>
   gauge(`nodejs.eventloop.delay.${statistic}`, 's', `Event-loop delay in the last interval: ${words}.`, {
@@ -134,10 +143,16 @@ export const METRICS = {
   containerWorkingSet: upDownCounter(
     'container.memory.working_set',
     'By',
-    'The cgroup’s usage without reclaimable page cache.',
+    'The cgroup’s usage without inactive page cache, as the kubelet counts it.',
     { containerWide: true },
   ),
-  containerPressure: gauge('heap_guardian.container.pressure', '1', 'The working set over the limit.', {
+  containerUnreclaimable: gauge(
+    'heap_guardian.container.unreclaimable',
+    'By',
+    'The cgroup’s usage without any cache that the kernel can drop.',
+    { containerWide: true },
+  ),
+  containerPressure: gauge('heap_guardian.container.pressure', '1', 'Unreclaimable memory over the limit.', {
     containerWide: true,
   }),
   growthRate: gauge(
@@ -155,6 +170,23 @@ export const METRICS = {
     'heap_guardian.heap.allocation_rate',
     'By/s',
     'How fast the heap is allocated from. Estimated before Node 26.',
+  ),
+
+  threads: gauge('heap_guardian.threads.running', '{thread}', 'Worker threads.', { processWide: true }),
+  descriptors: gauge('heap_guardian.descriptors.open', '{descriptor}', 'Open files, sockets and pipes.', {
+    processWide: true,
+  }),
+  descriptorLimit: gauge(
+    'heap_guardian.descriptors.limit',
+    '{descriptor}',
+    'The limit on open descriptors. Linux only.',
+    { processWide: true },
+  ),
+  handleGrowth: gauge(
+    'heap_guardian.handles.growth_rate',
+    '{handle}/s',
+    'How fast `timers`, `sockets`, `threads`, `descriptors` or other `handles` add up. Present only while they do.',
+    { attributes: [A.resource] },
   ),
 
   activeResources: gauge('v8js.resource.active', '{resource}', 'Resources that keep the event loop alive.', {
@@ -204,19 +236,31 @@ export const METRICS = {
     'Alerts firing, by severity and kind. Zero when quiet.',
     { attributes: [A.severity, A.kind] },
   ),
-  suspects: gauge('heap_guardian.profiler.suspects', '{suspect}', 'Suspects in the report.'),
+  suspects: gauge(
+    'heap_guardian.profiler.suspects',
+    '{suspect}',
+    'Suspects in the report that are not ignored.',
+  ),
   trends: gauge('heap_guardian.profiler.trends', '{trend}', 'Records that grow steadily.'),
   suspectScore: gauge(
     'heap_guardian.suspect.score',
     '{score}',
     'The top suspects, from 0 to 100. Rank "1" is the best.',
-    {
-      attributes: [A.rank, A.suspectId, A.holder, A.location, A.package],
-    },
+    bySuspect,
   ),
-  suspectGrowth: gauge('heap_guardian.suspect.growth_rate', 'By/s', 'How fast each top suspect grows.', {
-    attributes: [A.rank, A.suspectId, A.holder, A.location, A.package],
-  }),
+  suspectGrowth: gauge(
+    'heap_guardian.suspect.growth_rate',
+    'By/s',
+    'How fast each top suspect grows.',
+    bySuspect,
+  ),
+  // A value and not an attribute, so that a change of confidence starts no new series and no new alert.
+  suspectConfidence: gauge(
+    'heap_guardian.suspect.confidence',
+    '{level}',
+    'How well the evidence ties each top suspect to the growth: 1 low, 2 medium, 3 high.',
+    bySuspect,
+  ),
 
   payloadSize: histogram(
     'heap_guardian.profiler.payload.size',
@@ -249,7 +293,7 @@ export const METRICS = {
   guardAttempts: counter(
     'heap_guardian.guard.attempts',
     '{attempt}',
-    'Guarded collections, snapshots, profiles and diffs, by outcome.',
+    'Guarded collections, snapshots, profiles, diffs and investigations, by outcome.',
     { attributes: [A.action, A.status] },
   ),
   intervals: counter(
@@ -270,6 +314,11 @@ export const METRICS = {
     '{error}',
     'Errors inside the guardian. Each also goes to `diag`.',
   ),
+  judging: gauge(
+    'heap_guardian.self.judging',
+    '{state}',
+    'One while the absence of a leak alert means that there is no leak. Zero while the guardian cannot tell.',
+  ),
   investigating: gauge(
     'heap_guardian.self.investigating',
     '{investigation}',
@@ -278,35 +327,3 @@ export const METRICS = {
 } satisfies Record<string, Metric>;
 
 export type MetricKey = keyof typeof METRICS;
-
-export const EVENTS = {
-  firing: { name: 'heap_guardian.alert.fired', description: 'An alert began.' },
-  escalated: { name: 'heap_guardian.alert.escalated', description: 'A warning became critical.' },
-  updated: { name: 'heap_guardian.alert.updated', description: 'A leak alert has a new top suspect.' },
-  resolved: { name: 'heap_guardian.alert.resolved', description: 'An alert ended.' },
-  guard: {
-    name: 'heap_guardian.guard.attempted',
-    description: 'A collection, snapshot, profile or diff was done, was skipped or failed.',
-  },
-} as const;
-
-export const ALERT_ATTRIBUTES = {
-  'alert.id': 'The same on every instance and in every run, such as `leak:heap`.',
-  'alert.kind': 'What is wrong.',
-  'alert.severity': '`warning` or `critical`.',
-  'alert.state': '`firing`, `escalated`, `updated` or `resolved`.',
-  'alert.summary': 'The same sentence as the body.',
-  'alert.since': 'When it fired, in ISO 8601.',
-  'alert.evidence.*': 'One attribute for each figure behind the alert.',
-} as const;
-
-export const GUARD_ATTRIBUTES = {
-  'guard.action': '`gc`, `snapshot`, `profile` or `diff`.',
-  'guard.trigger': '`manual`, `automatic` or `early`.',
-  'guard.status': '`done`, `skipped` or `failed`.',
-  'guard.reason': 'Why it was skipped.',
-  'guard.duration_ms': 'How long it took, when done.',
-  'guard.heap_before_bytes': 'Heap in use before, when done.',
-  'guard.heap_after_bytes': 'Heap in use after, when done.',
-  'guard.file': 'The name of the file that it wrote.',
-} as const;

@@ -1,8 +1,16 @@
 import { ROOT_CONTEXT, type Attributes } from '@opentelemetry/api';
-import type { AlertEvent } from '../model/alerts';
+import type { Alert, AlertEvent } from '../model/alerts';
 import type { GuardResult } from '../model/guards';
+import type { LastWords } from '../model/last-words';
 import { NAME, VERSION } from './scope';
-import { EVENTS, type ALERT_ATTRIBUTES, type GUARD_ATTRIBUTES } from './catalogue';
+import { ATTRIBUTES } from './catalogue';
+import {
+  EVENTS,
+  type ALERT_ATTRIBUTES,
+  type GUARD_ATTRIBUTES,
+  type PREVIOUS_RUN_ATTRIBUTES,
+} from './event-catalogue';
+import { suspectAttributes } from './points';
 import type { LoggerProviderLike } from './providers';
 
 /** The log data model's severity numbers. */
@@ -19,25 +27,47 @@ export interface LogEvent {
   attributes: Attributes;
 }
 
-export function alertEvent(alert: AlertEvent): LogEvent {
+function alertAttributes(alert: Alert): Attributes {
   const evidence = Object.entries(alert.evidence).map(
     ([key, value]) => [`alert.evidence.${key}`, value] as const,
   );
+  return {
+    'alert.id': alert.id,
+    'alert.kind': alert.kind,
+    'alert.severity': alert.severity,
+    'alert.summary': alert.summary,
+    'alert.since': new Date(alert.since).toISOString(),
+    ...Object.fromEntries(evidence),
+  } satisfies Listed<typeof ALERT_ATTRIBUTES>;
+}
+
+export function alertEvent(alert: AlertEvent): LogEvent {
   return {
     name: EVENTS[alert.state].name,
     level: alert.state === 'resolved' ? 'INFO' : alert.severity === 'critical' ? 'ERROR' : 'WARN',
     timestamp: alert.timestamp,
     body: alert.summary,
-    attributes: {
-      'alert.id': alert.id,
-      'alert.kind': alert.kind,
-      'alert.severity': alert.severity,
-      'alert.state': alert.state,
-      'alert.summary': alert.summary,
-      'alert.since': new Date(alert.since).toISOString(),
-      ...Object.fromEntries(evidence),
-    } satisfies Listed<typeof ALERT_ATTRIBUTES>,
+    attributes: { ...alertAttributes(alert), 'alert.state': alert.state },
   };
+}
+
+/** `timestamp` is the time of telling, since backends refuse or hide old records. */
+export function previousRunEvent(words: LastWords, timestamp: number): LogEvent {
+  const { suspect } = words;
+  const named = suspect ? suspectAttributes(suspect) : {};
+  const own: Listed<typeof PREVIOUS_RUN_ATTRIBUTES> = {
+    'previous_run.pid': words.pid,
+    'previous_run.last_seen': new Date(words.lastSeenAt).toISOString(),
+    'previous_run.uptime_seconds': words.uptimeSeconds,
+    'suspect.id': named[ATTRIBUTES.suspectId],
+    'suspect.holder': named[ATTRIBUTES.holder],
+    'suspect.location': named[ATTRIBUTES.location],
+    'suspect.line': suspect?.holder?.line,
+    'suspect.confidence': suspect?.confidence,
+  };
+  const known = Object.entries(own).filter(([, value]) => value !== undefined);
+  const attributes = { ...alertAttributes(words.alert), ...Object.fromEntries(known) };
+  return { name: EVENTS.previousRun.name, level: 'ERROR', timestamp, body: words.summary, attributes };
 }
 
 export function guardEvent(result: GuardResult): LogEvent {

@@ -18,6 +18,8 @@ import { removeSeriesExcept } from './stale-series';
 export interface InstrumentSettings {
   /** Whether this heap exports the metric at all. */
   includes(metric: Metric): boolean;
+  /** Whether to leave the metric to another instrumentation for now. One may be registered at any time. */
+  yields(metric: Metric): boolean;
   maxRecords: number;
   /** Added to every series. */
   common: Attributes;
@@ -67,7 +69,8 @@ export class Instruments {
 
   recordGc({ kind, pauseMs, reclaimedBytes }: GcEvent): void {
     const attributes = { [A.gcType]: kind, ...this.settings.common };
-    this.histograms.get('gcDuration')?.record(pauseMs / 1000, attributes);
+    if (!this.settings.yields(METRICS.gcDuration))
+      this.histograms.get('gcDuration')?.record(pauseMs / 1000, attributes);
     if (reclaimedBytes !== undefined) this.histograms.get('gcReclaimed')?.record(reclaimedBytes, attributes);
   }
 
@@ -114,6 +117,7 @@ export class Instruments {
         const observed = this.observed.get(key);
         const id = JSON.stringify(own);
         if (!observed || value === undefined || !Number.isFinite(value) || observed.series.has(id)) return;
+        if (this.settings.yields(observed.metric)) return;
         const attributes = { ...own, ...common };
         observed.series.set(id, attributes);
         result.observe(observed.instrument, value, attributes);

@@ -2,8 +2,9 @@ import type { Attributes } from '@opentelemetry/api';
 import { ALERT_KINDS, SEVERITIES } from '../model/alerts';
 import type { ProfileRecord, RecordIdentity } from '../model/records';
 import { ACTIVITIES, type MemoryReport, type Report } from '../model/report';
-import type { Suspect } from '../model/suspects';
-import { MEMORY_RESOURCES } from '../model/trends';
+import { type Sample, unreclaimableBytesOf } from '../model/sample';
+import { CONFIDENCES, type Suspect } from '../model/suspects';
+import { isMemory, MEMORY_RESOURCES } from '../model/trends';
 import { ATTRIBUTES as A, LIMITS, type MetricKey } from './catalogue';
 import { attributeValue, OVERFLOW_NAME } from './attribute-values';
 
@@ -41,6 +42,7 @@ function observeMemory(memory: MemoryReport, observe: Observe): void {
   observe('heapPressure', memory.heapPressure);
   observe('containerLimit', memory.container?.limitBytes);
   observe('containerWorkingSet', memory.container?.workingSetBytes);
+  observe('containerUnreclaimable', memory.container && unreclaimableBytesOf(memory.container));
   observe('containerPressure', memory.containerPressure);
   for (const resource of MEMORY_RESOURCES) {
     const floor = memory.floors.find((trend) => trend.resource === resource);
@@ -49,6 +51,16 @@ function observeMemory(memory: MemoryReport, observe: Observe): void {
   observe('timeLeft', memory.timeLeftSeconds);
   observe('allocationRate', memory.allocationBytesPerSecond);
   observe('gcTimeShare', memory.gc.timeShare);
+}
+
+function observeHandles({ workerThreads, fileDescriptors, floors }: MemoryReport & Pick<Sample, 'workerThreads' | 'fileDescriptors'>, observe: Observe): void {
+  observe('threads', workerThreads);
+  observe('descriptors', fileDescriptors?.open);
+  observe('descriptorLimit', fileDescriptors?.limit);
+  for (const { resource, ratePerSecond } of floors) {
+    if (!isMemory(resource) && ratePerSecond > 0)
+      observe('handleGrowth', ratePerSecond, { [A.resource]: resource });
+  }
 }
 
 function observeEventLoop({ eventLoop, resources }: MemoryReport, observe: Observe): void {
@@ -66,13 +78,14 @@ function observeEventLoop({ eventLoop, resources }: MemoryReport, observe: Obser
   observe('loopDelayP99', p99 / 1000);
 }
 
-function suspectAttributes({ id, holder, site, evidence }: Suspect, rank: number): Attributes {
+/** What names a suspect. A holder's line has an attribute of its own, and a site's is part of its location. */
+export function suspectAttributes({ id, holder, site, evidence }: Suspect): Attributes {
   const watched = typeof evidence.watched === 'string' ? evidence.watched : undefined;
   return {
-    [A.rank]: String(rank),
     [A.suspectId]: attributeValue(id),
     [A.holder]: attributeValue(holder?.path ?? watched ?? (site ? `${site.function}()` : id)),
     [A.location]: attributeValue(holder?.file ?? (site ? `${site.file}:${site.line}` : '')),
+    ...(holder?.file && holder.line !== undefined && { [A.line]: String(holder.line) }),
     [A.package]: attributeValue((holder?.file ? holder : (site ?? holder))?.package ?? ''),
   };
 }
@@ -86,12 +99,19 @@ function observeFindings({ alerts, suspects, trendCount }: Report['analysis'], o
       observe('alertsByKind', count, { [A.severity]: severity, [A.kind]: kind });
     }
   }
-  observe('suspects', suspects.length);
+  // An ignored suspect has no series, so that no rule can page with its name.
+  const reported = suspects.filter(({ ignored }) => !ignored);
+  observe('suspects', reported.length);
   observe('trends', trendCount);
-  suspects.slice(0, LIMITS.suspects).forEach((suspect, index) => {
-    const attributes = suspectAttributes(suspect, index + 1);
+  reported.slice(0, LIMITS.suspects).forEach((suspect, index) => {
+    const attributes = { [A.rank]: String(index + 1), ...suspectAttributes(suspect) };
     observe('suspectScore', suspect.score, attributes);
     observe('suspectGrowth', suspect.bytesPerSecond, attributes);
+    observe(
+      'suspectConfidence',
+      suspect.confidence && CONFIDENCES.indexOf(suspect.confidence) + 1,
+      attributes,
+    );
   });
 }
 
@@ -139,12 +159,14 @@ function observeSelf({ overhead, detection, investigation }: Report, observe: Ob
   }
   observe('forcedGcs', overhead.forcedGcCount);
   observe('errors', overhead.errorCount);
+  observe('judging', detection.phase === 'watching' ? 1 : 0);
   observe('investigating', investigation.state === 'running' ? 1 : 0);
 }
 
 /** Passes every observable metric's value to `observe`. Of two values with the same attributes, the larger comes first. */
 export function observeReport(report: Report, maxRecords: number, observe: Observe): void {
   observeMemory(report.memory, observe);
+  observeHandles(report.memory, observe);
   observeEventLoop(report.memory, observe);
   observeFindings(report.analysis, observe);
   observeRecords(report, maxRecords, observe);

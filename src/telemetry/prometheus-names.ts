@@ -1,6 +1,12 @@
+// A store may turn the dots of a name into underscores or keep them, and may add the unit and `_total` or not.
 import type { Metric } from './catalogue';
 
-const UNIT_WORDS: Record<string, string> = { By: 'bytes', s: 'seconds', 'By/s': 'bytes_per_second' };
+const UNIT_WORDS: Record<string, string> = {
+  By: 'bytes',
+  s: 'seconds',
+  'By/s': 'bytes_per_second',
+  '{handle}/s': 'per_second',
+};
 
 /** What the shipped Collector config renames, because Prometheus would give it the name of one of cAdvisor's. */
 const RENAMED: Record<string, string> = {
@@ -10,44 +16,58 @@ const RENAMED: Record<string, string> = {
 /** The series that make up a histogram in Prometheus. */
 export type HistogramPart = 'bucket' | 'sum' | 'count';
 
+/** How a store translates a metric's name. */
+export interface Naming {
+  dots: boolean;
+  unit: boolean;
+  total: boolean;
+}
+
+/** Prometheus's four translation strategies, and the JavaScript Prometheus exporter's names. */
+export const NAMINGS = {
+  UnderscoreEscapingWithSuffixes: { dots: false, unit: true, total: true },
+  UnderscoreEscapingWithoutSuffixes: { dots: false, unit: false, total: false },
+  NoUTF8EscapingWithSuffixes: { dots: true, unit: true, total: true },
+  NoTranslation: { dots: true, unit: false, total: false },
+  JavaScriptExporter: { dots: false, unit: false, total: true },
+} satisfies Record<string, Naming>;
+
 /** An attribute's or a metric's name in Prometheus's classic character set. */
 export function prometheusLabel(name: string): string {
   return name.replace(/[^a-zA-Z0-9]+/g, '_');
 }
 
 function unitWord({ name, type, unit }: Metric): string | undefined {
-  if (unit.startsWith('{')) return undefined;
+  if (/^\{\w+\}$/.test(unit)) return undefined;
   if (unit === '1') return type === 'gauge' ? 'ratio' : undefined;
   const word = UNIT_WORDS[unit];
   if (!word) throw new Error(`The unit "${unit}" of ${name} has no known Prometheus suffix.`);
   return word;
 }
 
-/**
- * What a metric is called in Prometheus. The Collector's name comes first. The JavaScript Prometheus
- * exporter adds no unit, so where that makes a difference its name comes second.
- */
-export function prometheusNames(metric: Metric): string[] {
-  const base = prometheusLabel(metric.name);
-  const unit = unitWord(metric);
-  const stems = unit && !base.split('_').includes(unit) ? [`${base}_${unit}`, base] : [base];
-  return metric.type === 'counter' ? stems.map((stem) => `${stem}_total`) : stems;
+function suffixOf(metric: Metric, naming: Naming): string {
+  const unit = naming.unit ? unitWord(metric) : undefined;
+  return `${unit ? `_${unit}` : ''}${naming.total && metric.type === 'counter' ? '_total' : ''}`;
 }
 
-/** Every name that a query must find: the one that the shipped Collector gives, then any others. */
-export function queriedNames(metric: Metric): string[] {
-  const renamed = RENAMED[metric.name];
-  const shipped = renamed ? prometheusNames({ ...metric, name: renamed }).slice(0, 1) : [];
-  return [...shipped, ...prometheusNames(metric)];
+/** What a metric is called in a store. The default is the Collector's and Prometheus's own. */
+export function prometheusName(metric: Metric, naming: Naming = NAMINGS.UnderscoreEscapingWithSuffixes) {
+  return (naming.dots ? metric.name : prometheusLabel(metric.name)) + suffixOf(metric, naming);
 }
 
-/** A PromQL selector that finds the metric under any of its names. */
-export function prometheusSelector(
-  metric: Metric,
-  matchers: readonly string[] = [],
-  part?: HistogramPart,
-): string {
-  const names = queriedNames(metric).map((name) => (part ? `${name}_${part}` : name));
-  if (names.length > 1) return `{${[`__name__=~"${names.join('|')}"`, ...matchers].join(', ')}}`;
-  return `${names.join('')}${matchers.length > 0 ? `{${matchers.join(', ')}}` : ''}`;
+/** The metric as the shipped Collector config exports it. */
+export function afterCollector(metric: Metric): Metric {
+  return { ...metric, name: RENAMED[metric.name] ?? metric.name };
+}
+
+const anyOf = (choices: string[]) => {
+  const distinct = [...new Set(choices)];
+  return distinct.length > 1 ? `(${distinct.join('|')})` : distinct.join('');
+};
+
+/** A regular expression for every name of the metric. It has no wildcard, so stores look the names up directly. */
+export function namePattern(metric: Metric, part?: HistogramPart): string {
+  const stems = [afterCollector(metric), metric].map(({ name }) => name.replaceAll('.', '[._]'));
+  const suffixes = Object.values(NAMINGS).map((naming) => suffixOf(metric, naming));
+  return `${anyOf(stems)}${anyOf(suffixes.sort())}${part ? `_${part}` : ''}`;
 }

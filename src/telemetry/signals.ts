@@ -1,9 +1,10 @@
 import type { Attributes, MeterProvider } from '@opentelemetry/api';
 import type { AlertEvent } from '../model/alerts';
 import type { GuardResult } from '../model/guards';
+import type { LastWords } from '../model/last-words';
 import { instance } from '../measure/process/instance';
-import { ATTRIBUTES } from './catalogue';
-import { alertEvent, emitEvent, guardEvent, type LogEvent } from './events';
+import { ATTRIBUTES, isConventional } from './catalogue';
+import { alertEvent, emitEvent, guardEvent, previousRunEvent, type LogEvent } from './events';
 import { Flusher } from './flusher';
 import { Instruments, type InstrumentSettings } from './instruments';
 import {
@@ -12,6 +13,8 @@ import {
   meterOf,
   type LoggerProviderLike,
 } from './providers';
+import { runsOn } from './runs-on';
+import { isExportedByOthers, resourceAttributesOf } from './sdk-internals';
 import { standaloneChannel, type Standalone } from './standalone-link';
 
 export interface SignalsHost extends Pick<InstrumentSettings, 'withReport'> {
@@ -23,14 +26,33 @@ export interface SignalsHost extends Pick<InstrumentSettings, 'withReport'> {
 /** How many events may wait while the SDK of `register` loads. More than one interval produces. */
 const MAX_PENDING_EVENTS = 32;
 
+/** With less time left than this, the next regular export may come too late: forecasts can be off severalfold. */
+const DEATH_NEAR_SECONDS = 900;
+
+interface OutgoingEvent {
+  event: LogEvent;
+  /** Events and metrics are flushed at once. */
+  urgent: boolean;
+  waitsForLogger?: true;
+}
+
+/** The settings that are the same for every provider. */
+type SharedSettings = Omit<InstrumentSettings, 'common' | 'yields'> & { yieldsToOthers: boolean };
+
+function isDeathNear({ state, severity, kind, evidence: { timeLeftSeconds } }: AlertEvent): boolean {
+  if (state === 'resolved') return false;
+  const soon = typeof timeLeftSeconds === 'number' && timeLeftSeconds < DEATH_NEAR_SECONDS;
+  return severity === 'critical' || kind === 'pressure' || soon;
+}
+
 /** Sends metrics and events to whichever providers there are now: the application's, and those of `register`. */
 export class Signals {
   /** A provider that threw stays here without instruments, so that it is not tried each interval. */
   private readonly connected = new Map<MeterProvider, Instruments | undefined>();
   private readonly flusher: Flusher;
-  private readonly pendingEvents: { event: LogEvent; critical: boolean }[] = [];
+  private readonly pendingEvents: OutgoingEvent[] = [];
   /** Set while running. */
-  private settings: InstrumentSettings | undefined;
+  private settings: SharedSettings | undefined;
   private common: Attributes = {};
   private meterProvider: MeterProvider | undefined;
   private loggerProvider: LoggerProviderLike | undefined;
@@ -41,18 +63,18 @@ export class Signals {
   }
 
   start(
-    options: { runtime: boolean; maxRecords: number },
+    options: { runtime: boolean | undefined; maxRecords: number },
     { role, mark, reportsContainer } = instance(),
   ): void {
     this.stop();
     this.common = mark ? { [ATTRIBUTES.worker]: mark } : {};
     this.settings = {
       includes: ({ runtime, processWide, containerWide }) =>
-        (options.runtime || !runtime) &&
+        (options.runtime !== false || !runtime) &&
         (role !== 'thread' || !processWide) &&
         (reportsContainer || !containerWide),
       maxRecords: options.maxRecords,
-      common: this.common,
+      yieldsToOthers: options.runtime !== true,
       withReport: (use) => this.host.withReport(use),
     };
     standaloneChannel.subscribe(this.onStandalone);
@@ -74,7 +96,7 @@ export class Signals {
     this.loggerProvider = provider;
   }
 
-  /** Creates instruments on new providers, and closes those of providers that are no longer used. */
+  /** Creates instruments on new providers, closes those of providers that are no longer used, and sends waiting events. */
   connect(): void {
     const { settings, host } = this;
     if (!settings) return;
@@ -86,9 +108,10 @@ export class Signals {
     for (const provider of providers.filter((each) => !this.connected.has(each))) {
       this.connected.set(
         provider,
-        host.attempt(() => new Instruments(meterOf(provider), settings)),
+        host.attempt(() => this.createInstruments(provider, settings)),
       );
     }
+    for (const outgoing of this.pendingEvents.splice(0)) host.attempt(() => this.emit(outgoing));
   }
 
   /** Calls `use` with the instruments of each provider. */
@@ -98,32 +121,44 @@ export class Signals {
 
   alert(event: AlertEvent): void {
     this.standalone?.print(event);
-    this.emit(alertEvent(event), event.severity === 'critical' && event.state !== 'resolved');
+    this.emit({ event: alertEvent(event), urgent: isDeathNear(event) });
   }
 
   guard(result: GuardResult): void {
     this.each((instruments) => instruments.recordGuard(result));
-    this.emit(guardEvent(result), false);
+    this.emit({ event: guardEvent(result), urgent: false });
   }
 
-  private emit(event: LogEvent, critical: boolean): void {
-    // The process may be about to die.
-    if (critical) for (const provider of this.connected.keys()) this.flusher.request(provider);
+  /** It comes just after the start, so it waits for a logger provider, however late that is registered. */
+  previousRun(words: LastWords): void {
+    this.emit({ event: previousRunEvent(words, Date.now()), urgent: false, waitsForLogger: true });
+  }
+
+  private createInstruments(provider: MeterProvider, settings: SharedSettings): Instruments {
+    return new Instruments(meterOf(provider), {
+      ...settings,
+      common: { ...this.common, [ATTRIBUTES.runsOn]: runsOn(resourceAttributesOf(provider)) },
+      yields: (metric) =>
+        settings.yieldsToOthers && isConventional(metric) && isExportedByOthers(provider, metric.name),
+    });
+  }
+
+  private emit(outgoing: OutgoingEvent): void {
+    const { event, urgent, waitsForLogger } = outgoing;
+    if (urgent) for (const provider of this.connected.keys()) this.flusher.request(provider);
     const provider = applicationLoggerProvider(this.loggerProvider) ?? this.standalone?.sdk?.loggerProvider;
     if (!provider) {
-      if (this.standalone?.starting && this.pendingEvents.length < MAX_PENDING_EVENTS)
-        this.pendingEvents.push({ event, critical });
+      const waits = waitsForLogger ?? this.standalone?.starting;
+      if (waits && this.pendingEvents.length < MAX_PENDING_EVENTS) this.pendingEvents.push(outgoing);
       return;
     }
-    if (critical) this.flusher.request(provider);
+    if (urgent) this.flusher.request(provider);
     emitEvent(provider, event, this.common);
   }
 
   private readonly onStandalone = (standalone: unknown): void => {
     this.standalone = standalone as Standalone;
     this.connect();
-    for (const { event, critical } of this.pendingEvents.splice(0))
-      this.host.attempt(() => this.emit(event, critical));
   };
 
   private disconnectAllExcept(kept: MeterProvider[]): void {

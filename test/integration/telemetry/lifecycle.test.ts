@@ -26,12 +26,17 @@ test.concurrent(
   },
 );
 
-test.concurrent('beside instrumentation-runtime-node, the switch leaves no name exported twice', async () => {
-  const [on, off] = await Promise.all(['true', 'false'].map((runtime) => outputOf('beside.js', [runtime])));
-  const shared = on.ours.filter(({ name }) => on.theirs.some((each) => each.name === name));
-  expect(shared.length).toBeGreaterThan(10);
-  // What has the same name means the same, so a dashboard works with either.
-  expect(on.theirs).toEqual(expect.arrayContaining(shared));
-  expect(off.ours.filter(({ name }) => on.theirs.some((each) => each.name === name))).toEqual([]);
-  expect(off.ours.map(({ name }) => name)).toContain('heap_guardian.heap.floor');
-});
+test.concurrent(
+  'beside instrumentation-runtime-node, no name is exported twice unless that is asked for',
+  async () => {
+    const [on, off] = await Promise.all(
+      [{ metrics: { runtime: true } }, {}].map((options) => outputOf('beside.js', [JSON.stringify(options)])),
+    );
+    const shared = on.ours.filter(({ name }) => on.theirs.some((each) => each.name === name));
+    expect(shared.length).toBeGreaterThan(10);
+    // What has the same name means the same, so a dashboard works with either.
+    expect(on.theirs).toEqual(expect.arrayContaining(shared));
+    expect(off.ours.filter(({ name }) => on.theirs.some((each) => each.name === name))).toEqual([]);
+    expect(off.ours.map(({ name }) => name)).toContain('heap_guardian.heap.floor');
+  },
+);

@@ -35,7 +35,13 @@ test.concurrent(
     const [first, second] = await Promise.all(
       apps.map(async (app) => select(await untilScrape(app, await metricsUrl(app)), 'target_info')[0].labels),
     );
-    expect(first).toMatchObject({ service_name: 'shop', deployment_environment_name: 'test' });
+    expect(first).toMatchObject({
+      service_name: 'shop',
+      deployment_environment_name: 'test',
+      telemetry_sdk_language: 'nodejs',
+      telemetry_sdk_name: 'opentelemetry',
+      telemetry_sdk_version: expect.stringMatching(/^\d+\./),
+    });
     expect(second.service_name).toBe('till');
     expect(first.service_instance_id).toMatch(/^[\da-f-]{36}$/);
     expect(first.service_instance_id).not.toBe(second.service_instance_id);
@@ -167,6 +173,22 @@ test.concurrent('OTEL_SDK_DISABLED stops the export, and not the alerts or the r
   expect(app.stderr).toContain('CRITICAL pressure:heap');
   expect([await scrape(at(port)), collector.requests]).toEqual([[], []]);
   await app.stop();
+});
+
+test.concurrent.each([
+  ['warn', true],
+  ['none', false],
+  ['', false],
+])('with OTEL_LOG_LEVEL=%s, whether the guardian’s errors are printed is %s', async (level, printed) => {
+  const code = `require('otel-heap-guardian/register').guardian.setMeterProvider({ getMeter() { throw new Error('broken meter'); } });
+    require('@opentelemetry/api').diag.info('chatter');
+    console.log(Symbol.for('opentelemetry.js.api.1') in globalThis);`;
+  const app = startApp({ files: { 'app.js': code }, env: { OTEL_LOG_LEVEL: level } });
+  await app.exited;
+  expect(app.stderr.includes('broken meter')).toBe(printed);
+  expect(app.stderr).not.toContain('chatter');
+  // The global API stays free for an application that has another version of it.
+  expect(app.stdout).toBe('false\n');
 });
 
 test.concurrent('the thread that runs module hooks gets no guardian', async () => {

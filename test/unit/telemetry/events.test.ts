@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { logs } from '@opentelemetry/api-logs';
 import { BatchLogRecordProcessor, LoggerProvider } from '@opentelemetry/sdk-logs';
 import { standaloneChannel } from '../../../src/telemetry/standalone-link';
-import { alert, setUp } from './support';
+import { alert, setUp, suspect } from './support';
 
 const AN_HOUR_MS = 3_600_000;
 
@@ -66,6 +66,46 @@ test('a warning waits for its batch, and a critical alert flushes events and met
   signals.alert(alert({ severity: 'critical', id: 'pressure:heap' }));
   await nextTurn();
   expect([sent.length, reader.flushes]).toEqual([3, 1]);
+});
+
+test.each([
+  [
+    'a leak that gains a suspect with minutes left',
+    { state: 'updated', evidence: { timeLeftSeconds: 400 } },
+    1,
+  ],
+  ['a pressure warning that gains a suspect', { state: 'updated', kind: 'pressure' }, 1],
+  [
+    'a leak that gains a suspect with a day left',
+    { state: 'updated', evidence: { timeLeftSeconds: 86_400 } },
+    0,
+  ],
+  ['pressure that ends', { state: 'resolved', kind: 'pressure' }, 0],
+])('%s, %j, causes %d flushes of events and metrics', async (_, change, count) => {
+  const { signals, reader } = setUp();
+  const { provider, sent } = batching();
+  signals.setLoggerProvider(provider);
+  signals.alert(alert(change));
+  await nextTurn();
+  expect([sent.length, reader.flushes]).toEqual([count, count]);
+});
+
+test('the death of the previous run is told once, to a logger that is registered later', async () => {
+  const { signals } = setUp();
+  const words = { summary: 'It died.', pid: 7, lastSeenAt: 0, uptimeSeconds: 60 };
+  signals.previousRun({ ...words, alert: alert(), suspect: suspect('sessions') } as any);
+  signals.connect();
+  const { provider, sent } = batching();
+  logs.setGlobalLoggerProvider(provider);
+  signals.connect();
+  signals.connect();
+  await provider.forceFlush();
+  expect(sent).toHaveLength(1);
+  expect(sent[0]).toMatchObject({
+    eventName: 'heap_guardian.previous_run.died',
+    body: 'It died.',
+    attributes: { 'alert.id': 'leak:heap', 'previous_run.pid': 7, 'suspect.holder': 'sessions' },
+  });
 });
 
 test.each([

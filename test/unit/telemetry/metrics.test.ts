@@ -1,7 +1,7 @@
+import { hostname } from 'node:os';
 import { createNoopMeter, metrics } from '@opentelemetry/api';
 import { createAllowListAttributesProcessor, MeterProvider } from '@opentelemetry/sdk-metrics';
 import fc from 'fast-check';
-import { GUARD_ACTIONS } from '../../../src/model/guards';
 import { metricsOptions } from '../../../src/options/metrics';
 import { METRICS } from '../../../src/telemetry/catalogue';
 import { attributeValue } from '../../../src/telemetry/attribute-values';
@@ -16,6 +16,10 @@ function saturate({ signals, report }, round, count = 40) {
   const names = Array.from({ length: count }, (_, index) => `${round}-${index}`);
   const largestKeys = names.map((key) => ({ key, bytes: 5 }));
   report.memory.timeLeftSeconds = 60;
+  report.memory.floors = ['timers', 'sockets', 'handles', 'threads', 'descriptors'].map((resource) => ({
+    resource,
+    ratePerSecond: 1,
+  }));
   report.memory.spaces = names.map((name) => ({ ...report.memory.spaces[0], name }));
   report.memory.resources = Object.fromEntries(names.map((name) => [name, 1]));
   report.analysis.suspects = names.map(suspect);
@@ -30,7 +34,7 @@ function saturate({ signals, report }, round, count = 40) {
     }
     for (const kind of ['major', 'minor']) instruments.recordGc({ kind, pauseMs: 1, reclaimedBytes: 1 });
     for (const kind of ['incremental', 'weakcb']) instruments.recordGc({ kind, pauseMs: 1 });
-    for (const action of GUARD_ACTIONS) {
+    for (const action of ['gc', 'snapshot', 'profile', 'diff', 'investigate']) {
       for (const status of ['done', 'skipped', 'failed']) instruments.recordGuard({ action, status });
     }
   });
@@ -49,7 +53,7 @@ test('every metric of the catalogue is exported, with exactly the attributes tha
       .filter(({ name }) => name === metric.name)
       .map((point) => Object.keys(point.attributes));
     expect([metric.name, keys.length > 0]).toEqual([metric.name, true]);
-    expect(metric.attributes ?? []).toEqual(expect.arrayContaining(keys.flat()));
+    expect([...(metric.attributes ?? []), 'runs_on']).toEqual(expect.arrayContaining(keys.flat()));
   }
 });
 
@@ -88,6 +92,64 @@ test('a suspect with no holder is named by its allocation site', async () => {
     { rank: '2', holder: 'wait()', location: 'node_modules/queue/index.js:12', package: 'queue' },
   ]);
 });
+
+test('a change of confidence changes a value and no series', async () => {
+  const { report, reader } = setUp();
+  const sessions = suspect('sessions');
+  report.analysis.suspects = [{ ...sessions, confidence: 'low', holder: { ...sessions.holder, line: 12 } }];
+  const [before] = await reader.points(METRICS.suspectConfidence.name);
+  expect(before).toMatchObject({ value: 1, attributes: { location: 'src/auth.ts', line: '12' } });
+  report.analysis.suspects[0].confidence = 'high';
+  expect(await reader.points(METRICS.suspectConfidence.name)).toEqual([{ ...before, value: 3 }]);
+  expect((await reader.points(SCORE))[0].attributes).toEqual(before.attributes);
+});
+
+test('an ignored suspect has no series, and takes no rank', async () => {
+  const { report, reader } = setUp();
+  report.analysis.suspects = [{ ...suspect('known'), ignored: true }, suspect('sessions')];
+  expect(await reader.points(SCORE)).toMatchObject([{ attributes: { rank: '1', holder: 'sessions' } }]);
+  expect(await reader.points(METRICS.suspects.name)).toMatchObject([{ value: 1 }]);
+});
+
+test.each([
+  ['warming-up', 0],
+  ['learning', 0],
+  ['watching', 1],
+])('while %s, the judging gauge is %d', async (phase, value) => {
+  const { report, reader } = setUp();
+  report.detection.phase = phase;
+  expect(await reader.points(METRICS.judging.name)).toMatchObject([{ value }]);
+});
+
+test.each([
+  [{ 'service.instance.id': 'a', 'k8s.pod.name': 'pod-1', 'host.name': 'node-1' }, 'pod-1'],
+  [{ 'service.instance.id': 'a', 'host.name': 'node-1', 'host.id': Promise.resolve('late') }, 'node-1'],
+  [{ 'service.instance.id': 'a' }, hostname()],
+  [{ 'host.name': 'node-1' }, `node-1:${process.pid}`],
+])('with the resource %j, every series says where it runs', async (resource, place) => {
+  const setup = setUp({ resource });
+  saturate(setup, 0);
+  const points = await setup.reader.points();
+  expect(new Set(points.map(({ attributes }) => attributes.runs_on))).toEqual(new Set([place]));
+});
+
+test.each([
+  [undefined, [7]],
+  [true, [0.2, 7]],
+])(
+  'with metrics.runtime %s, a metric that another meter creates later has the values %j',
+  async (runtime, values) => {
+    const { provider, reader } = setUp({ options: { runtime } });
+    const { name } = METRICS.loopUtilization;
+    expect(await reader.points(name)).toHaveLength(1);
+    provider
+      .getMeter('other')
+      .createObservableGauge(name)
+      .addCallback((result) => result.observe(7));
+    expect((await reader.points(name)).map(({ value }) => value)).toEqual(values);
+    expect(await reader.points(METRICS.loopDelayP50.name)).toHaveLength(1);
+  },
+);
 
 describe('series that are gone', () => {
   test('leave the export of every reader, also of one that was not collected meanwhile', async () => {

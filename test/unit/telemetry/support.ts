@@ -1,3 +1,4 @@
+import { resourceFromAttributes } from '@opentelemetry/resources';
 import { DataPointType, MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { Signals } from '../../../src/telemetry/signals';
 
@@ -19,6 +20,8 @@ export function quietReport(): any {
       heapPressure: 0.25,
       container: { limitBytes: 2000, workingSetBytes: 1000 },
       containerPressure: 0.5,
+      workerThreads: 2,
+      fileDescriptors: { open: 30, limit: 1024 },
       allocationBytesPerSecond: 60,
       statistics: {
         physicalBytes: 350,
@@ -52,6 +55,7 @@ export function quietReport(): any {
 export const suspect = (path) => ({
   id: `holder:${path}`,
   score: 90,
+  confidence: 'high',
   bytesPerSecond: 1000,
   evidence: {},
   holder: { path, file: 'src/auth.ts', package: null, type: 'Map' },
@@ -98,7 +102,13 @@ const started: Signals[] = [];
 afterEach(() => started.splice(0).forEach((signals) => signals.stop()));
 
 /** Running signals on a real meter provider, over a report that the test may change. */
-export function setUp({ options = {}, instance = LONE, readers = [new Reader()], views = [] }: any = {}) {
+export function setUp({
+  options = {},
+  instance = LONE,
+  readers = [new Reader()],
+  views = [],
+  resource = undefined,
+}: any = {}) {
   const report = quietReport();
   const errors: unknown[] = [];
   const signals = new Signals({
@@ -112,8 +122,12 @@ export function setUp({ options = {}, instance = LONE, readers = [new Reader()],
     fail: (error) => errors.push(error),
     withReport: (use) => use(report),
   });
-  const provider = new MeterProvider({ readers, views });
-  const start = () => signals.start({ runtime: true, maxRecords: 12, ...options }, instance);
+  const provider = new MeterProvider({
+    readers,
+    views,
+    resource: resource && resourceFromAttributes(resource),
+  });
+  const start = () => signals.start({ runtime: undefined, maxRecords: 12, ...options }, instance);
   signals.setMeterProvider(provider);
   start();
   started.push(signals);

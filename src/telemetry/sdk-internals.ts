@@ -1,0 +1,47 @@
+// What the guardian needs to know about a meter provider, and the API has no call for. Everything here only reads,
+// and gives up quietly on an SDK whose shape it does not recognise.
+import type { MeterProvider } from '@opentelemetry/api';
+import { NAME } from './scope';
+
+interface MeterState {
+  metricStorageRegistry?: { _sharedRegistry?: unknown; _perCollectorRegistry?: unknown };
+}
+
+interface ProviderState {
+  resource?: { getRawAttributes?(): [string, unknown][] };
+  /** By `name:version:schemaUrl` of the instrumentation scope. */
+  meterSharedStates?: unknown;
+}
+
+function stateOf(provider: MeterProvider): ProviderState | undefined {
+  return (provider as { _sharedState?: ProviderState })._sharedState;
+}
+
+/**
+ * The attributes of the provider's resource that are text and known already. Undefined for an unknown SDK.
+ * The resource's own `attributes` would log an error while a detector is still running.
+ */
+export function resourceAttributesOf(provider: MeterProvider): Map<string, string> | undefined {
+  const raw = stateOf(provider)?.resource?.getRawAttributes?.();
+  if (!Array.isArray(raw)) return undefined;
+  const texts = raw.filter((entry): entry is [string, string] => typeof entry[1] === 'string' && !!entry[1]);
+  // Of two values for one name, the first counts.
+  return new Map(texts.toReversed());
+}
+
+function hasInstrument({ metricStorageRegistry: registry }: MeterState, name: string): boolean {
+  const byReader = registry?._perCollectorRegistry;
+  const tables: unknown[] = [registry?._sharedRegistry];
+  if (byReader instanceof Map) tables.push(...(byReader as Map<unknown, unknown>).values());
+  return tables.some((table) => table instanceof Map && table.has(name));
+}
+
+/** Whether another instrumentation has created a metric of this name on the provider. */
+export function isExportedByOthers(provider: MeterProvider, name: string): boolean {
+  const meters = stateOf(provider)?.meterSharedStates;
+  if (!(meters instanceof Map)) return false;
+  for (const [scope, meter] of meters as Map<unknown, MeterState>) {
+    if (!String(scope).startsWith(`${NAME}:`) && hasInstrument(meter, name)) return true;
+  }
+  return false;
+}
