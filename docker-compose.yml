@@ -11,6 +11,7 @@ services:
     build:
       context: .
       dockerfile: examples/leak-lab/Dockerfile
+    hostname: leak-lab
     init: true
     restart: unless-stopped
     mem_limit: 512m

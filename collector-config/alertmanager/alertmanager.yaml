@@ -2,7 +2,7 @@
 route:
   receiver: webhook
   # One notification for a service, however many of its instances are affected.
-  group_by: [job]
+  group_by: [job, service_name]
   group_wait: 15s
   group_interval: 5m
   repeat_interval: 4h
@@ -13,7 +13,7 @@ route:
 inhibit_rules:
   - source_matchers: ['severity="critical"', 'alertname=~"HeapGuardian.+"']
     target_matchers: ['severity="warning"', 'alertname=~"HeapGuardian.+"']
-    equal: [job, instance]
+    equal: [cluster, namespace, job, instance, runs_on, service_name, service_instance_id]
 
 receivers:
   - name: webhook

@@ -25,6 +25,16 @@ processors:
         Concat([resource.attributes["host.name"], resource.attributes["process.pid"]], ":"))
         where resource.attributes["service.instance.id"] == nil and resource.attributes["host.name"] != nil
     log_statements: *name-the-instance
+  # The labels that alerts are routed by and dashboards filter by. A scrape would give those of the Collector's own pod.
+  transform/routing:
+    error_mode: ignore
+    metric_statements:
+      - >-
+        set(datapoint.attributes["cluster"], resource.attributes["k8s.cluster.name"])
+        where scope.name == "otel-heap-guardian" and resource.attributes["k8s.cluster.name"] != nil
+      - >-
+        set(datapoint.attributes["namespace"], resource.attributes["k8s.namespace.name"])
+        where scope.name == "otel-heap-guardian" and resource.attributes["k8s.namespace.name"] != nil
   # In Prometheus this would take the name of cAdvisor's metric, and be added to it by dashboards and autoscalers.
   transform/working_set:
     error_mode: ignore
@@ -71,7 +81,7 @@ service:
   pipelines:
     metrics:
       receivers: [otlp]
-      processors: [memory_limiter, transform/instance, transform/working_set, batch]
+      processors: [memory_limiter, transform/instance, transform/routing, transform/working_set, batch]
       exporters: [prometheus]
     logs:
       receivers: [otlp]

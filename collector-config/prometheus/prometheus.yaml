@@ -16,6 +16,9 @@ scrape_configs:
     honor_labels: true
     static_configs:
       - targets: ['collector:8889']
+    # Tells the rules which instances come through which Collector.
+    relabel_configs:
+      - { source_labels: [__address__], target_label: collector }
 
   - job_name: otel-collector-internal
     static_configs:

@@ -2,11 +2,15 @@ import { detectionThresholds as guardian } from '../../src/options/detection';
 
 /** What a team may want to change in the rules and dashboards. Run `npm run generate` afterwards. */
 export const CONFIG = {
-  /** Pages link to its sections. Point it at wherever you publish docs/runbook.md. */
-  runbookUrl: 'docs/runbook.md',
+  /** Where people open Grafana, with no slash at the end. Pages link to its dashboards. */
+  grafanaUrl: 'http://localhost:3000',
+  /** Where you publish docs/runbook.md, if you do. While it is empty, pages link to the Runbook dashboard. */
+  runbookUrl: '',
   /** A regular expression for the Prometheus jobs that scrape Collectors. */
   collectorJob: '.*otel-collector',
-  /** Labels that alerts keep for routing, where your Prometheus adds them. */
+  /** Target labels that tell one Collector from another: the shipped scrape config's, and the Prometheus Operator's. */
+  collectorLabels: ['collector', 'pod'],
+  /** Labels that alerts keep for routing and that dashboards filter by, where series have them. */
   routingLabels: ['cluster', 'namespace'],
   /** The data source that Grafana's own alert rules query. */
   grafanaDatasourceUid: 'prometheus',

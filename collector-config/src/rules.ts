@@ -1,99 +1,149 @@
-// The alert rules. Each stands alone, with no recording rule, so that Grafana can evaluate it too.
-import { type AlertKind, SEVERITIES, type Severity } from '../../src/model/alerts';
+// The alert rules. Each stands alone, with no recording rule, so that Grafana can evaluate it too. A rule needs only
+// the metric that it is about: any other that it reads may be missing.
+import { SEVERITIES, type Severity } from '../../src/model/alerts';
 import type { MetricKey } from '../../src/telemetry/catalogue';
 import { CONFIG } from './config';
-import { HEAP_LABELS, equals, LABELS, labelList, select, SUSPECT_LABELS } from './promql';
+import type { AlertName } from './links';
+import {
+  equals,
+  HEAP_LABELS,
+  labelList,
+  LABELS,
+  nearDeath,
+  select,
+  selectAlerts,
+  selectSignsOfLife,
+  SUSPECT_LABELS,
+  topSuspectsByLastSeen,
+  undotted,
+} from './promql';
+import { type Dialect, FLEET_URL, risingHandles, topSuspect, WHO } from './templates';
 
 export interface Rule {
-  name: string;
+  name: AlertName;
   severity: Severity;
   expr: string;
   for?: string;
   summary: string;
-  /** A Go template. `value` is the query's result, which Prometheus and Grafana spell differently. */
-  describe: (value: string) => string;
+  /** A Go template. */
+  describe: (dialect: Dialect) => string;
+  /** The instance's Process dashboard, unless given. */
+  dashboardUrl?: string;
 }
 
-const HEAP = [...CONFIG.routingLabels, ...HEAP_LABELS];
+/** VictoriaMetrics makes no `job` and `instance` of OTLP's resource, but has its attributes on every series. */
+const HEAP = [...HEAP_LABELS, 'service_name', 'service_instance_id'];
 const CONTAINER = HEAP.filter((label) => label !== LABELS.worker);
-const onHeap = `on ${labelList(HEAP)}`;
 
-const most = (expr: string, labels = HEAP) => `max by ${labelList(labels)} (${expr})`;
-const alertsOf = (kind: AlertKind, ...more: string[]) =>
-  select('alertsByKind', [equals(LABELS.kind, kind), ...more]);
-const leaking = `${most(alertsOf('leak'))} > 0`;
+/** One series for each heap. Taking the maximum also drops a second Collector's copy. */
+const maxBy = (expr: string, labels = HEAP) =>
+  `max by ${labelList(labels)} (${undotted(expr, 'service.name', 'service.instance.id')})`;
+
+const leakAlerts = maxBy(selectAlerts('leak'));
 const heartbeat = select('intervals');
-const bestScore = select('suspectScore', [equals(LABELS.rank, '1')]);
+const topScore = select('suspectScore', [equals(LABELS.rank, '1')]);
 
-/**
- * Adds the top suspect's labels where there is one, and keeps the value. A Collector goes on showing a
- * former suspect until it expires, so there may be two of rank 1.
- */
-function withSuspect(expr: string, { labels = HEAP, read = (selector: string) => selector } = {}): string {
+/** A store goes on showing a former suspect for minutes. The latest sample wins, and then the higher score. */
+const currentSuspects = `timestamp(${topScore}) + (${topScore} > 0) / 1000`;
+
+interface SuspectJoin {
+  /** Has a series for each heap that the expression can return. */
+  source: string;
+  labels?: string[];
+  /** The candidates. That with the highest value is named. */
+  suspects?: string;
+}
+
+/** Adds the top suspect's labels where there is one, and keeps the value. */
+function withSuspect(expr: string, { source, labels = HEAP, suspects }: SuspectJoin): string {
   const by = labelList(labels);
+  const candidates = suspects ?? maxBy(currentSuspects, [...labels, ...SUSPECT_LABELS]);
   return [
     `(${expr})`,
     `* on ${by} group_left ${labelList(SUSPECT_LABELS)} (`,
-    `  group by ${labelList(labels, SUSPECT_LABELS)} (topk by ${by} (1, ${read(bestScore)} > 0))`,
-    `  or on ${by} group by ${by} (${read(heartbeat)})`,
+    `  topk by ${by} (1, ${candidates}) ^ 0`,
+    `  or on ${by} ${maxBy(source, labels)} ^ 0`,
     ')',
   ].join('\n');
 }
 
-const WHO =
-  '{{ $labels.job }} on {{ $labels.instance }}{{ if $labels.worker }} ({{ $labels.worker }}){{ end }}';
-const [holder, location, owner] = SUSPECT_LABELS.map((label) => `$labels.${label}`);
-const SUSPECT =
-  `{{ if or ${holder} ${location} }}Top suspect:{{ if ${holder} }} {{ ${holder} }}{{ end }}` +
-  `{{ if ${location} }} in {{ ${location} }}{{ end }}{{ if ${owner} }} (package {{ ${owner} }}){{ end }}.` +
-  '{{ else }}No suspect has been named.{{ end }}';
-
 /** Holds a leak back while its culprit is being looked for, so that the first message can name it. */
 const awaitingSuspect = [
-  `${most(select('investigating'))} > 0`,
-  `unless ${onHeap} ${bestScore} > 0`,
-  `unless ${onHeap} ${alertsOf('leak')} offset ${CONFIG.suspectWait} > 0`,
+  `${maxBy(select('investigating'))} > 0`,
+  `unless ${maxBy(topScore)} > 0`,
+  `unless ${maxBy(`${selectAlerts('leak')} offset ${CONFIG.suspectWait}`)} > 0`,
 ].join('\n  ');
+
+/** The heaps for which `alerts` is above zero, with the value of `figure`, or zero where that is missing. */
+const withFigure = (alerts: string, figure: string) => `(${figure} or 0 * ${alerts})\nand ${alerts} > 0`;
+
+const growth = `sum by ${labelList(HEAP)} (${maxBy(select('growthRate'), [...HEAP, LABELS.resource])})`;
 
 const leak: Rule = {
   name: 'HeapGuardianLeak',
   severity: 'warning',
-  expr: withSuspect(
-    `sum by ${labelList(HEAP)} (${most(select('growthRate'), [...HEAP, LABELS.resource])})\n` +
-      `and ${leaking}\nunless (\n  ${awaitingSuspect}\n)`,
-  ),
+  expr: withSuspect(`${withFigure(leakAlerts, growth)}\nunless (\n  ${awaitingSuspect}\n)`, {
+    source: selectAlerts('leak'),
+  }),
   summary: 'A Node.js process is leaking.',
-  describe: (value) =>
-    `${WHO} is leaking{{ if gt ${value} 0.0 }} {{ humanize ${value} }}B/s{{ end }}. ${SUSPECT}`,
+  describe: (dialect) =>
+    `${WHO} is leaking{{ if gt ${dialect.value} 0.0 }} {{ humanize ${dialect.value} }}B/s{{ end }}.` +
+    `${risingHandles(dialect)} ${topSuspect(dialect)}`,
 };
 
-/** The least of recent forecasts, so that one that wavers around a threshold pages once. */
-const leastTimeLeft = `min by ${labelList(HEAP)} (min_over_time(${select('timeLeft')}[5m]))`;
+/** A forecast of `secondsLeft` that is short, for a leak that goes on. `source` is present while there is a forecast. */
+function exhaustion(secondsLeft: string, source: string): string {
+  return withSuspect(
+    `${secondsLeft} < ${CONFIG.exhaustionSeconds}\nand (${leakAlerts} or ${maxBy(source)}) > 0\n` +
+      `unless (\n  ${secondsLeft} > ${CONFIG.noWaitSeconds}\n  and ${awaitingSuspect}\n)`,
+    { source: `last_over_time(${source}[5m])` },
+  );
+}
 
-const exhaustion: Rule = {
+const willRunOutOf = (what: string) => (dialect: Dialect) =>
+  `${WHO} will run out of ${what} in about {{ humanizeDuration ${dialect.value} }}. ${topSuspect(dialect)}`;
+
+const memoryExhaustion: Rule = {
   name: 'HeapGuardianExhaustionSoon',
   severity: 'critical',
-  expr: withSuspect(
-    `${leastTimeLeft} < ${CONFIG.exhaustionSeconds}\nand ${leaking}\n` +
-      `unless (\n  ${leastTimeLeft} > ${CONFIG.noWaitSeconds}\n  and ${awaitingSuspect}\n)`,
-  ),
+  // The least of recent forecasts, so that one that wavers around the threshold pages once.
+  expr: exhaustion(maxBy(`min_over_time(${select('timeLeft')}[5m])`), select('timeLeft')),
   summary: 'A leaking Node.js process will soon run out of memory.',
-  describe: (value) => `${WHO} will run out of memory in about {{ humanizeDuration ${value} }}. ${SUSPECT}`,
+  describe: willRunOutOf('memory'),
 };
 
-/** A window, not `for`: a new suspect changes the labels, which would restart the wait. */
-const sustained = (key: MetricKey, ratio: number, labels = HEAP) =>
-  withSuspect(`${most(`min_over_time(${select(key)}[${CONFIG.pressureWindow}])`, labels)} >= ${ratio}`, {
-    labels,
-  });
+const descriptorGrowth = select('handleGrowth', [equals(LABELS.resource, 'descriptors')]);
+const freeDescriptors = `clamp_min(${maxBy(select('descriptorLimit'))} - ${maxBy(select('descriptors'))}, 0)`;
+
+const descriptorExhaustion: Rule = {
+  name: 'HeapGuardianDescriptorsExhaustionSoon',
+  severity: 'critical',
+  expr: exhaustion(
+    `${freeDescriptors} / ${maxBy(`max_over_time(${descriptorGrowth}[5m])`)}`,
+    descriptorGrowth,
+  ),
+  summary: 'A leaking Node.js process will soon be unable to open files and sockets.',
+  describe: willRunOutOf('file descriptors'),
+};
+
+/**
+ * A window, not `for`: a new suspect changes the labels, which would restart the wait. The sample from before the
+ * window shows that the series is old enough.
+ */
+function sustained(key: MetricKey, ratio: number, labels = HEAP): string {
+  const { pressureWindow } = CONFIG;
+  const least = maxBy(`min_over_time(${select(key)}[${pressureWindow}])`, labels);
+  const before = maxBy(`${select(key)} offset ${pressureWindow}`, labels);
+  return withSuspect(`${least} >= ${ratio}\nand ${before} >= ${ratio}`, { source: select(key), labels });
+}
 
 const heapPressure = (severity: Severity): Rule => ({
   name: 'HeapGuardianHeapPressure',
   severity,
   expr: sustained('heapPressure', CONFIG.heapRatio[severity]),
   summary: 'A Node.js heap is nearly full.',
-  describe: (value) =>
-    `${WHO} still fills {{ humanizePercentage ${value} }} of its heap after garbage collection. ${SUSPECT}`,
+  describe: (dialect) =>
+    `${WHO} still fills {{ humanizePercentage ${dialect.value} }} of its heap after garbage collection. ${topSuspect(dialect)}`,
 });
 
 const containerPressure = (severity: Severity): Rule => ({
@@ -101,63 +151,69 @@ const containerPressure = (severity: Severity): Rule => ({
   severity,
   expr: sustained('containerPressure', CONFIG.containerRatio[severity], CONTAINER),
   summary: 'A container is near its memory limit.',
-  describe: (value) =>
-    `${WHO} uses {{ humanizePercentage ${value} }} of its container's memory limit. ${SUSPECT}`,
+  describe: (dialect) =>
+    `${WHO} uses {{ humanizePercentage ${dialect.value} }} of its container's memory limit. ${topSuspect(dialect)}`,
 });
 
-const gcThrashing = (severity: Severity): Rule => ({
-  name: 'HeapGuardianGcThrashing',
-  severity,
+function gcThrashing(severity: Severity): Rule {
   // An export shows one interval's share. The guardian has seen them all, so its alert decides.
-  expr: withSuspect(
-    `${most(select('gcTimeShare'))}\nand ${most(alertsOf('gc-thrashing', equals(LABELS.severity, severity)))} > 0`,
-  ),
-  summary: 'A Node.js process spends its time on garbage collection.',
-  describe: (value) =>
-    `${WHO} spends {{ humanizePercentage ${value} }} of its time in garbage collection. ${SUSPECT}`,
-});
-
-/** Heaps whose last word within `range` was that they were about to die. */
-function dying(range: string): string {
-  const last = (selector: string) => most(`last_over_time(${selector}${range})`);
-  return [
-    `(\n  ${last(select('heapPressure'))} >= ${CONFIG.heapRatio.critical}`,
-    `or ${last(select('containerPressure'))} >= ${CONFIG.containerRatio.critical}`,
-    // V8 can give up below the critical ratio, which the guardian sees coming.
-    `or ${last(alertsOf('pressure', equals(LABELS.severity, 'critical')))} > 0`,
-    `or (${last(select('timeLeft'))} < ${CONFIG.imminentSeconds} and ${last(alertsOf('leak'))} > 0)\n)`,
-  ].join('\n  ');
+  const source = selectAlerts('gc-thrashing', [equals(LABELS.severity, severity)]);
+  return {
+    name: 'HeapGuardianGcThrashing',
+    severity,
+    expr: withSuspect(withFigure(maxBy(source), maxBy(select('gcTimeShare'))), { source }),
+    summary: 'A Node.js process spends its time on garbage collection.',
+    describe: (dialect) =>
+      `${WHO} spends {{ if gt ${dialect.value} 0.0 }}{{ humanizePercentage ${dialect.value} }}{{ else }}much{{ end }}` +
+      ` of its time in garbage collection. ${topSuspect(dialect)}`,
+  };
 }
 
 const collectorUp = `up{job=~"${CONFIG.collectorJob}"}`;
-const gone = `${dying('[15m]')}\nunless ${onHeap} ${heartbeat}\nunless on () ${collectorUp} == 0`;
+const byCollector = labelList(CONFIG.collectorLabels);
+
+/** Without a label that tells Collectors apart, they count as one, which is down only when all of them are. */
+const unlessCollectorIsDown = (expr: string) =>
+  `(${expr}) unless on ${byCollector} max by ${byCollector} (${collectorUp}) == 0`;
+
+const gone =
+  nearDeath('[15m]', (expr) => maxBy(unlessCollectorIsDown(expr))) + `\nunless ${maxBy(selectSignsOfLife())}`;
+
 /** A process that comes back under the same name never vanishes, but its count of intervals starts again. */
 const restarted =
-  `max_over_time((\n${dying('[5m] offset 1m')}\n` +
-  `and ${most(heartbeat)} < ${most(`last_over_time(${heartbeat}[5m] offset 1m)`)}\n)[15m:1m])`;
+  `max_over_time((\n${nearDeath('[5m] offset 1m', maxBy)}\n` +
+  `and ${maxBy(heartbeat)} < ${maxBy(`last_over_time(${heartbeat}[5m] offset 1m)`)}\n)[15m:1m])`;
 
 const vanished: Rule = {
   name: 'HeapGuardianInstanceVanished',
   severity: 'critical',
-  expr: withSuspect(`(${gone})\nor ${restarted}`, { read: (selector) => `last_over_time(${selector}[20m])` }),
+  expr: withSuspect(`(${gone})\nor ${restarted}`, {
+    source: `last_over_time(${selectSignsOfLife()}[15m])`,
+    suspects: topSuspectsByLastSeen('20m', (expr) => maxBy(expr, [...HEAP, ...SUSPECT_LABELS])),
+  }),
   // A restarted Collector shows nothing until each process has exported again.
   for: '2m',
   summary: 'A Node.js process was probably killed for lack of memory.',
-  describe: () => `${WHO} vanished or restarted while nearly out of memory: a likely OOM kill. ${SUSPECT}`,
+  describe: (dialect) =>
+    `${WHO} vanished or restarted while nearly out of memory: a likely OOM kill. ${topSuspect(dialect)}`,
 };
+
+/** Ten minutes is longer than any store goes on showing a dead instance's last count. */
+const stalled = `${maxBy(`changes(${heartbeat}[10m])`)} == 0 and ${maxBy(`${heartbeat} offset 10m`)} and ${maxBy(heartbeat)}`;
 
 const failing: Rule = {
   name: 'HeapGuardianFailing',
   severity: 'warning',
-  // Ten minutes is longer than a Collector goes on showing a dead instance's last count.
   expr: withSuspect(
-    `sum by ${labelList(HEAP)} (increase(${select('errors')}[10m])) >= ${CONFIG.guardianErrors}\n` +
-      `or (${most(`changes(${heartbeat}[10m])`)} == 0 and ${most(`${heartbeat} offset 10m`)})`,
+    `${maxBy(`increase(${select('errors')}[10m])`)} >= ${CONFIG.guardianErrors}\nor (${stalled})`,
+    {
+      source: select(['intervals', 'errors']),
+    },
   ),
   summary: 'Heap Guardian is failing, so a leak could go unseen.',
-  describe: (value) =>
-    `Heap Guardian in ${WHO} {{ if gt ${value} 0.0 }}had {{ printf "%.0f" ${value} }} errors in` +
-    `{{ else }}has taken no sample for{{ end }} 10 minutes. ${SUSPECT}`,
+  describe: (dialect) =>
+    `Heap Guardian in ${WHO} {{ if gt ${dialect.value} 0.0 }}had {{ printf "%.0f" ${dialect.value} }} errors in` +
+    `{{ else }}has taken no sample for{{ end }} 10 minutes. ${topSuspect(dialect)}`,
 };
 
 const collectorDown: Rule = {
@@ -166,12 +222,15 @@ const collectorDown: Rule = {
   expr: `${collectorUp} == 0`,
   for: '5m',
   summary: 'The Collector is down, so no memory alert can fire.',
-  describe: () => `Prometheus cannot scrape ${WHO}. The processes that send to it are not being watched.`,
+  describe: () =>
+    'Prometheus cannot scrape {{ $labels.job }} on {{ or $labels.pod $labels.instance }}. The processes that send to it are not being watched.',
+  dashboardUrl: FLEET_URL,
 };
 
 export const RULES: Rule[] = [
   leak,
-  exhaustion,
+  memoryExhaustion,
+  descriptorExhaustion,
   ...SEVERITIES.map(heapPressure),
   ...SEVERITIES.map(containerPressure),
   ...SEVERITIES.map(gcThrashing),

@@ -1,38 +1,86 @@
 // What the dashboards share: variables, annotations, links and the grid.
 import * as dashboard from '@grafana/grafana-foundation-sdk/dashboard';
-import { LABELS, select } from '../../collector-config/src/promql';
+import { CONFIG } from '../../collector-config/src/config';
+import {
+  DASHBOARD_TITLES,
+  type DashboardName,
+  dashboardPath,
+  dashboardUid,
+} from '../../collector-config/src/links';
+import { equals, LABELS, select } from '../../collector-config/src/promql';
 import { SEVERITIES, type Severity } from '../../src/model/alerts';
-import { DATASOURCE, type Panel } from './panels';
-import { type Queries, queriesFor } from './queries';
+import { DATASOURCE, type Link, type Panel } from './panels';
+import { HEAP_LEGEND, type Queries, queriesFor } from './queries';
+import { ROUTING_HEADINGS } from './shared-panels';
 
-const TITLES = { fleet: 'Fleet', process: 'Process', investigation: 'Investigation' };
-type Name = keyof typeof TITLES;
+export const GRID_COLUMNS = 24;
+export const TAGS = ['heap-guardian', 'nodejs'];
 
-const GRID_COLUMNS = 24;
-const uidOf = (name: Name) => `heap-guardian-${name}`;
+type Name = Exclude<DashboardName, 'runbook'>;
 
-/** A link from a table's row, which has a Service column and perhaps an Instance column. */
-export function rowLink(name: Name, instance = '${__data.fields.Instance:percentencode}') {
-  const variables = `var-service=\${__data.fields.Service:percentencode}&var-instance=${instance}`;
+/** In order: each offers only the values that go with those chosen before it. A title is also a table's heading. */
+const VARIABLES = [
+  ...Object.entries(ROUTING_HEADINGS).map(([label, title]) => ({ name: label, label, title })),
+  { name: 'service', label: 'job', title: 'Service' },
+  { name: 'host', label: LABELS.runsOn, title: 'Host' },
+  { name: 'instance', label: 'instance', title: 'Instance' },
+];
+type Variable = (typeof VARIABLES)[number];
+
+/** The variables that take one value. The others take several, or "All". */
+const SINGLE_VALUED: Record<Name, string[]> = {
+  fleet: [],
+  investigation: [],
+  process: ['service', 'host', 'instance'],
+};
+
+const takesOne = (name: Name, variable: Variable) => SINGLE_VALUED[name].includes(variable.name);
+
+const keep = (variable: string) => `\${${variable}:queryparam}`;
+
+const urlOf = (name: Name, parameters: string[]) =>
+  `${dashboardPath(name)}?${[keep('datasource'), ...parameters].join('&')}`;
+
+/** A link from a table's row. It sets the variables that `headings` name, and keeps the cluster and namespace. */
+export function rowLink(name: Name, headings = ['Service', 'Host', 'Instance']): Link {
+  const fromRow = VARIABLES.filter(({ title }) => headings.includes(title)).map(
+    (variable) => `var-${variable.name}=\${__data.fields.${variable.title}:percentencode}`,
+  );
   return {
-    title: `Open in ${TITLES[name]}`,
-    url: `/d/${uidOf(name)}?\${datasource:queryparam}&${variables}&\${__url_time_range}`,
+    title: `Open in ${DASHBOARD_TITLES[name]}`,
+    url: urlOf(name, [...CONFIG.routingLabels.map(keep), ...fromRow, '${__url_time_range}']),
   };
 }
 
-/** Grafana escapes a value for a regular expression only when the variable takes several. */
-const matcher = (label: string, variable: string, many: boolean) =>
-  `${label}${many ? '=~' : '='}"$${variable}"`;
+/** Passes on only the variables that the other dashboard can take: "All" in a single-valued one matches nothing. */
+function headerLink(from: Name, to: Name) {
+  const passed = VARIABLES.filter((variable) => takesOne(from, variable) || !takesOne(to, variable));
+  return new dashboard.DashboardLinkBuilder(DASHBOARD_TITLES[to])
+    .type(dashboard.DashboardLinkType.Link)
+    .icon('dashboard')
+    .url(
+      urlOf(
+        to,
+        passed.map(({ name }) => keep(name)),
+      ),
+    )
+    .keepTime(true);
+}
 
-function variable(name: string, title: string, query: string, many: boolean) {
-  const builder = new dashboard.QueryVariableBuilder(name)
-    .label(title)
+/** Grafana escapes a value for a regular expression only when the variable takes several. */
+const matcher = (name: Name, variable: Variable) =>
+  `${variable.label}${takesOne(name, variable) ? '=' : '=~'}"$${variable.name}"`;
+
+function queryVariable(name: Name, variable: Variable, earlierMatchers: string[]) {
+  const builder = new dashboard.QueryVariableBuilder(variable.name)
+    .label(variable.title)
     .datasource(DATASOURCE)
-    .query(query)
+    .query(`label_values(${select(['intervals', 'heapPressure'], earlierMatchers)}, ${variable.label})`)
     .refresh(dashboard.VariableRefresh.OnTimeRangeChanged)
     .sort(dashboard.VariableSort.AlphabeticalAsc);
-  const all = { text: 'All', value: '$__all' };
-  return many ? builder.multi(true).includeAll(true).allValue('.+').current(all) : builder;
+  if (takesOne(name, variable)) return builder;
+  // "All" also matches the series that lack the label.
+  return builder.multi(true).includeAll(true).allValue('.*').current({ text: 'All', value: '$__all' });
 }
 
 function annotation(queries: Queries, severity: Severity) {
@@ -41,55 +89,38 @@ function annotation(queries: Queries, severity: Severity) {
     .datasource(DATASOURCE)
     .enable(true)
     .iconColor(severity === 'critical' ? 'red' : 'orange')
-    .expr(`${queries.each('alertsByKind', [LABELS.kind], [`${LABELS.severity}="${severity}"`])} > 0`)
+    .expr(`${queries.perHeap('alertsByKind', [LABELS.kind], [equals(LABELS.severity, severity)])} > 0`)
     .titleFormat(`{{${LABELS.kind}}} (${severity})`)
-    .textFormat('{{job}} {{instance}} {{worker}}')
+    .textFormat(HEAP_LEGEND)
     .tagKeys(LABELS.kind);
 }
 
 interface Spec {
   name: Name;
   description: string;
-  /** Whether each variable takes several values. */
-  many: { service: boolean; instance: boolean };
   /** Rows of panels, each of which shares the width equally. */
   layout: (queries: Queries) => Panel[][];
 }
 
-export function buildDashboard({ name, description, many, layout }: Spec): dashboard.Dashboard {
-  const service = matcher('job', 'service', many.service);
-  const queries = queriesFor([service, matcher('instance', 'instance', many.instance)]);
-  const others = (Object.keys(TITLES) as Name[]).filter((other) => other !== name);
-  const builder = new dashboard.DashboardBuilder(`Heap Guardian / ${TITLES[name]}`)
-    .uid(uidOf(name))
+export function buildDashboard({ name, description, layout }: Spec): dashboard.Dashboard {
+  const matchers = VARIABLES.map((variable) => matcher(name, variable));
+  const queries = queriesFor(matchers);
+  const others = (Object.keys(SINGLE_VALUED) as Name[]).filter((other) => other !== name);
+  const builder = new dashboard.DashboardBuilder(`Heap Guardian / ${DASHBOARD_TITLES[name]}`)
+    .uid(dashboardUid(name))
     .description(description)
-    .tags(['heap-guardian', 'nodejs'])
+    .tags(TAGS)
     .time({ from: 'now-1h', to: 'now' })
     .refresh('30s')
     .tooltip(dashboard.DashboardCursorSync.Crosshair)
     .withVariable(
       new dashboard.DatasourceVariableBuilder('datasource').label('Data source').type('prometheus'),
     )
-    .withVariable(variable('service', 'Service', `label_values(${select('intervals')}, job)`, many.service))
-    .withVariable(
-      variable(
-        'instance',
-        'Instance',
-        `label_values(${select('intervals', [service])}, instance)`,
-        many.instance,
-      ),
-    )
     .annotations(SEVERITIES.map((severity) => annotation(queries, severity)))
-    .links(
-      others.map((other) =>
-        new dashboard.DashboardLinkBuilder(TITLES[other])
-          .type(dashboard.DashboardLinkType.Link)
-          .icon('dashboard')
-          .url(`/d/${uidOf(other)}`)
-          .includeVars(true)
-          .keepTime(true),
-      ),
-    );
+    .links(others.map((other) => headerLink(name, other)));
+  VARIABLES.forEach((variable, index) =>
+    builder.withVariable(queryVariable(name, variable, matchers.slice(0, index))),
+  );
   let id = 0;
   for (const row of layout(queries)) {
     for (const panel of row) builder.withPanel(panel.id(++id).span(GRID_COLUMNS / row.length));

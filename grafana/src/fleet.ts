@@ -1,43 +1,70 @@
 import { CONFIG } from '../../collector-config/src/config';
-import { HEAP_LABELS, LABELS, labelList, SUSPECT_LABELS } from '../../collector-config/src/promql';
+import {
+  equals,
+  HEAP_LABELS,
+  labelList,
+  LABELS,
+  SUSPECT_LABELS,
+  undotted,
+} from '../../collector-config/src/promql';
 import { buildDashboard, rowLink } from './dashboard';
-import { anyIs, chartPanel, statPanel, type Panel, rising, tablePanel, TIME_LEFT } from './panels';
+import { chartPanel, type Panel, rising, statPanel, tablePanel, TIME_LEFT, whenAboveZero } from './panels';
 import { HEAP_LEGEND, onHeap, type Queries } from './queries';
+import {
+  confidenceColumn,
+  formerSuspectsPanel,
+  HEAP_HEADINGS,
+  SUSPECT_HEADINGS,
+  verdictPanel,
+} from './shared-panels';
 
 /** More lines than this cannot be told apart. */
 const TOP = 10;
 
+/** As long as the alert for a vanished instance lasts. */
+const KILLED_WITHIN = '15m';
+
 function totals(q: Queries): Panel[] {
-  const critical = `${q.each('alerts', [], [`${LABELS.severity}="critical"`])} > 0`;
+  /** Zero only if there is any of `population`. Otherwise the panel says `empty`. */
+  const count = (
+    title: string,
+    description: string,
+    color: string,
+    heaps: string,
+    population = q.reporting,
+    empty = 'No data',
+  ) =>
+    statPanel({
+      title,
+      description,
+      empty,
+      unit: 'short',
+      steps: whenAboveZero(color),
+      expr: `count(${heaps}) or 0 * count(${population})`,
+    });
+  const critical = `${q.perHeap('alerts', [], [equals(LABELS.severity, 'critical')])} > 0`;
   return [
+    verdictPanel('First to run out', q.verdict(KILLED_WITHIN)),
     statPanel({
       title: 'Watched',
       description: 'Processes and worker threads that report.',
       unit: 'short',
-      expr: `count(${q.each('intervals')})`,
+      expr: `count(${q.reporting})`,
     }),
-    statPanel({
-      title: 'Leaking',
-      description: 'Those with a confirmed leak.',
-      unit: 'short',
-      steps: anyIs('orange'),
-      expr: `count(${q.leaking}) or vector(0)`,
-    }),
-    statPanel({
-      title: 'Critical',
-      description: 'Those with a critical alert of any kind.',
-      unit: 'short',
-      steps: anyIs('red'),
-      expr: `count(${critical}) or vector(0)`,
-    }),
-    statPanel({
-      title: 'First to run out',
-      description: 'The least time that any leaking process has left.',
-      empty: 'No leak',
-      unit: 's',
-      steps: TIME_LEFT,
-      expr: `min(${q.timeLeft})`,
-    }),
+    count(
+      'Not judged',
+      'Those that cannot tell whether they leak, as in their first minutes.',
+      'blue',
+      q.notJudged,
+    ),
+    count('Leaking', 'Those with a confirmed leak.', 'orange', q.leaking, q.judged, 'Unknown'),
+    count('Critical', 'Those with a critical alert of any kind.', 'red', critical),
+    count(
+      'Killed',
+      `Those that vanished in the last ${KILLED_WITHIN} while nearly out of memory.`,
+      'red',
+      q.killed(KILLED_WITHIN),
+    ),
   ];
 }
 
@@ -45,22 +72,24 @@ function whoDiesFirst(q: Queries): Panel {
   const ofLeaking = (expr: string) => `${expr} and ${q.leaking}`;
   return tablePanel({
     title: 'Who dies first',
-    description: 'Leaking processes, by the time left until their nearest limit.',
-    empty: 'Nothing is leaking',
-    labels: { job: 'Service', instance: 'Instance', worker: 'Worker' },
+    description: 'Leaking processes, by the time left until their nearest memory limit.',
+    empty: 'No leak is reported',
+    labels: HEAP_HEADINGS,
     ascending: true,
     columns: [
       { title: 'Time left', unit: 's', steps: TIME_LEFT, expr: q.timeLeft },
-      { title: 'Growth', unit: 'Bps', expr: ofLeaking(q.growth) },
-      { title: 'Heap floor', unit: 'decbytes', expr: ofLeaking(q.each('heapFloor')) },
+      { title: 'Growth', unit: 'Bps', expr: ofLeaking(`(${q.growth} or 0 * (${q.leaking}))`) },
+      { title: 'Heap floor', unit: 'decbytes', expr: ofLeaking(q.perHeap('heapFloor')) },
       {
         title: 'Heap pressure',
         unit: 'percentunit',
         steps: rising(CONFIG.heapRatio),
-        expr: ofLeaking(q.each('heapPressure')),
+        expr: ofLeaking(q.perHeap('heapPressure')),
       },
+      { title: 'Threads', unit: 'short', expr: ofLeaking(q.perHeap('threads')) },
+      { title: 'Descriptors', unit: 'short', expr: ofLeaking(q.perHeap('descriptors')) },
     ],
-    links: { Instance: rowLink('process') },
+    links: { Host: rowLink('process'), Instance: rowLink('process') },
   });
 }
 
@@ -69,29 +98,27 @@ function suspects(q: Queries): Panel {
   return tablePanel({
     title: 'Suspects across instances',
     description: 'One row for each suspect. One that shows on every instance is a fault in the code.',
-    empty: 'No suspects',
-    labels: {
-      job: 'Service',
-      [LABELS.holder]: 'Holder',
-      [LABELS.location]: 'Location',
-      [LABELS.package]: 'Package',
-    },
+    empty: 'No suspect is reported',
+    labels: { job: 'Service', ...SUSPECT_HEADINGS },
     columns: [
       { title: 'Total growth', unit: 'Bps', expr: `sum ${by} (${q.suspectGrowth})` },
       { title: 'Instances', unit: 'short', expr: `count ${by} (${q.suspectScores})` },
       { title: 'Best score', unit: 'short', expr: `max ${by} (${q.suspectScores})` },
+      confidenceColumn(`max ${by} (${q.suspectConfidence})`),
     ],
-    links: { Service: rowLink('investigation', '$__all') },
+    links: { Service: rowLink('investigation', ['Service']) },
   });
 }
 
 function versions(q: Queries): Panel[] {
-  const version = labelList('job', 'instance', 'service_version');
-  // After a deploy, an instance that kept its name briefly has two versions.
-  const info = `topk by (job, instance) (1, group by ${version} (target_info{${q.scope.join(', ')}}))`;
+  const versionsIn = (selector: string) =>
+    `group by (job, instance, service_version) (${undotted(selector, 'service.version')})`;
+  // The version is in target_info, or on every series, or nowhere. After a deploy, an instance may briefly have two.
+  const fromInfo = versionsIn('target_info{job=~"$service", instance!=""}');
+  const info = `topk by (job, instance) (1, ${fromInfo} or on (job, instance) ${versionsIn(q.series('heapFloor'))})`;
   const byVersion = (operator: string, expr: string) =>
     `${operator} by (job, service_version) ((${expr}) * on (job, instance) group_left (service_version) ${info})`;
-  const floor = byVersion('avg', q.each('heapFloor'));
+  const floor = byVersion('avg', q.perHeap('heapFloor'));
   return [
     tablePanel({
       title: 'Versions side by side',
@@ -101,10 +128,10 @@ function versions(q: Queries): Panel[] {
         {
           title: 'Leaking',
           unit: 'short',
-          steps: anyIs('orange'),
-          expr: byVersion('sum', `${q.each('alertsByKind', [], [`${LABELS.kind}="leak"`])} > bool 0`),
+          steps: whenAboveZero('orange'),
+          expr: byVersion('sum', `(${q.leaking}) ^ 0 or 0 * ${q.judged}`),
         },
-        { title: 'Instances', unit: 'short', expr: byVersion('count', q.each('intervals')) },
+        { title: 'Instances', unit: 'short', expr: byVersion('count', q.perHeap('heapFloor')) },
         { title: 'Mean floor', unit: 'decbytes', expr: floor },
         { title: 'Mean growth', unit: 'Bps', expr: byVersion('avg', q.growth) },
       ],
@@ -121,7 +148,7 @@ function versions(q: Queries): Panel[] {
 function nearestLimits(q: Queries): Panel[] {
   // Ranked once over the whole range: a plain topk picks anew at each step, and draws fragments of hundreds.
   const worst = (key: 'heapPressure' | 'containerPressure') =>
-    `${q.each(key)} and ${onHeap} topk(${TOP}, max by ${labelList(HEAP_LABELS)} (max_over_time(${q.series(key)}[$__range] @ end())))`;
+    `${q.perHeap(key)} and ${onHeap} topk(${TOP}, max by ${labelList(HEAP_LABELS)} (max_over_time(${q.series(key)}[$__range] @ end())))`;
   return [
     chartPanel({
       title: `Heap pressure, top ${TOP}`,
@@ -132,8 +159,9 @@ function nearestLimits(q: Queries): Panel[] {
     }),
     chartPanel({
       title: `Container pressure, top ${TOP}`,
-      description: 'The working set over the memory limit. The kernel kills the container at 100%.',
-      empty: 'No memory limit',
+      description:
+        'Memory that the kernel cannot reclaim, over the limit. The kernel kills the container at 100%.',
+      empty: 'No memory limit is reported',
       unit: 'percentunit',
       steps: rising(CONFIG.containerRatio),
       lines: { [HEAP_LEGEND]: worst('containerPressure') },
@@ -145,6 +173,12 @@ export const fleet = () =>
   buildDashboard({
     name: 'fleet',
     description: 'Who leaks, who dies first, and since which version.',
-    many: { service: true, instance: true },
-    layout: (q) => [totals(q), [whoDiesFirst(q)], [suspects(q)], nearestLimits(q), versions(q)],
+    layout: (q) => [
+      totals(q),
+      [whoDiesFirst(q)],
+      [suspects(q)],
+      [formerSuspectsPanel(q, { Host: rowLink('process') })],
+      nearestLimits(q),
+      versions(q),
+    ],
   });

@@ -1,34 +1,16 @@
-import { HEAP_LABELS, equals, LABELS, labelList, SUSPECT_LABELS } from '../../collector-config/src/promql';
+import { equals, LABELS, labelList } from '../../collector-config/src/promql';
 import { buildDashboard, rowLink } from './dashboard';
 import { chartPanel, heatmapPanel, type Panel, tablePanel } from './panels';
 import type { Queries } from './queries';
+import { formerSuspectsPanel, suspectsPanel } from './shared-panels';
 
 const { holder, location, name, kind, direction, key } = LABELS;
 
 function suspects(q: Queries): Panel[][] {
-  const flat = (expr: string) => `max by ${labelList(HEAP_LABELS, SUSPECT_LABELS)} (${expr})`;
+  const links = { Host: rowLink('process'), Instance: rowLink('process') };
   return [
-    [
-      tablePanel({
-        title: 'Suspects',
-        description:
-          'The holder is the variable that grows. One that ends in () is a function that allocates what survives.',
-        empty: 'No suspects',
-        labels: {
-          [holder]: 'Holder',
-          [location]: 'Location',
-          [LABELS.package]: 'Package',
-          job: 'Service',
-          instance: 'Instance',
-          worker: 'Worker',
-        },
-        columns: [
-          { title: 'Score', unit: 'short', expr: flat(q.suspectScores) },
-          { title: 'Growth', unit: 'Bps', expr: flat(q.suspectGrowth) },
-        ],
-        links: { Instance: rowLink('process') },
-      }),
-    ],
+    [suspectsPanel(q, links)],
+    [formerSuspectsPanel(q, links)],
     [
       chartPanel({
         title: 'Growth of each suspect',
@@ -108,7 +90,7 @@ function largest(q: Queries): Panel[] {
     tablePanel({
       title: 'Expanders',
       description: 'Operations that send more than they receive.',
-      empty: 'No expanders',
+      empty: 'No expander is reported',
       labels: { [name]: 'Operation' },
       columns: [
         {
@@ -125,6 +107,5 @@ export const investigation = () =>
   buildDashboard({
     name: 'investigation',
     description: 'Which variable grows, in which file, and what flows through the process.',
-    many: { service: false, instance: true },
     layout: (q) => [...suspects(q), watchedState(q), payloads(q), largest(q)],
   });

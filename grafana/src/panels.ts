@@ -11,31 +11,43 @@ import { CONFIG } from '../../collector-config/src/config';
 export const DATASOURCE = { type: 'prometheus', uid: '${datasource}' };
 
 /** Decimal bytes, as in the guardian's own messages. */
-export type Unit = 'decbytes' | 'Bps' | 's' | 'percentunit' | 'short' | 'ops';
+export type Unit = 'decbytes' | 'Bps' | 's' | 'percentunit' | 'short' | 'ops' | 'dateTimeFromNow';
 export type Panel = stat.PanelBuilder | timeseries.PanelBuilder | table.PanelBuilder | heatmap.PanelBuilder;
 type Steps = dashboard.Threshold[];
 
-const NEUTRAL: Steps = [{ value: null, color: 'text' }];
-export const anyIs = (color: string): Steps => [
-  { value: null, color: 'green' },
-  { value: 1, color },
-];
+export interface Link {
+  title: string;
+  url: string;
+}
+
+/** The words, and perhaps the colour, that are shown in place of a value. */
+export type ValueNames = Record<number, { text: string; color?: string }>;
+
+/** The base step colours the text for "no data" too, so it is never green. */
+const BASE = { value: null, color: 'text' };
+
+/** Zero stays neutral: a count of nothing may also mean that nothing was judged. */
+export const whenAboveZero = (color: string): Steps => [BASE, { value: 1, color }];
 export const rising = ({ warning, critical }: { warning: number; critical: number }): Steps => [
-  { value: null, color: 'green' },
+  BASE,
+  { value: 0, color: 'green' },
   { value: warning, color: 'orange' },
   { value: critical, color: 'red' },
 ];
 export const TIME_LEFT: Steps = [
-  // The base colour is also that of "no leak".
-  { value: null, color: 'green' },
+  BASE,
   { value: 0, color: 'red' },
   { value: CONFIG.exhaustionSeconds, color: 'orange' },
+];
+
+const mappings = (names: ValueNames): dashboard.ValueMapping[] => [
+  { type: dashboard.MappingType.ValueToText, options: names },
 ];
 
 interface Common {
   title: string;
   description: string;
-  /** Shown when the query has no result, which is often good news. */
+  /** Shown when the query has no result. That may be for lack of data, so it must not claim that all is well. */
   empty?: string;
 }
 
@@ -56,11 +68,14 @@ function describe<P extends Panel>(panel: P, { title, description, empty }: Comm
   return panel;
 }
 
-export function statPanel(spec: Common & { expr: string; unit: Unit; steps?: Steps }): Panel {
+export function statPanel(
+  spec: Common & { expr: string; unit: Unit; steps?: Steps; names?: ValueNames },
+): Panel {
   return describe(new stat.PanelBuilder(), spec)
+    .mappings(spec.names ? mappings(spec.names) : [])
     .height(4)
     .unit(spec.unit)
-    .thresholds(thresholds(spec.steps ?? NEUTRAL))
+    .thresholds(thresholds(spec.steps ?? [BASE]))
     .graphMode(common.BigValueGraphMode.None)
     .reduceOptions(new common.ReduceDataOptionsBuilder().calcs(['lastNotNull']))
     .withTarget(query(spec.expr).instant());
@@ -96,7 +111,7 @@ export function chartPanel(
     const dashed = new common.GraphThresholdsStyleConfigBuilder().mode(
       common.GraphThresholdsStyleMode.Dashed,
     );
-    panel.thresholds(thresholds(spec.steps)).thresholdsStyle(dashed);
+    panel.thresholds(thresholds(spec.steps.filter(({ value }) => value !== 0))).thresholdsStyle(dashed);
   }
   return panel;
 }
@@ -118,6 +133,7 @@ interface Column {
   expr: string;
   unit: Unit;
   steps?: Steps;
+  names?: ValueNames;
 }
 
 interface TableSpec extends Common {
@@ -127,12 +143,12 @@ interface TableSpec extends Common {
   columns: [Column, ...Column[]];
   ascending?: true;
   /** Where the cells under a heading lead. */
-  links?: Record<string, { title: string; url: string }>;
+  links?: Record<string, Link>;
 }
 
 export function tablePanel(spec: TableSpec): Panel {
   const { columns } = spec;
-  // Grafana tells value columns apart only when there are several.
+  // Grafana tells value columns apart only when the panel has several queries.
   const values = columns.map(
     ({ title }, i) => [columns.length > 1 ? `Value #${refId(i)}` : 'Value', title] as const,
   );
@@ -153,12 +169,13 @@ export function tablePanel(spec: TableSpec): Panel {
     .sortBy([new common.TableSortByFieldStateBuilder().displayName(columns[0].title).desc(!spec.ascending)]);
   // In a table, the text for no result would also fill each empty cell.
   if (spec.empty) panel.overrideByRegexp('.*', [{ id: 'noValue', value: '-' }]);
-  for (const { title, unit, steps } of columns) {
+  for (const { title, unit, steps, names } of columns) {
     const colours = steps && [
       { id: 'thresholds', value: thresholds(steps).build() },
       { id: 'custom.cellOptions', value: { type: common.TableCellDisplayMode.ColorText } },
     ];
-    panel.overrideByName(title, [{ id: 'unit', value: unit }, ...(colours ?? [])]);
+    const words = names && [{ id: 'mappings', value: mappings(names) }];
+    panel.overrideByName(title, [{ id: 'unit', value: unit }, ...(colours ?? []), ...(words ?? [])]);
   }
   for (const [heading, link] of Object.entries(spec.links ?? {})) {
     panel.overrideByName(heading, [{ id: 'links', value: [link] }]);

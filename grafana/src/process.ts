@@ -2,8 +2,9 @@ import { CONFIG } from '../../collector-config/src/config';
 import { LABELS } from '../../collector-config/src/promql';
 import type { MetricKey } from '../../src/telemetry/catalogue';
 import { buildDashboard } from './dashboard';
-import { anyIs, chartPanel, heatmapPanel, statPanel, type Panel, rising, TIME_LEFT } from './panels';
-import { oursOrTheirs, type Queries } from './queries';
+import { whenAboveZero, chartPanel, heatmapPanel, statPanel, type Panel, rising } from './panels';
+import type { Queries } from './queries';
+import { formerSuspectsPanel, suspectsPanel, verdictPanel } from './shared-panels';
 
 function state(q: Queries): Panel[] {
   return [
@@ -11,22 +12,15 @@ function state(q: Queries): Panel[] {
       title: 'Alerts',
       description: 'Alerts that the guardian has firing.',
       unit: 'short',
-      steps: anyIs('orange'),
-      expr: `sum(${q.each('alerts', [LABELS.severity])})`,
+      steps: whenAboveZero('orange'),
+      expr: `sum(${q.perHeap('alerts', [LABELS.severity])})`,
     }),
-    statPanel({
-      title: 'Time left',
-      description: 'Until the nearest limit, at the present rate.',
-      empty: 'No leak',
-      unit: 's',
-      steps: TIME_LEFT,
-      expr: `min(${q.timeLeft})`,
-    }),
+    verdictPanel('Time left', q.verdict('$__range')),
     statPanel({
       title: 'Growth',
       description: 'How fast the floors of heap, external and native memory rise together.',
       unit: 'Bps',
-      steps: anyIs('orange'),
+      steps: whenAboveZero('orange'),
       expr: `sum(${q.growth})`,
     }),
     statPanel({
@@ -34,13 +28,13 @@ function state(q: Queries): Panel[] {
       description: 'The heap’s floor over its ceiling.',
       unit: 'percentunit',
       steps: rising(CONFIG.heapRatio),
-      expr: `max(${q.each('heapPressure')})`,
+      expr: `max(${q.perHeap('heapPressure')})`,
     }),
   ];
 }
 
 function memory(q: Queries): Panel[][] {
-  const total = (key: MetricKey) => `sum(${q.each(key)})`;
+  const total = (key: MetricKey) => `sum(${q.perHeap(key)})`;
   const [heap, external, buffers] = [total('heapPhysical'), total('external'), total('arrayBuffers')];
   return [
     [
@@ -50,9 +44,9 @@ function memory(q: Queries): Panel[][] {
           'The floor is what garbage collection leaves. The process dies when it meets the ceiling.',
         unit: 'decbytes',
         lines: {
-          'floor {{worker}}': q.each('heapFloor'),
-          'used {{worker}}': q.each('heapUsed'),
-          'ceiling {{worker}}': q.each('heapCeiling'),
+          'floor {{worker}}': q.perHeap('heapFloor'),
+          'used {{worker}}': q.perHeap('heapUsed'),
+          'ceiling {{worker}}': q.perHeap('heapCeiling'),
         },
       }),
       chartPanel({
@@ -75,15 +69,16 @@ function memory(q: Queries): Panel[][] {
         unit: 'decbytes',
         stacked: true,
         lines: {
-          [`{{${LABELS.heapSpace}}}`]: `sum by (${LABELS.heapSpace}) (${q.each('spaceUsed', [LABELS.heapSpace])}) > 0`,
+          [`{{${LABELS.heapSpace}}}`]: `sum by (${LABELS.heapSpace}) (${q.perHeap('spaceUsed', [LABELS.heapSpace])}) > 0`,
         },
       }),
       chartPanel({
         title: 'Container',
-        description: 'The working set of everything in the container, against its memory limit.',
-        empty: 'No memory limit',
+        description: 'Everything in the container. It is killed when unreclaimable memory reaches the limit.',
+        empty: 'No memory limit is reported',
         unit: 'decbytes',
         lines: {
+          unreclaimable: `max(${q.series('containerUnreclaimable')})`,
           'working set': `max(${q.series('containerWorkingSet')})`,
           limit: `max(${q.series('containerLimit')})`,
         },
@@ -92,33 +87,32 @@ function memory(q: Queries): Panel[][] {
         title: 'Growth by kind of memory',
         description: 'How fast each floor rises. Zero while steady.',
         unit: 'Bps',
-        lines: { [`{{${LABELS.resource}}} {{worker}}`]: q.each('growthRate', [LABELS.resource]) },
+        lines: { [`{{${LABELS.resource}}} {{worker}}`]: q.perHeap('growthRate', [LABELS.resource]) },
       }),
     ],
   ];
 }
 
 function garbageCollection(q: Queries): Panel[] {
-  const buckets = oursOrTheirs((scope) => q.perSecond('gcDuration', 'bucket', [scope]));
   return [
     heatmapPanel({
       title: 'GC pauses',
       description: 'Collections a second, by the length of the pause.',
       unit: 's',
-      expr: `sum by (le) ${buckets}`,
+      expr: `sum by (le) (${q.perSecond('gcDuration', 'bucket')})`,
     }),
     chartPanel({
       title: 'Time in GC',
       description: 'The share of time spent in pauses. It climbs as the heap fills.',
       unit: 'percentunit',
       steps: rising(CONFIG.gcRatio),
-      lines: { 'pauses {{worker}}': q.each('gcTimeShare') },
+      lines: { 'pauses {{worker}}': q.perHeap('gcTimeShare') },
     }),
     chartPanel({
       title: 'Allocation rate',
       description: 'How fast the heap is allocated from, garbage included.',
       unit: 'Bps',
-      lines: { 'allocated {{worker}}': q.each('allocationRate') },
+      lines: { 'allocated {{worker}}': q.perHeap('allocationRate') },
     }),
   ];
 }
@@ -130,22 +124,56 @@ function eventLoop(q: Queries): Panel[] {
       description: 'How late timers run.',
       unit: 's',
       lines: {
-        'median {{worker}}': q.each('loopDelayP50'),
-        'p99 {{worker}}': q.each('loopDelayP99'),
-        'max {{worker}}': q.each('loopDelayMax'),
+        'median {{worker}}': q.perHeap('loopDelayP50'),
+        'p99 {{worker}}': q.perHeap('loopDelayP99'),
+        'max {{worker}}': q.perHeap('loopDelayMax'),
       },
     }),
     chartPanel({
       title: 'Event-loop utilisation',
       description: 'The share of time in which the loop is busy.',
       unit: 'percentunit',
-      lines: { 'busy {{worker}}': q.each('loopUtilization') },
+      lines: { 'busy {{worker}}': q.perHeap('loopUtilization') },
     }),
     chartPanel({
       title: 'Active resources',
       description: 'Timers, sockets and other handles that keep the process alive.',
       unit: 'short',
-      lines: { [`{{${LABELS.resourceType}}} {{worker}}`]: q.each('activeResources', [LABELS.resourceType]) },
+      lines: {
+        [`{{${LABELS.resourceType}}} {{worker}}`]: q.perHeap('activeResources', [LABELS.resourceType]),
+      },
+    }),
+  ];
+}
+
+function handles(q: Queries): Panel[] {
+  return [
+    chartPanel({
+      title: 'File descriptors',
+      description: 'Open files, sockets and pipes.',
+      unit: 'short',
+      lines: { open: q.perHeap('descriptors') },
+    }),
+    chartPanel({
+      title: 'Descriptors against the limit',
+      description: 'At 100%, opening a file or a socket fails with EMFILE.',
+      unit: 'percentunit',
+      lines: { used: `${q.perHeap('descriptors')} / ${q.perHeap('descriptorLimit')}` },
+    }),
+    chartPanel({
+      title: 'Worker threads',
+      description: 'Each has a heap of its own, which counts towards RSS.',
+      unit: 'short',
+      lines: { running: q.perHeap('threads') },
+    }),
+    chartPanel({
+      title: 'Growth of handles',
+      description: 'Timers, sockets, threads and descriptors that add up, per minute.',
+      empty: 'No growth is reported',
+      unit: 'short',
+      lines: {
+        [`{{${LABELS.resource}}} {{worker}}`]: `${q.perHeap('handleGrowth', [LABELS.resource])} * 60`,
+      },
     }),
   ];
 }
@@ -157,11 +185,11 @@ function guardian(q: Queries): Panel[] {
       title: 'Guard actions',
       // A total, since rate() misses the first attempt of each kind, which is often the only one.
       description:
-        'Guarded collections, snapshots, profiles and diffs since the start. Each step is one attempt.',
+        'Guarded collections, snapshots, profiles, diffs and investigations since the start. Each step is one attempt.',
       empty: 'None',
       unit: 'short',
       lines: {
-        [`{{${action}}} {{${status}}} {{worker}}`]: `${q.each('guardAttempts', [action, status])} > 0`,
+        [`{{${action}}} {{${status}}} {{worker}}`]: `${q.perHeap('guardAttempts', [action, status])} > 0`,
       },
     }),
     chartPanel({
@@ -178,6 +206,13 @@ export const oneProcess = () =>
   buildDashboard({
     name: 'process',
     description: 'Where one process’s memory goes, and how near it is to its limits.',
-    many: { service: false, instance: false },
-    layout: (q) => [state(q), ...memory(q), garbageCollection(q), eventLoop(q), guardian(q)],
+    layout: (q) => [
+      state(q),
+      [suspectsPanel(q), formerSuspectsPanel(q)],
+      ...memory(q),
+      garbageCollection(q),
+      eventLoop(q),
+      handles(q),
+      guardian(q),
+    ],
   });

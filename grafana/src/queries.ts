@@ -1,53 +1,103 @@
-import { HEAP_LABELS, LABELS, labelList, select, SUSPECT_LABELS } from '../../collector-config/src/promql';
-import { type MetricKey, METRICS } from '../../src/telemetry/catalogue';
-import type { HistogramPart } from '../../src/telemetry/prometheus-names';
-import { NAME as OWN_SCOPE } from '../../src/telemetry/scope';
+import {
+  equals,
+  HEAP_LABELS,
+  labelList,
+  LABELS,
+  nearDeath,
+  select,
+  selectAlerts,
+  selectSignsOfLife,
+  SUSPECT_LABELS,
+  topSuspectsByLastSeen,
+  undotted,
+} from '../../collector-config/src/promql';
+import { ATTRIBUTES, isConventional, type MetricKey, METRICS } from '../../src/telemetry/catalogue';
+import { type HistogramPart, prometheusLabel } from '../../src/telemetry/prometheus-names';
 
 export const onHeap = `on ${labelList(HEAP_LABELS)}`;
 
 /** The legend of a series that is one heap. */
-export const HEAP_LEGEND = '{{job}} {{instance}} {{worker}}';
+export const HEAP_LEGEND = `{{job}} {{${LABELS.runsOn}}} {{worker}}`;
 
-const SUSPECT = [LABELS.suspectId, ...SUSPECT_LABELS];
+const DOTTED_ATTRIBUTES = Object.values(ATTRIBUTES).filter((name) => name.includes('.'));
 
-/**
- * For what instrumentation-runtime-node exports too. Its copy has other buckets, counts its timer's resolution as
- * delay and has no `worker`, so it is used only for an instance that lacks ours.
- */
-export function oursOrTheirs(query: (scopeMatcher: string) => string): string {
-  const from = (operator: string) => query(`otel_scope_name${operator}"${OWN_SCOPE}"`);
-  return `(${from('=')} or on (job, instance) ${from('!=')})`;
-}
+/** The values of `verdict` that are not a time left, from the worst to the best. */
+export const VERDICTS = { leaking: -1, killed: -2, notJudged: -3, noLeak: -4 } as const;
 
-/** Query builders that keep to what a dashboard's variables select. */
+const maxByHeap = (expr: string, labels: string[] = []) =>
+  `max by ${labelList(HEAP_LABELS, labels)} (${expr})`;
+
+/** Query builders that keep to `scope`: the matchers for what a dashboard's variables select. */
 export function queriesFor(scope: readonly string[]) {
-  const series = (key: MetricKey, matchers: string[] = [], part?: HistogramPart) =>
-    select(key, [...scope, ...matchers], part);
+  const series = (key: MetricKey, matchers: string[] = []) => select(key, [...scope, ...matchers]);
 
-  /** One series for each heap and `labels`. Taking the maximum also drops a second Collector's copy. */
-  function each(key: MetricKey, labels: string[] = [], matchers: string[] = []): string {
-    const most = (...more: string[]) =>
-      `max by ${labelList(HEAP_LABELS, labels)} (${series(key, [...matchers, ...more])})`;
-    return METRICS[key].runtime ? oursOrTheirs(most) : most();
+  /**
+   * For a metric that another instrumentation may export in our place. Its series lack `runs_on` and `worker`, and
+   * have other buckets, so they are used only for an instance that lacks ours.
+   */
+  function oursOrTheirs(query: (matchers: string[]) => string): string {
+    const ofInstance = scope.filter((matcher) => /^(job|instance)\b/.test(matcher));
+    const ours = query([...scope, `${LABELS.runsOn}!=""`]);
+    return `(${ours} or on (job, instance) ${query([...ofInstance, 'instance!=""', equals(LABELS.runsOn, '')])})`;
   }
 
-  const perSecond = (key: MetricKey, part?: HistogramPart, matchers: string[] = []) =>
-    `rate(${series(key, matchers, part)}[$__rate_interval])`;
+  /** One series for each heap and `labels`. Taking the maximum also drops a second Collector's copy. */
+  function perHeap(key: MetricKey, labels: string[] = [], matchers: string[] = []): string {
+    const dotted = DOTTED_ATTRIBUTES.filter((name) => labels.includes(prometheusLabel(name)));
+    const query = (within: readonly string[]) =>
+      maxByHeap(undotted(select(key, [...within, ...matchers]), ...dotted), labels);
+    return isConventional(METRICS[key]) ? oursOrTheirs(query) : query(scope);
+  }
 
-  const suspectScores = `${each('suspectScore', SUSPECT)} > 0`;
-  const leaking = `${each('alertsByKind', [], [`${LABELS.kind}="leak"`])} > 0`;
+  function perSecond(key: MetricKey, part?: HistogramPart, matchers: string[] = []): string {
+    const query = (within: readonly string[]) =>
+      `rate(${select(key, [...within, ...matchers], part)}[$__rate_interval])`;
+    return isConventional(METRICS[key]) ? oursOrTheirs(query) : query(scope);
+  }
+
+  const reporting = maxByHeap(selectSignsOfLife(scope));
+  const leakAlerts = maxByHeap(selectAlerts('leak', scope));
+  const leaking = `${leakAlerts} > 0`;
+  // A store goes on showing the last forecast for a while after the leak has ended.
+  const timeLeft = `(${perHeap('timeLeft')} >= 0 unless ${leakAlerts} == 0)`;
+  // A guardian that has stopped sampling, or whose alerts do not arrive, judges nothing.
+  const judged = `(${perHeap('judging')} > 0 and ${maxByHeap(`changes(${series('intervals')}[5m])`)} > 0 and ${leakAlerts})`;
+  const notJudged = `(${reporting} unless ${judged} unless ${leaking})`;
+
+  /** Heaps that stopped reporting within `range`, while about to die. */
+  const killed = (range: string) => `(${nearDeath(`[${range}]`, maxByHeap, scope)} unless ${reporting})`;
+
+  /** The least time left, or else the worst of `VERDICTS` that holds for any heap. Nothing without data. */
+  function verdict(killedWithin: string): string {
+    const heaps = { leaking, killed: killed(killedWithin), notJudged, noLeak: judged };
+    const others = Object.entries(VERDICTS).map(
+      ([name, value]) => `group(${heaps[name as keyof typeof VERDICTS]}) * ${value}`,
+    );
+    return [`min(${timeLeft})`, ...others].join('\nor ');
+  }
+
+  const suspectScores = `${perHeap('suspectScore', SUSPECT_LABELS)} > 0`;
+  const lastSeen = topSuspectsByLastSeen('$__range', (expr) => maxByHeap(expr, SUSPECT_LABELS), scope);
 
   return {
     scope,
     series,
-    each,
+    perHeap,
     perSecond,
+    reporting,
     leaking,
+    judged,
+    notJudged,
+    killed,
+    verdict,
+    timeLeft,
+    growth: `sum by ${labelList(HEAP_LABELS)} (${perHeap('growthRate', [LABELS.resource])})`,
     suspectScores,
-    suspectGrowth: `${each('suspectGrowth', SUSPECT)} and ${suspectScores}`,
-    growth: `sum by ${labelList(HEAP_LABELS)} (${each('growthRate', [LABELS.resource])})`,
-    // A Collector goes on showing the last forecast for a while after the leak has ended.
-    timeLeft: `${each('timeLeft')} >= 0 and ${leaking}`,
+    suspectGrowth: `${perHeap('suspectGrowth', SUSPECT_LABELS)} and ${suspectScores}`,
+    suspectConfidence: `${perHeap('suspectConfidence', SUSPECT_LABELS)} and ${suspectScores}`,
+    /** For each heap that has no suspect now, its last top suspect. The value is when that was seen, in seconds. */
+    formerSuspects: `(topk by ${labelList(HEAP_LABELS)} (1, ${lastSeen}) unless ${onHeap} ${suspectScores})`,
+    lastConfidence: maxByHeap(`last_over_time(${series('suspectConfidence')}[$__range])`, SUSPECT_LABELS),
   };
 }
 

@@ -1,6 +1,8 @@
 import { stringify } from 'yaml';
 import { CONFIG } from '../../collector-config/src/config';
+import { runbookUrl } from '../../collector-config/src/links';
 import { type Rule, RULES } from '../../collector-config/src/rules';
+import { type Dialect, GRAFANA, PROCESS_URL, PROMETHEUS } from '../../collector-config/src/templates';
 
 const GROUP = 'heap-guardian';
 
@@ -8,10 +10,11 @@ const toYaml = (value: unknown) =>
   '# Generated from collector-config/src by "npm run generate". Do not edit.\n' +
   stringify(value, { lineWidth: 0, aliasDuplicateObjects: false });
 
-const annotations = (rule: Rule, value: string) => ({
+const annotations = (rule: Rule, dialect: Dialect) => ({
   summary: rule.summary,
-  description: rule.describe(value),
-  runbook_url: `${CONFIG.runbookUrl}#${rule.name.toLowerCase()}`,
+  description: rule.describe(dialect),
+  runbook_url: runbookUrl(rule.name),
+  dashboard_url: rule.dashboardUrl ?? PROCESS_URL,
 });
 
 const forPrometheus = (rule: Rule) => ({
@@ -19,7 +22,7 @@ const forPrometheus = (rule: Rule) => ({
   expr: rule.expr,
   for: rule.for,
   labels: { severity: rule.severity },
-  annotations: annotations(rule, '$value'),
+  annotations: annotations(rule, PROMETHEUS),
 });
 
 function forGrafana(rule: Rule) {
@@ -48,7 +51,7 @@ function forGrafana(rule: Rule) {
     execErrState: 'Error',
     for: rule.for ?? '0s',
     labels: { severity: rule.severity },
-    annotations: annotations(rule, '$values.A.Value'),
+    annotations: annotations(rule, GRAFANA),
   };
 }
 

@@ -1,6 +1,11 @@
 import { ALERT_KINDS } from '../../src/model/alerts';
 import { ATTRIBUTES, LIMITS, METRICS, type Metric, type MetricKey } from '../../src/telemetry/catalogue';
-import { ALERT_ATTRIBUTES, EVENTS, GUARD_ATTRIBUTES, PREVIOUS_RUN_ATTRIBUTES } from '../../src/telemetry/event-catalogue';
+import {
+  ALERT_ATTRIBUTES,
+  EVENTS,
+  GUARD_ATTRIBUTES,
+  PREVIOUS_RUN_ATTRIBUTES,
+} from '../../src/telemetry/event-catalogue';
 import { OVERFLOW_NAME } from '../../src/telemetry/attribute-values';
 import { prometheusName } from '../../src/telemetry/prometheus-names';
 import { NAME } from '../../src/telemetry/scope';

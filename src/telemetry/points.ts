@@ -53,7 +53,14 @@ function observeMemory(memory: MemoryReport, observe: Observe): void {
   observe('gcTimeShare', memory.gc.timeShare);
 }
 
-function observeHandles({ workerThreads, fileDescriptors, floors }: MemoryReport & Pick<Sample, 'workerThreads' | 'fileDescriptors'>, observe: Observe): void {
+function observeHandles(
+  {
+    workerThreads,
+    fileDescriptors,
+    floors,
+  }: MemoryReport & Pick<Sample, 'workerThreads' | 'fileDescriptors'>,
+  observe: Observe,
+): void {
   observe('threads', workerThreads);
   observe('descriptors', fileDescriptors?.open);
   observe('descriptorLimit', fileDescriptors?.limit);

@@ -9,6 +9,7 @@ const alert = (alertname, job, instance, severity) => ({
   labels: { alertname, job, instance, severity },
   annotations: {
     description: `${alertname} of ${job} on ${instance}: <anonymous>.cache`,
+    dashboard_url: 'dashboard',
     runbook_url: 'runbook',
   },
 });
@@ -57,6 +58,7 @@ test.concurrent('the example sends everything to Slack, and what is critical to 
   expect(bodies(pagerduty)).toMatchObject([
     {
       routing_key: 'key-from-a-file',
+      links: [{ href: 'dashboard' }, { href: 'runbook' }],
       payload: {
         severity: 'critical',
         summary: 'HeapGuardianExhaustionSoon of checkout on a: <anonymous>.cache',
@@ -65,6 +67,6 @@ test.concurrent('the example sends everything to Slack, and what is critical to 
   ]);
   const search = bodies(slack).find(({ attachments }) => attachments[0].title === '[FIRING] search');
   expect(search.attachments[0].text).toContain(
-    'HeapGuardianLeak of search on b: &lt;anonymous&gt;.cache runbook',
+    'HeapGuardianLeak of search on b: &lt;anonymous&gt;.cache dashboard runbook',
   );
 });

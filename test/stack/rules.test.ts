@@ -4,10 +4,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parse, stringify } from 'yaml';
 import { METRICS } from '../../src/telemetry/catalogue';
-import { prometheusNames } from '../../src/telemetry/prometheus-names';
-import { INSTANCE, RULE_CASES } from './rule-cases';
+import { NAMINGS, prometheusName } from '../../src/telemetry/prometheus-names';
+import { HEALTH_CASES } from './rule-cases/health';
+import { LEAK_CASES } from './rule-cases/leaks';
+import { INSTANCE } from './rule-cases/notation';
 import { binary, optionalBinary } from './support/binaries';
 import { root } from './support/locations';
+
+const RULE_CASES = [...LEAK_CASES, ...HEALTH_CASES];
 
 const read = (path) => readFileSync(join(root, path), 'utf8');
 const ruleFile = 'collector-config/prometheus/rules.generated.yaml';
@@ -16,23 +20,44 @@ const rules = groups.flatMap((group) => group.rules);
 const dir = mkdtempSync(join(tmpdir(), 'rules-'));
 afterAll(() => rmSync(dir, { recursive: true }));
 
-function toPromtool({ name, alert, series, at, fires }, nameIndex) {
+const present = (labels) => Object.fromEntries(Object.entries(labels).filter(([, value]) => value !== ''));
+const quoteDotted = (label) => (label.includes('.') ? `"${label}"` : label);
+const hasDottedLabels = ({ series }) =>
+  series.some(([, , labels = {}]) => Object.keys(labels).join().includes('.'));
+
+function dashboardUrl(alert, { job = '', runs_on = '', instance = '', namespace = '' }) {
+  if (alert === 'HeapGuardianCollectorDown') return 'http://localhost:3000/d/heap-guardian-fleet';
+  const variables = {
+    'var-service': job,
+    'var-host': runs_on,
+    'var-instance': instance,
+    ...present({ 'var-namespace': namespace }),
+  };
+  return `http://localhost:3000/d/heap-guardian-process?${new URLSearchParams(variables)}`;
+}
+
+function toPromtool({ name, alert, series, at, fires }, naming) {
   const { annotations } = rules.find((rule) => rule.alert === alert);
   return {
     name: `${alert} ${name}`,
     interval: '1m',
     input_series: series.map(([key, values, labels]) => {
-      const metric = key === 'up' ? key : prometheusNames(METRICS[key]).at(nameIndex);
-      const pairs = Object.entries({ ...INSTANCE, ...labels }).map(([label, value]) => `${label}="${value}"`);
-      return { series: `${metric}{${pairs}}`, values };
+      const metric = key === 'up' ? key : prometheusName(METRICS[key], naming);
+      const all = { __name__: metric, ...(key !== 'up' && INSTANCE), ...labels };
+      const pairs = Object.entries(present(all)).map(([label, value]) => `${quoteDotted(label)}="${value}"`);
+      return { series: `{${pairs}}`, values };
     }),
     alert_rule_test: [
       {
         eval_time: `${at}m`,
         alertname: alert,
         exp_alerts: fires.map(({ severity, description, labels }) => ({
-          exp_labels: { ...INSTANCE, ...labels, severity },
-          exp_annotations: { ...annotations, description },
+          exp_labels: present({ ...INSTANCE, ...labels, severity }),
+          exp_annotations: {
+            ...annotations,
+            description,
+            dashboard_url: dashboardUrl(alert, { ...INSTANCE, ...labels }),
+          },
         })),
       },
     ],
@@ -40,13 +65,17 @@ function toPromtool({ name, alert, series, at, fires }, nameIndex) {
 }
 
 describe.each([
-  ['Prometheus 3, the Collector’s names', binary('promtool'), 0],
-  ['Prometheus 3, the names of a direct scrape', binary('promtool'), -1],
-  ['Prometheus 2', optionalBinary('promtool2'), 0],
-])('%s', (_, promtool, nameIndex) => {
-  (promtool ? test : test.skip)(`passes the ${RULE_CASES.length} rule cases`, () => {
+  ['Prometheus 3, names with dots and no suffix', binary('promtool'), NAMINGS.NoTranslation, RULE_CASES],
+  [
+    'Prometheus 2, the Collector’s names',
+    optionalBinary('promtool2'),
+    NAMINGS.UnderscoreEscapingWithSuffixes,
+    RULE_CASES.filter((ruleCase) => !hasDottedLabels(ruleCase)),
+  ],
+])('%s', (_, promtool, naming, cases) => {
+  (promtool ? test : test.skip)(`passes ${cases.length} rule cases`, () => {
     const file = join(dir, 'cases.yaml');
-    const tests = RULE_CASES.map((ruleCase) => toPromtool(ruleCase, nameIndex));
+    const tests = cases.map((ruleCase) => toPromtool(ruleCase, naming));
     writeFileSync(file, stringify({ rule_files: [join(root, ruleFile)], evaluation_interval: '1m', tests }));
     const { stdout, stderr, status } = spawnSync(promtool, ['test', 'rules', file], { encoding: 'utf8' });
     expect(stdout + stderr).toContain('SUCCESS');
@@ -63,9 +92,19 @@ test.each(rules)(
     );
     expect(cases.some(({ fires }) => fires.length === 0)).toBe(true);
     expect(rule.annotations.runbook_url.split('#')[1]).toBe(rule.alert.toLowerCase());
+    const { pathname, searchParams } = new URL(rule.annotations.runbook_url);
+    const runbook = JSON.parse(read('grafana/dashboards/runbook.json'));
+    expect(pathname).toBe(`/d/${runbook.uid}`);
+    expect(runbook.panels.find(({ id }) => String(id) === searchParams.get('viewPanel')).title).toBe(
+      rule.alert,
+    );
     expect(read('docs/runbook.md')).toContain(`\n## ${rule.alert}\n`);
   },
 );
+
+test('each query is short enough for VictoriaMetrics, which takes 16 KiB by default', () => {
+  expect(Math.max(...rules.map(({ expr }) => expr.length))).toBeLessThan(16_384);
+});
 
 test('the PrometheusRule and Grafana’s rules are the rules that were tested', () => {
   expect(parse(read('collector-config/kubernetes/prometheus-rule.generated.yaml')).spec.groups).toEqual(
@@ -82,6 +121,6 @@ test('the PrometheusRule and Grafana’s rules are the rules that were tested', 
     expect(rule.uid).toMatch(/^[\w-]{1,40}$/);
     expect(rule.data.map(({ refId }) => refId)).toContain(rule.condition);
     // In Grafana, $value is a description of every query, not a number.
-    expect(rule.annotations.description).not.toMatch(/\$value\b/);
+    expect(rule.annotations.description).not.toMatch(/\$value\b|\| query/);
   }
 });

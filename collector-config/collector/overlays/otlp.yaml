@@ -20,7 +20,7 @@ service:
   pipelines:
     metrics/backend:
       receivers: [otlp]
-      processors: [memory_limiter, transform/instance, transform/working_set, batch]
+      processors: [memory_limiter, transform/instance, transform/routing, transform/working_set, batch]
       exporters: [otlp_http/backend]
     logs/backend:
       receivers: [otlp]

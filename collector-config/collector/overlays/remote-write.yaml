@@ -22,5 +22,5 @@ service:
   pipelines:
     metrics/remote_write:
       receivers: [otlp]
-      processors: [memory_limiter, transform/instance, transform/working_set, batch]
+      processors: [memory_limiter, transform/instance, transform/routing, transform/working_set, batch]
       exporters: [prometheus_remote_write]

@@ -12,11 +12,26 @@ import {
   OPTIMISED,
   validatorDir,
   VERSIONS,
+  viewerDir,
 } from './locations';
 
 // Without optimisation the builds take far less time. The servers are slower for it, never different.
 const BUILD_FLAGS = [`-gcflags=all=${OPTIMISED ? '' : '-N -l '}-dwarf=false`, '-ldflags=-s -w'];
 const GO_ENV = { CGO_ENABLED: '0', GOFLAGS: '-trimpath -buildvcs=false', GOWORK: 'off' };
+
+/** `programs` gives the name under which each is kept. */
+const DEBIAN_PACKAGES = [
+  {
+    name: 'prometheus',
+    archivePattern: /^prometheus_2\./,
+    programs: { prometheus: 'prometheus2', promtool: 'promtool2' },
+  },
+  {
+    name: 'victoria-metrics',
+    archivePattern: /^victoria-metrics_/,
+    programs: { 'victoria-metrics': 'victoria-metrics-debian', vmalert: 'vmalert' },
+  },
+];
 
 async function run(cwd: string, command: string, args: string[], env = {}): Promise<string> {
   const options = { cwd, env: { ...process.env, ...GO_ENV, ...env }, maxBuffer: 2 ** 26 };
@@ -71,19 +86,35 @@ async function alertmanager(work: string): Promise<void> {
   await goBuild(source, work, ['./cmd/alertmanager']);
 }
 
-/** Debian's package is unpacked, not installed, with package lists of its own: the system stays as it is. */
-async function prometheus2(work: string): Promise<void> {
+/** Debian's packages are unpacked, not installed, with package lists of their own: the system stays as it is. */
+async function debianPackages(work: string): Promise<void> {
   fs.mkdirSync(join(work, 'lists/partial'), { recursive: true });
   const apt = ['-qq', '-o', `Dir::State::Lists=${join(work, 'lists')}`, '-o', `Dir::Cache=${work}`];
   await run(work, 'apt-get', [...apt, 'update']);
-  await run(work, 'apt-get', [...apt, 'download', 'prometheus']);
-  const archive = fs.readdirSync(work).find((file) => /^prometheus_2\..*\.deb$/.test(file));
-  if (!archive)
-    return void console.error('This system does not package Prometheus 2: its tests are left out.');
-  await run(work, 'dpkg-deb', ['-x', archive, 'package']);
-  for (const name of ['prometheus', 'promtool']) {
-    fs.renameSync(join(work, 'package/usr/bin', name), join(work, `${name}2`));
+  for (const { name, archivePattern, programs } of DEBIAN_PACKAGES) {
+    const failure = await run(work, 'apt-get', [...apt, 'download', name]).then(() => '', String);
+    const archive = fs.readdirSync(work).find((file) => archivePattern.test(file));
+    if (!archive) {
+      console.error(`This system has no package like ${archivePattern}: its tests are left out. ${failure}`);
+      continue;
+    }
+    await run(work, 'dpkg-deb', ['-x', archive, `${name}.files`]);
+    for (const [program, kept] of Object.entries(programs)) {
+      fs.renameSync(join(work, `${name}.files/usr/bin`, program), join(work, kept));
+    }
   }
+}
+
+async function victoriaMetrics(work: string): Promise<void> {
+  const program = `github.com/VictoriaMetrics/VictoriaMetrics/app/victoria-metrics@v${VERSIONS.victoriaMetrics}`;
+  await inTurn(() => run(work, 'go', ['install', ...BUILD_FLAGS, program], { GOBIN: work }));
+}
+
+async function grafanaPackages(work: string): Promise<void> {
+  const folder = join(work, 'grafana-packages');
+  for (const name of ['package.json', 'package-lock.json'])
+    fs.cpSync(join(viewerDir, name), join(folder, name));
+  await run(folder, 'npm', ['ci', '--ignore-scripts', '--legacy-peer-deps', '--no-audit', '--no-fund']);
 }
 
 const validator = (work: string) => goBuild(validatorDir, join(work, 'stack-validator'), ['.']);
@@ -95,7 +126,7 @@ async function install(names: Binary[], build: (work: string) => Promise<void>):
   const work = fs.mkdtempSync(join(cacheDir, 'build-'));
   try {
     await build(work);
-    for (const name of names.filter((built) => fs.existsSync(join(work, built)))) {
+    for (const name of names.filter((built) => fs.existsSync(join(work, built)) && !locate(built))) {
       fs.mkdirSync(dirname(cachedPath(name)), { recursive: true });
       fs.renameSync(join(work, name), cachedPath(name));
     }
@@ -113,5 +144,9 @@ void install(['prometheus', 'promtool'], prometheus);
 if (!OPTIMISED) {
   void install(['alertmanager'], alertmanager);
   void install(['stack-validator'], validator);
-  if (fs.existsSync('/etc/debian_version')) void install(['prometheus2', 'promtool2'], prometheus2);
+  void install(['victoria-metrics'], victoriaMetrics);
+  void install(['grafana-packages'], grafanaPackages);
+  if (fs.existsSync('/etc/debian_version')) {
+    void install(['prometheus2', 'promtool2', 'victoria-metrics-debian', 'vmalert'], debianPackages);
+  }
 }

@@ -11,6 +11,7 @@ const cacheHome = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
 export const cacheDir = join(cacheHome, 'otel-heap-guardian', OPTIMISED ? 'optimised' : '');
 export const manifestFile = join(__dirname, 'collector-manifest.yaml');
 export const validatorDir = join(__dirname, '../validator');
+export const viewerDir = join(__dirname, '../grafana');
 
 function pinned(image: string): string {
   const compose = readFileSync(join(root, 'docker-compose.yml'), 'utf8');
@@ -23,6 +24,7 @@ export const VERSIONS = {
   collector: pinned('otel/opentelemetry-collector-contrib'),
   prometheus: pinned('prom/prometheus'),
   alertmanager: pinned('prom/alertmanager'),
+  victoriaMetrics: '1.151.0',
 };
 
 function digest(...files: string[]): string {
@@ -39,6 +41,11 @@ const FOLDERS = {
   alertmanager: `alertmanager-${VERSIONS.alertmanager}`,
   prometheus2: 'prometheus-debian',
   promtool2: 'prometheus-debian',
+  'victoria-metrics': `victoria-metrics-${VERSIONS.victoriaMetrics}`,
+  'victoria-metrics-debian': 'victoria-metrics-debian',
+  vmalert: 'victoria-metrics-debian',
+  /** Not a program: the packages that grafana/viewer.js loads. */
+  'grafana-packages': `grafana-${digest(join(viewerDir, 'package-lock.json'))}`,
   'stack-validator': `validator-${digest(join(validatorDir, 'main.go'), join(validatorDir, 'go.mod'))}`,
 };
 

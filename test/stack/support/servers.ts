@@ -5,7 +5,9 @@ import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { freePort, until } from '../../support/app';
+import { parse, stringify } from 'yaml';
+import { until } from '../../support/app';
+import { freePorts } from '../../support/telemetry';
 import { binary } from './binaries';
 import { root } from './locations';
 
@@ -16,10 +18,41 @@ export async function stopServers(): Promise<void> {
   for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
 }
 
-const loopback = async () => `127.0.0.1:${await freePort()}`;
+const portsInUse = new Set<number>();
+
+/**
+ * An address for a server. A port that the system picks could go to an outgoing connection before the server has
+ * bound it, or while it is stopped, so these are from below that range.
+ */
+export async function loopback(): Promise<string> {
+  const port = await freePorts();
+  if (portsInUse.has(port)) return loopback();
+  portsInUse.add(port);
+  return `127.0.0.1:${port}`;
+}
+
+/** A client of Prometheus's HTTP API, which VictoriaMetrics has too. */
+export function storeAt(url: string) {
+  async function api(path: string, parameters: Record<string, string | number> = {}) {
+    const search = new URLSearchParams(
+      Object.entries(parameters).map(([key, value]) => [key, String(value)]),
+    );
+    const answer: any = await (await fetch(`${url}/api/v1/${path}?${search}`)).json();
+    if (answer.status !== 'success') throw new Error(`${answer.error} in ${JSON.stringify(parameters)}`);
+    return answer.data;
+  }
+  return {
+    url,
+    api,
+    query: async (expr: string) => (await api('query', { query: expr })).result,
+    rules: async () => (await api('rules')).groups.flatMap(({ rules }) => rules),
+  };
+}
+
+export type Store = ReturnType<typeof storeAt>;
 
 /** Copies a folder of collector-config/, with each key of `replacements` replaced by its value. */
-function copyConfig(folder: string, replacements: (dir: string) => Record<string, string>): string {
+export function copyConfig(folder: string, replacements: (dir: string) => Record<string, string>): string {
   const dir = fs.mkdtempSync(join(tmpdir(), `${folder}-`));
   cleanups.push(() => fs.rmSync(dir, { recursive: true, force: true }));
   // Whoever runs the bundled stack keeps real secrets and targets there, which no test may use.
@@ -34,7 +67,7 @@ function copyConfig(folder: string, replacements: (dir: string) => Record<string
   return dir;
 }
 
-function server(command: string, args: string[], readyUrl: string, env = {}) {
+export function server(command: string, args: string[], readyUrl: string, env = {}) {
   let child: ReturnType<typeof spawn> | undefined;
   let exited: Promise<unknown> = Promise.resolve();
   let log = '';
@@ -66,7 +99,7 @@ function server(command: string, args: string[], readyUrl: string, env = {}) {
 
 export async function startCollector({ overlays = [] as string[], env = {} } = {}) {
   const [grpc, otlp, metrics, health] = await Promise.all([loopback(), loopback(), loopback(), loopback()]);
-  const internalPort = await freePort();
+  const [, internalPort] = (await loopback()).split(':');
   const dir = copyConfig('collector', (dir) => ({
     '0.0.0.0:4317': grpc,
     '0.0.0.0:4318': otlp,
@@ -104,13 +137,15 @@ interface PrometheusOptions {
   command?: string;
   /** Replaces the addresses in prometheus.yaml. Without it, Prometheus has no config. */
   addresses?: Record<string, string>;
-  /** The address of each service that is scraped directly. */
-  targets?: Record<string, string>;
+  /** The processes that are scraped directly. */
+  targets?: { job: string; address: string }[];
+  /** Sections that are added to prometheus.yaml, or replace its own. */
+  config?: object;
   args?: string[];
 }
 
 export async function startPrometheus(options: PrometheusOptions) {
-  const { command = binary('prometheus'), addresses, targets = {}, args = [] } = options;
+  const { command = binary('prometheus'), addresses, targets = [], config, args = [] } = options;
   const address = await loopback();
   const dir = copyConfig('prometheus', () => ({}));
   const configFile = join(dir, 'prometheus.yaml');
@@ -120,11 +155,11 @@ export async function startPrometheus(options: PrometheusOptions) {
     const text = shipped.replace(/(?<=targets: \[)'(.+?)'/g, (_, name) =>
       replacements[name] ? `'${replacements[name]}'` : '',
     );
-    fs.writeFileSync(configFile, text);
+    fs.writeFileSync(configFile, stringify({ ...parse(text), ...config }));
   }
   if (addresses) configure(addresses);
   else fs.writeFileSync(configFile, '');
-  const groups = Object.entries(targets).map(([job, target]) => ({ targets: [target], labels: { job } }));
+  const groups = targets.map(({ job, address }) => ({ targets: [address], labels: { job } }));
   fs.writeFileSync(join(dir, 'targets/direct.yaml'), JSON.stringify(groups));
   const flags = [
     `--config.file=${configFile}`,
@@ -134,24 +169,13 @@ export async function startPrometheus(options: PrometheusOptions) {
   const prometheus = server(command, [...flags, ...args], `http://${address}/-/ready`);
   await prometheus.start();
 
-  async function api(path: string, parameters: Record<string, string | number> = {}) {
-    const search = new URLSearchParams(
-      Object.entries(parameters).map(([key, value]) => [key, String(value)]),
-    );
-    const answer: any = await (await fetch(`http://${address}/api/v1/${path}?${search}`)).json();
-    if (answer.status !== 'success') throw new Error(`${answer.error} in ${JSON.stringify(parameters)}`);
-    return answer.data;
-  }
-  const query = async (expr: string) => (await api('query', { query: expr })).result;
   /** Gives a running Prometheus the shipped config. */
   function reload(replacements: Record<string, string>) {
     configure(replacements);
     prometheus.signal('SIGHUP');
   }
-  return { ...prometheus, url: `http://${address}`, api, query, reload };
+  return { ...prometheus, ...storeAt(`http://${address}`), reload };
 }
-
-export type Prometheus = Awaited<ReturnType<typeof startPrometheus>>;
 
 export async function startAlertmanager(
   secrets: Record<string, string>,
@@ -160,9 +184,9 @@ export async function startAlertmanager(
   const address = await loopback();
   const dir = copyConfig('alertmanager', (dir) => ({ '/etc/alertmanager': dir, ...replace }));
   const text = fs.readFileSync(join(dir, config), 'utf8');
-  for (const url of Object.values<string>(replace)) {
+  for (const replacement of Object.values<string>(replace)) {
     // Left to its default, a receiver would call the real service.
-    if (!text.includes(url)) throw new Error(`${config} no longer has the address that ${url} replaces.`);
+    if (!text.includes(replacement)) throw new Error(`${config} no longer has what ${replacement} replaces.`);
   }
   for (const [name, value] of Object.entries(secrets))
     fs.writeFileSync(join(dir, 'secrets', name), `${value}\n`);
@@ -178,7 +202,10 @@ export async function startAlertmanager(
 }
 
 /** An HTTP server that keeps what it accepts. While `down`, it refuses with 503. */
-export async function startReceiver(answer = '') {
+export async function startReceiver(
+  answer = '',
+  onRequest?: (request: { path: string; body: Buffer }) => void,
+) {
   const receiver = {
     url: '',
     down: false,
@@ -190,6 +217,7 @@ export async function startReceiver(answer = '') {
     const body = Buffer.concat(await request.toArray().catch(() => []));
     if (receiver.down) receiver.refused.push(path);
     else receiver.requests.push({ path, body });
+    onRequest?.({ path, body });
     response.writeHead(receiver.down ? 503 : 200).end(answer);
   });
   await new Promise<void>((resolve) => listener.listen(0, '127.0.0.1', resolve));
