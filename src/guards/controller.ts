@@ -138,8 +138,8 @@ class GuardController implements Guards {
     const order = { trigger: 'manual', force, pace: { cooldownMs: config.snapshot.cooldownMs } } as const;
     let outcome = this.takeSnapshot(order);
     // The prediction counts garbage too. An automatic snapshot gets its second chance at the next interval.
-    if (lacksRoom(outcome) && gcBudget.permit() === 'granted') {
-      gcBudget.charge(await collectAndWait());
+    if (lacksRoom(outcome) && gcBudget.permitConcurrent(config.snapshot.maxPauseMs) === 'granted') {
+      await collectAndWait(gcBudget);
       outcome = this.takeSnapshot(order);
     }
     return this.announce('snapshot', 'manual', outcome);
@@ -149,7 +149,8 @@ class GuardController implements Guards {
     const order = resolveSection(profileRequest, request);
     const { context } = this;
     const record = async () => {
-      const pauseTooLong = context.gcBudget.permitBlocking(process.memoryUsage().heapUsed) === 'too-long';
+      const pauseMs = context.gcBudget.blockingPauseMs(process.memoryUsage().heapUsed);
+      const pauseTooLong = pauseMs > context.config.forcedGc.maxPauseMs;
       return this.profiles.record({ ...order, pauseTooLong }, this.store, context.config.snapshot);
     };
     const outcome = this.checkRunning() ?? (await record().catch(failure));
@@ -198,14 +199,24 @@ class GuardController implements Guards {
     }
   }
 
+  /** For work that stops the application, which counts as a pause of ours whatever comes of it. */
+  private tryPausing(work: () => Outcome): Outcome {
+    const startMs = performance.now();
+    const outcome = this.tryTo(work);
+    this.context.spend('collect', performance.now() - startMs);
+    return outcome;
+  }
+
   private collect(trigger: GuardTrigger, force: boolean): Outcome {
-    return this.tryTo(() =>
+    return this.tryPausing(() =>
       this.collector.collect(trigger, force, this.context.config.gc, () => this.store.folder),
     );
   }
 
   private takeSnapshot(order: SnapshotOrder): Outcome {
-    const outcome = this.tryTo(() => this.snapshots.take(order, this.store, this.context.config.snapshot));
+    const outcome = this.tryPausing(() =>
+      this.snapshots.take(order, this.store, this.context.config.snapshot),
+    );
     if (outcome.status === 'done' && outcome.file) this.compare(outcome.file);
     return outcome;
   }
@@ -230,12 +241,10 @@ class GuardController implements Guards {
     const act = () => {
       const due = this.pending;
       this.pending = undefined;
-      const startMs = performance.now();
       if (due)
         context.attempt('guards', () =>
           this.automation.act(due.situation, context.config, due.wholeInterval),
         );
-      context.spend('collect', performance.now() - startMs);
     };
     const delayMs = Math.min(ALERT_HEAD_START_MS, context.config.intervalMs / 2);
     const timer = pending?.timer ?? setTimeout(act, delayMs).unref();

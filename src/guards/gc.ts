@@ -1,6 +1,7 @@
 import { formatBytes } from '../model/format';
 import type { GuardTrigger } from '../model/guards';
 import type { Config } from '../options/schema';
+import type { GcBudget } from '../measure/gc/budget';
 import { collectConcurrently } from '../measure/gc/concurrent-collection';
 import { instance } from '../measure/process/instance';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
@@ -14,15 +15,12 @@ type GcOptions = Config['gc'];
 /** V8 leaves a request unanswered when incremental marking is switched off. */
 const MAX_COLLECTION_WAIT_MS = 10_000;
 
-/** A collection that needs no flag and lets the application run. Returns the processor time that went by. */
-export async function collectAndWait(): Promise<number> {
-  const before = process.cpuUsage();
+/** Runs a concurrent collection, and waits for its end. */
+export async function collectAndWait(budget: GcBudget): Promise<void> {
   const ended = new AbortController();
   const end = () => ended.abort();
-  collectConcurrently().then(end, end);
+  collectConcurrently(budget, process.memoryUsage().heapUsed).then(end, end);
   await wait(MAX_COLLECTION_WAIT_MS, ended.signal);
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1000;
 }
 
 /** Full collections that stop the application. */

@@ -1,4 +1,5 @@
-import type { HeapSpace } from '../model/sample';
+import { largeObjectsOf, type SpaceSizes } from '../measure/large-objects';
+import { sum } from '../model/statistics';
 
 /** All that V8 tells about a heap's contents without walking it. */
 export interface HeapShape {
@@ -10,33 +11,18 @@ export interface HeapShape {
   longestArrayBytes: number;
 }
 
-/** Only x64 is certain to have small pages. Assuming larger ones errs towards a dearer snapshot. */
-const PAGE_BYTES = process.arch === 'x64' ? 4096 : process.platform === 'darwin' ? 16_384 : 65_536;
-
-/** Each large object is rounded up to a page, and before Node 24 has a page of header too. That counts them. */
-const MAX_SLACK_BYTES = PAGE_BYTES * (parseInt(process.versions.node, 10) < 24 ? 2 : 1) + 512;
-
-/** An 8-byte slot for each object, which takes at least 16. */
+/** An 8-byte slot for each object, which takes at least 16. An array that repeats its objects can be longer still. */
 const SLOT_BYTES_PER_SMALL_BYTE = 1 / 2;
-
-/** An array that repeats its objects can be longer still. It is allowed this many times the average large object. */
-const LONGEST_OVER_AVERAGE = 10;
 
 /** `sourceBytes` are large objects that are known to be text. */
 export function shapeOf(
-  spaces: readonly Pick<HeapSpace, 'name' | 'usedBytes' | 'sizeBytes'>[],
+  spaces: readonly SpaceSizes[],
   sourceBytes: number,
-  maxSlackBytes = MAX_SLACK_BYTES,
+  maxSlackBytes?: number,
 ): HeapShape {
-  let [smallBytes, allLargeBytes, slackBytes] = [0, 0, 0];
-  for (const { name, usedBytes, sizeBytes } of spaces) {
-    if (/^(new_)?large_object/.test(name)) {
-      allLargeBytes += usedBytes;
-      slackBytes += sizeBytes - usedBytes;
-    } else smallBytes += usedBytes;
-  }
-  const largeBytes = Math.max(0, allLargeBytes - sourceBytes);
-  const averageBytes = allLargeBytes / Math.max(1, slackBytes / maxSlackBytes);
-  const likelyBytes = Math.max(smallBytes * SLOT_BYTES_PER_SMALL_BYTE, averageBytes * LONGEST_OVER_AVERAGE);
+  const { totalBytes, likelyLargestBytes } = largeObjectsOf(spaces, maxSlackBytes);
+  const smallBytes = sum(spaces.map(({ usedBytes }) => usedBytes)) - totalBytes;
+  const largeBytes = Math.max(0, totalBytes - sourceBytes);
+  const likelyBytes = Math.max(smallBytes * SLOT_BYTES_PER_SMALL_BYTE, likelyLargestBytes);
   return { smallBytes, largeBytes, longestArrayBytes: Math.min(largeBytes, likelyBytes) };
 }

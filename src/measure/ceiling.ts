@@ -9,6 +9,14 @@ const OLD_BYTES_AT_LARGEST_SEMI_SPACE = 2048 * MIB;
 /** No Node version has a larger semi-space unless a flag asks for one. */
 const LARGEST_DEFAULT_SEMI_SPACE_BYTES = 64 * MIB;
 
+/** The limits of the old generation. */
+export interface HeapBounds {
+  ceilingBytes: number;
+  /** See `nearlyFullFromBytes`. */
+  nearlyFullBytes: number;
+}
+
+/** What the size of the young generation follows from. */
 export interface HeapSettings {
   /** V8's `heap_size_limit`. */
   sizeLimitBytes: number;
@@ -35,7 +43,7 @@ function largestSemiSpaceBytes(nodeMajor: number): number {
  * The floor from which any allocation can start a collection: V8 starts marking when half of the room
  * that is left would not take a full semi-space. Half a semi-space more is a margin.
  */
-export function crampedFromBytes(sizeLimitBytes: number, ceilingBytes: number): number {
+export function nearlyFullFromBytes(sizeLimitBytes: number, ceilingBytes: number): number {
   const semiBytes = (sizeLimitBytes - ceilingBytes) / YOUNG_SPACES;
   return Math.max(ceilingBytes / 2, ceilingBytes - 2.5 * semiBytes);
 }

@@ -1,8 +1,10 @@
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
 import { resourceLimits } from 'node:worker_threads';
-import { unreclaimableBytesOf, type MemoryReading } from '../model/sample';
-import { crampedFromBytes, youngGenerationBytes } from './ceiling';
+import { unreclaimableBytesOf, type HeapSpace, type MemoryReading } from '../model/sample';
+import { nearlyFullFromBytes, youngGenerationBytes, type HeapBounds } from './ceiling';
 import { containerReader } from './cgroup';
+import type { HeapSizes } from './gc/pause-predictor';
+import { largeObjectsOf } from './large-objects';
 import { machineRoomBytes } from './machine';
 
 let youngBytes: number | undefined;
@@ -25,10 +27,35 @@ function heapCeilingBytes(sizeLimitBytes: number): number {
   return sizeLimitBytes - youngBytes;
 }
 
-export function heapBounds(): { ceilingBytes: number; crampedBytes: number } {
+/** The limits of this thread's old generation. */
+export function heapBounds(): HeapBounds {
   const sizeLimitBytes = getHeapStatistics().heap_size_limit;
   const ceilingBytes = heapCeilingBytes(sizeLimitBytes);
-  return { ceilingBytes, crampedBytes: crampedFromBytes(sizeLimitBytes, ceilingBytes) };
+  return { ceilingBytes, nearlyFullBytes: nearlyFullFromBytes(sizeLimitBytes, ceilingBytes) };
+}
+
+function readSpaces(): HeapSpace[] {
+  return getHeapSpaceStatistics().map((space) => ({
+    name: space.space_name,
+    sizeBytes: space.space_size,
+    usedBytes: space.space_used_size,
+    availableBytes: space.space_available_size,
+    physicalBytes: space.physical_space_size,
+  }));
+}
+
+/** The sizes on which the pause of a collection depends. */
+export function readHeapSizes(): HeapSizes {
+  const heap = getHeapStatistics();
+  const spaces = readSpaces();
+  return {
+    oldBytes: oldGenerationBytes({ spaces }),
+    largestObjectBytes: largeObjectsOf(spaces.filter(({ name }) => !name.startsWith('new_')))
+      .likelyLargestBytes,
+    // V8 adds only its compilers' working memory to the string table here.
+    stringTableBytes: heap.malloced_memory,
+    ceilingBytes: heapCeilingBytes(heap.heap_size_limit),
+  };
 }
 
 /** The counters as they stand now. It causes no collection and takes well under a millisecond. */
@@ -55,13 +82,7 @@ export function readMemory(): MemoryReading {
       nativeContexts: heap.number_of_native_contexts,
       detachedContexts: heap.number_of_detached_contexts,
     },
-    spaces: getHeapSpaceStatistics().map((space) => ({
-      name: space.space_name,
-      sizeBytes: space.space_size,
-      usedBytes: space.space_used_size,
-      availableBytes: space.space_available_size,
-      physicalBytes: space.physical_space_size,
-    })),
+    spaces: readSpaces(),
     ...(container && { container }),
   };
 }

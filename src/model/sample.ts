@@ -1,10 +1,25 @@
+/** `incremental` is the start of a major collection's marking, and `weakcb` the callbacks after one. */
 export type GcKind = 'major' | 'minor' | 'incremental' | 'weakcb';
 
+/** The circumstances of a major collection, on which the length of its pause depends. */
+export interface MajorCollection {
+  /** Marking began before the pause. */
+  incremental: boolean;
+  /** What it left in the old generation. */
+  oldBytes: number;
+  /** The part of that in objects over 128 kB. */
+  largeBytes: number;
+}
+
+/** One pause of the garbage collector. */
 export interface GcEvent {
   kind: GcKind;
+  /** On `performance.now()`. */
+  startMs: number;
   pauseMs: number;
   /** Major and minor collections only. Estimated where V8 does not count allocations (before Node 26). */
   reclaimedBytes?: number;
+  major?: MajorCollection;
 }
 
 export interface HeapSpace {

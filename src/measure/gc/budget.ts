@@ -1,69 +1,123 @@
+import type { GcEvent } from '../../model/sample';
+import { readHeapSizes } from '../reading';
+import { CpuAllowance } from './cpu-allowance';
+import { PausePredictor } from './pause-predictor';
+
+/** The options `forcedGc`. */
 export interface GcLimits {
   budgetRatio: number;
   maxPauseMs: number;
 }
 
+/** `wait`: not now. `too-long`: the pause would exceed the limit. `off`: the user allows no collection. */
 export type GcPermit = 'granted' | 'wait' | 'too-long' | 'off';
 
-/** Lets a small heap be collected several times in a row, and a large one once before it must wait. */
-const BURST_MS = 1500;
+/** A process with no alert has done nothing to deserve a pause that users notice. */
+const MAX_PAUSE_BEFORE_ALERT_MS = 100;
 
 /** A blocking collection took about 200 ms on a 256 MB heap. The first one measured replaces this. */
-const ASSUMED_PAUSE_MS_PER_BYTE = 200 / 256e6;
+const ASSUMED_BLOCKING_MS_PER_BYTE = 200 / 256e6;
 
 /** Below this a collection's fixed cost dominates, and says little about a larger heap. */
 const MIN_HEAP_TO_LEARN_BYTES = 32e6;
 
-/** One allowance of processor time for every collection that the guardian causes. It refills as time passes. */
+/**
+ * Above these shares of the ceiling we add no collection. V8 collects often there by itself, stops the application
+ * to finish marking when room runs out, and counts collections towards ending the process.
+ */
+const MAX_HEAP_SHARE = { concurrent: 0.75, blocking: 0.9 };
+
+/** Decides whether the guardian may cause a garbage collection: by its cost over time, and by its longest pause. */
 export class GcBudget {
+  /** How many collections we have caused. */
   count = 0;
-  /** A concurrent collection is marking. It keeps whatever is allocated meanwhile, so our own work waits. */
-  collecting = false;
   /** Collections run back to back near the ceiling. One more could be the one at which V8 gives up. */
-  storming = false;
-  /** The same as `storming`, which it replaces. */
   backToBack = false;
+  /** The same as `backToBack`, which replaces it. */
+  storming = false;
   /** A leak or pressure alert is firing, so a pause may be as long as `maxPauseMs`. */
   alerting = false;
-  private creditMs = BURST_MS;
-  private refilledAtMs: number | undefined;
-  private pauseMsPerByte = ASSUMED_PAUSE_MS_PER_BYTE;
+  /** Why the detector did not get the last collection that it wanted, if that could have harmed the process. */
+  skipped: string | undefined;
+  readonly allowance: CpuAllowance;
+  private readonly pauses = new PausePredictor();
+  private blockingMsPerByte = ASSUMED_BLOCKING_MS_PER_BYTE;
+  /** When our latest concurrent collection ran. */
+  private ours = { startMs: Infinity, endMs: -Infinity };
 
   constructor(
     private readonly limits: () => GcLimits,
     private readonly clock: () => number,
-  ) {}
-
-  /** Whether a concurrent collection may start. */
-  permit(): GcPermit {
-    const { budgetRatio } = this.limits();
-    if (budgetRatio === 0) return 'off';
-    const now = this.clock();
-    this.creditMs = Math.min(BURST_MS, this.creditMs + (now - (this.refilledAtMs ?? now)) * budgetRatio);
-    this.refilledAtMs = now;
-    return this.creditMs > 0 && !this.storming && !this.backToBack ? 'granted' : 'wait';
+    private readonly readHeap = readHeapSizes,
+  ) {
+    this.allowance = new CpuAllowance(() => limits().budgetRatio, clock);
   }
 
-  /** Whether a collection that stops the application may start. */
-  permitBlocking(heapUsedBytes: number): GcPermit {
-    const permit = this.permit();
-    return permit !== 'off' && heapUsedBytes * this.pauseMsPerByte > this.limits().maxPauseMs
-      ? 'too-long'
-      : permit;
+  /** A concurrent collection is marking. It keeps whatever is allocated meanwhile, so our own work waits. */
+  get collecting(): boolean {
+    return this.ours.endMs === Infinity;
   }
 
-  /** Whether collections of this cost and spacing would use the allowance up within the next `count`. */
-  runsOut(costMs: number, everyMs: number, count: number): boolean {
-    return this.creditMs < count * (costMs - everyMs * this.limits().budgetRatio);
+  /** The longest pause that a collection may cause now. */
+  get pauseLimitMs(): number {
+    return Math.min(this.limits().maxPauseMs, this.alerting ? Infinity : MAX_PAUSE_BEFORE_ALERT_MS);
   }
 
+  /** The longest that a concurrent collection is expected to stop the application. */
+  concurrentPauseMs(): number {
+    return this.pauses.predictMs(this.readHeap());
+  }
+
+  /** The same for a collection that does all its work in one pause. */
+  blockingPauseMs(heapUsedBytes: number): number {
+    return Math.max(heapUsedBytes * this.blockingMsPerByte, this.concurrentPauseMs());
+  }
+
+  /** Whether a concurrent collection may start. A caller with a pause limit of its own passes that. */
+  permitConcurrent(pauseLimitMs = this.pauseLimitMs): GcPermit {
+    return this.permit(this.concurrentPauseMs() <= pauseLimitMs, MAX_HEAP_SHARE.concurrent);
+  }
+
+  /** Whether a collection that stops the application may start. A caller with a pause limit of its own passes that. */
+  permitBlocking(heapUsedBytes: number, pauseLimitMs = this.pauseLimitMs): GcPermit {
+    return this.permit(this.blockingPauseMs(heapUsedBytes) <= pauseLimitMs, MAX_HEAP_SHARE.blocking);
+  }
+
+  /** Marks the start of a concurrent collection of ours. */
+  beginConcurrent(): void {
+    this.ours = { startMs: this.clock(), endMs: Infinity };
+  }
+
+  /** `costMs` is the processor time that it took, on all threads. */
+  endConcurrent(costMs: number): void {
+    this.ours.endMs = this.clock();
+    this.charge(costMs);
+  }
+
+  /** Books a collection that tells nothing about the next one's pause. */
   charge(costMs: number): void {
     this.count++;
-    this.creditMs -= costMs;
+    this.allowance.charge(costMs);
   }
 
+  /** Books a collection that stopped the application, and learns from it. */
   chargeBlocking(pauseMs: number, heapUsedBytes: number): void {
     this.charge(pauseMs);
-    if (heapUsedBytes >= MIN_HEAP_TO_LEARN_BYTES) this.pauseMsPerByte = pauseMs / heapUsedBytes;
+    if (heapUsedBytes >= MIN_HEAP_TO_LEARN_BYTES) this.blockingMsPerByte = pauseMs / heapUsedBytes;
+  }
+
+  /** Learns from a pause of the garbage collector. Returns whether it belongs to a concurrent collection of ours. */
+  observe({ kind, startMs, pauseMs, major }: GcEvent): boolean {
+    const ours = kind !== 'minor' && startMs >= this.ours.startMs && startMs <= this.ours.endMs;
+    if (major) this.pauses.add({ ...major, pauseMs, ours }, this.readHeap());
+    return ours;
+  }
+
+  private permit(pauseFits: boolean, maxHeapShare: number): GcPermit {
+    if (this.limits().budgetRatio === 0) return 'off';
+    if (!pauseFits) return 'too-long';
+    const { oldBytes, ceilingBytes } = this.readHeap();
+    const crowded = this.backToBack || this.storming || oldBytes > maxHeapShare * ceilingBytes;
+    return this.allowance.available() && !crowded ? 'granted' : 'wait';
   }
 }

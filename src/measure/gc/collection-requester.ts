@@ -1,12 +1,10 @@
 import type { FeatureServices } from '../../model/feature';
+import { formatCount } from '../../model/format';
 import type { CollectionReason } from '../../model/sample';
-import { collectConcurrently } from './concurrent-collection';
-import { GcBudget } from './budget';
 import type { Config } from '../../options/schema';
-
-/** Marking and sweeping, on all threads together, took about 1.3 ms for each megabyte of small objects. */
-const COST_MS_PER_BYTE = 1.3e-6;
-const FIXED_COST_MS = 5;
+import type { GcBudget } from './budget';
+import { collectConcurrently } from './concurrent-collection';
+import { CpuAllowance } from './cpu-allowance';
 
 /** A process under no suspicion gets this share of the budget. */
 const ROUTINE_SHARE = 1 / 8;
@@ -20,49 +18,63 @@ const SCARCE = { count: 3, usual: 8, spread: 11.5 };
 /** V8 leaves a request unanswered when incremental marking is switched off. */
 const GIVE_UP_AFTER_MS = 60_000;
 
-/** What it needs from the engine. */
-export interface CollectionHost extends Pick<FeatureServices, 'fail'> {
+/** What the requester needs from the engine. */
+export interface CollectionHost extends Pick<FeatureServices, 'fail' | 'on' | 'spend'> {
   readonly config: Config;
   readonly gcBudget: GcBudget;
 }
 
-/** Asks V8 for the collections that the detector wants, as far as the budget allows. */
+/** Asks V8 for the collections that the detector wants, as far as the budget allows, and books their pauses. */
 export class CollectionRequester {
   private lastStartMs = -Infinity;
   private lastCostMs = 0;
 
-  private readonly routine = new GcBudget(
-    () => {
-      const limits = this.context.config.forcedGc;
-      return { ...limits, budgetRatio: limits.budgetRatio * ROUTINE_SHARE };
-    },
+  private readonly routineAllowance = new CpuAllowance(
+    () => this.host.config.forcedGc.budgetRatio * ROUTINE_SHARE,
     () => performance.now(),
   );
 
-  constructor(private readonly context: CollectionHost) {}
+  constructor(private readonly host: CollectionHost) {
+    host.on('gc', (event) => {
+      if (host.gcBudget.observe(event)) host.spend('collect', event.pauseMs);
+      // The detector has its reading now, whoever started the collection.
+      if (event.kind === 'major') host.gcBudget.skipped = undefined;
+    });
+  }
 
   /** `liveBytes` is the heap's floor, which is what a collection has to trace. */
   request(reason: CollectionReason, liveBytes: number): void {
-    const { gcBudget, config } = this.context;
+    const { gcBudget } = this.host;
     const sinceMs = performance.now() - this.lastStartMs;
     if (gcBudget.collecting && sinceMs < GIVE_UP_AFTER_MS) return;
-    const budgets = reason === 'routine' ? [gcBudget, this.routine] : [gcBudget];
-    if (budgets.some((budget) => budget.permit() !== 'granted')) return;
-    const scarce = gcBudget.runsOut(this.lastCostMs, SCARCE.usual * config.intervalMs, SCARCE.count);
-    if (reason !== 'urgent' && scarce && sinceMs < SCARCE.spread * config.intervalMs) return;
-    gcBudget.collecting = true;
+    const permit = gcBudget.permitConcurrent();
+    gcBudget.skipped = permit === 'too-long' ? this.describeSkip() : undefined;
+    if (permit !== 'granted' || !this.isDue(reason, sinceMs)) return;
     this.lastStartMs = performance.now();
-    const before = process.cpuUsage();
-    collectConcurrently().then(
-      () => {
-        // The process's time includes the application's own work meanwhile, so the heap's size caps it.
-        const { user, system } = process.cpuUsage(before);
-        const costMs = Math.min((user + system) / 1000, FIXED_COST_MS + liveBytes * COST_MS_PER_BYTE);
-        for (const budget of budgets) budget.charge(costMs);
+    collectConcurrently(gcBudget, liveBytes).then(
+      (costMs) => {
+        if (reason === 'routine') this.routineAllowance.charge(costMs);
         this.lastCostMs = costMs;
-        gcBudget.collecting = false;
       },
-      (error: unknown) => this.context.fail('collect', error),
+      (error: unknown) => this.host.fail('collect', error),
     );
+  }
+
+  private isDue(reason: CollectionReason, sinceMs: number): boolean {
+    if (reason === 'urgent') return true;
+    if (reason === 'routine' && !this.routineAllowance.available()) return false;
+    const { gcBudget, config } = this.host;
+    const scarce = gcBudget.allowance.runsOut(
+      this.lastCostMs,
+      SCARCE.usual * config.intervalMs,
+      SCARCE.count,
+    );
+    return !scarce || sinceMs >= SCARCE.spread * config.intervalMs;
+  }
+
+  private describeSkip(): string {
+    const { gcBudget } = this.host;
+    const cause = `it may stop the process for ${formatCount(gcBudget.concurrentPauseMs())} ms, and the limit is ${gcBudget.pauseLimitMs} ms`;
+    return `A garbage collection was skipped: ${cause}. Growth is judged at V8's own collections, which takes longer.`;
   }
 }

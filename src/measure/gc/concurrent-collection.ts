@@ -1,20 +1,42 @@
 import { measureMemory } from 'node:vm';
+import type { GcBudget } from './budget';
 
-/**
- * Starts a major collection without a flag and without stopping the application: to measure memory, V8
- * marks the heap incrementally on its helper threads, as it does for collections of its own.
- * Resolves when the collection has ended. It does not keep the process alive.
- */
-export async function collectConcurrently(): Promise<void> {
+/** Marking and sweeping, on all threads together, took about 1.3 ms for each megabyte of small objects. */
+const COST_MS_PER_BYTE = 1.3e-6;
+const FIXED_COST_MS = 5;
+
+/** One for each running guardian. Each is called before a collection starts. */
+export const beforeConcurrentCollection = new Set<() => void>();
+
+function startMarking(): Promise<unknown> {
   // Node announces this call as experimental, at once and synchronously. That is not the host's news.
   const original = Object.getOwnPropertyDescriptor(process, 'emitWarning');
   const silenced = original?.writable === true;
-  let measured: Promise<unknown>;
   try {
     if (silenced) process.emitWarning = () => {};
-    measured = measureMemory({ mode: 'summary', execution: 'eager' } as { mode: 'summary' });
+    return measureMemory({ mode: 'summary', execution: 'eager' } as { mode: 'summary' });
   } finally {
     if (silenced) Object.defineProperty(process, 'emitWarning', original);
   }
-  await measured;
+}
+
+/**
+ * Starts a major collection that needs no flag: to measure memory, V8 marks the heap on its helper threads, as it
+ * does for collections of its own. It still ends in a pause, so ask `budget.permitConcurrent` first.
+ * Resolves to the processor time that it has charged to the budget. It does not keep the process alive.
+ */
+export async function collectConcurrently(budget: GcBudget, liveBytes: number): Promise<number> {
+  for (const listener of beforeConcurrentCollection) listener();
+  const before = process.cpuUsage();
+  let costMs = 0;
+  budget.beginConcurrent();
+  try {
+    await startMarking();
+    // The process's time includes the application's own work meanwhile, so the heap's size caps it.
+    const { user, system } = process.cpuUsage(before);
+    costMs = Math.min((user + system) / 1000, FIXED_COST_MS + liveBytes * COST_MS_PER_BYTE);
+    return costMs;
+  } finally {
+    budget.endConcurrent(costMs);
+  }
 }

@@ -1,8 +1,8 @@
-/** A surge is a climb of which a major collection kept at least this share. */
+/** An estimate is made only after a major collection that kept at least this share of the heap's growth. */
 const KEPT_SHARE = 0.8;
 
-/** It goes on while the old generation grows at between these multiples of its pace. Marking slows the application. */
-const PACE = { least: 0.25, most: 2 };
+/** The estimate follows growth at between these multiples of the earlier rate. Marking slows the application. */
+const RATE_FACTOR = { least: 0.25, most: 2 };
 
 /** A collection that finds and leaves the heap within this share of the last floor tells nothing new. */
 const SAME_SHARE = 0.02;
@@ -32,12 +32,14 @@ export class LiveHeapEstimator {
     this.last = undefined;
   }
 
-  /** Undefined without a surge, and once it has ended, as a large load does. */
+  /** Undefined unless the heap is growing fast, and once that has ended, as when a large table has been read in. */
   liveBytes(oldBytes: number, atMs: number): number | undefined {
     if (!this.last || this.bytesPerMs === 0) return undefined;
     const grownBytes = oldBytes - this.last.floorBytes;
     const expectedBytes = this.bytesPerMs * (atMs - this.last.atMs);
-    if (grownBytes < PACE.least * expectedBytes) return undefined;
-    return Math.round(this.last.floorBytes + Math.min(KEPT_SHARE * grownBytes, PACE.most * expectedBytes));
+    if (grownBytes < RATE_FACTOR.least * expectedBytes) return undefined;
+    return Math.round(
+      this.last.floorBytes + Math.min(KEPT_SHARE * grownBytes, RATE_FACTOR.most * expectedBytes),
+    );
   }
 }

@@ -1,12 +1,12 @@
-import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
-import type { GcEvent, Lows, Sample } from '../../model/sample';
-import { GcFeed, type Collection, type TimedCollection } from './feed';
+import type { GcEvent, Lows, MajorCollection, Sample } from '../../model/sample';
+import { LoopUtilization } from '../event-loop';
 import { externalBytesOf, heapBounds } from '../reading';
 import { BackToBackGcDetector } from './back-to-back-detector';
+import { beforeConcurrentCollection } from './concurrent-collection';
+import { allocatedBetween, readGenerations, type Generations } from './generations';
 import { LiveHeapEstimator } from './live-heap-estimator';
-
-/** V8 scavenges when the new space is full or, between tasks, at 80% of it. */
-const NEW_SPACE_FILL_AT_SCAVENGE = 0.9;
+import { GcObserver, type Collection, type CollectionBatch } from './observer';
+import { ObserverPause, POLL_MS } from './observer-pause';
 
 /** We hear of a collection only when the event loop turns. More scavenges since then, and garbage is back. */
 const MAX_SCAVENGES_AFTER_MAJOR = 2;
@@ -17,11 +17,10 @@ const INTERVALS_BEFORE_YOUNG_COUNTS = 10;
 /** Dead Buffers are freed on another thread after a collection, so external memory is read again after these waits. */
 const SWEEP_WAITS_MS = [3, 12, 45];
 
-/** A share of the ceiling. A fast leak could kill the process within one rest. */
-const GROWTH_THAT_ENDS_A_REST = 0.01;
-
+/** What is known of the live heap after a collection. */
 export type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes' | 'heapStormBytes'>;
 
+/** The garbage collector's work in one interval. */
 export interface GcInterval extends LiveHeap {
   majorCount: number;
   minorCount: number;
@@ -30,54 +29,7 @@ export interface GcInterval extends LiveHeap {
   lows: Lows;
 }
 
-interface Generations {
-  oldBytes: number;
-  usedBytes: number;
-  /** How much more the new space takes before a scavenge. */
-  youngRoomBytes: number;
-  youngCapacityBytes: number;
-  /** V8's own count of all allocation, from Node 26. */
-  allocatedBytes: number | undefined;
-}
-
-let countsAllocation = true;
-
-function readGenerations(): Generations {
-  const heap = { oldBytes: 0, usedBytes: 0, youngRoomBytes: 0, youngCapacityBytes: 0 };
-  for (const {
-    space_name: name,
-    space_used_size: used,
-    space_available_size: free,
-  } of getHeapSpaceStatistics()) {
-    heap.usedBytes += used;
-    if (!name.startsWith('new_')) heap.oldBytes += used;
-    if (name !== 'new_space') continue;
-    heap.youngCapacityBytes = (used + free) * NEW_SPACE_FILL_AT_SCAVENGE;
-    heap.youngRoomBytes = Math.max(0, heap.youngCapacityBytes - used);
-  }
-  const allocatedBytes = countsAllocation
-    ? (getHeapStatistics() as { total_allocated_bytes?: number }).total_allocated_bytes
-    : undefined;
-  countsAllocation = allocatedBytes !== undefined;
-  return { ...heap, allocatedBytes };
-}
-
-/**
- * `v8.GCProfiler` would give exact figures, but it buffers kilobytes per collection for as long as the
- * event loop is blocked. So where V8 does not count, each scavenge stands for one filling of the new space.
- */
-function allocatedBetween(before: Generations, after: Generations, scavenges: number): number {
-  if (after.allocatedBytes !== undefined)
-    return Math.max(0, after.allocatedBytes - (before.allocatedBytes ?? 0));
-  const filled = scavenges > 0 ? before.youngRoomBytes + (scavenges - 1) * after.youngCapacityBytes : 0;
-  return Math.max(filled, after.usedBytes - before.usedBytes);
-}
-
-function emptyInterval(): Omit<GcInterval, keyof LiveHeap> {
-  const lows = { collected: false, heapBytes: Infinity, externalBytes: Infinity };
-  return { majorCount: 0, minorCount: 0, pauseMs: 0, allocatedBytes: 0, lows };
-}
-
+/** Hears of collections as they happen. */
 export interface GcListener {
   /** Wraps our callback, so that it is timed and cannot throw into Node. */
   run(work: () => void): void;
@@ -86,59 +38,71 @@ export interface GcListener {
   onLive(heap: LiveHeap): void;
 }
 
-/** Follows garbage collections, and reads what each leaves behind. */
+function emptyInterval(): Omit<GcInterval, keyof LiveHeap> {
+  const lows = { collected: false, heapBytes: Infinity, externalBytes: Infinity };
+  return { majorCount: 0, minorCount: 0, pauseMs: 0, allocatedBytes: 0, lows };
+}
+
+const countOf = (collections: Collection[], wanted: Collection['kind']) =>
+  collections.filter(({ kind }) => kind === wanted).length;
+
+/** Follows garbage collections, and reads what each leaves behind. It listens from construction until `stop`. */
 export class GcWatcher {
-  private readonly feed: GcFeed;
+  /** What the latest major collection left, if it was read in time. `atMs` is on `performance.now()`. */
+  lastCollection: { atMs: number; heapBytes: number; externalBytes: number } | undefined;
+  private readonly observer = new GcObserver((batch) => this.listener.run(() => this.addBatch(batch)));
+  private readonly bounds = heapBounds();
+  private readonly estimator = new LiveHeapEstimator();
+  private readonly backToBack = new BackToBackGcDetector(this.bounds);
   private heap = readGenerations();
   private floorBytes = this.heap.oldBytes;
   /** The reading after the last major collection, if we heard of that one too late to trust it. */
   private lateFloorBytes: number | undefined;
-  private readonly surge = new LiveHeapEstimator();
-  private readonly bounds = heapBounds();
-  private readonly storm = new BackToBackGcDetector(this.bounds);
+  private marking = false;
   private interval = emptyInterval();
   private intervalsWithoutGc = 0;
-  /** What the latest major collection left, if it was read in time. `atMs` is on `performance.now()`. */
-  lastCollection: { atMs: number; heapBytes: number; externalBytes: number } | undefined;
   private sweepTimer: NodeJS.Timeout | undefined;
+  /** Runs while the observer is paused. */
+  private pollTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly listener: GcListener) {
-    this.feed = new GcFeed({
-      run: (work) => listener.run(work),
-      onHeard: (collections) => this.hear(collections),
-      onRested: (collections) => this.catchUp(collections),
-    });
+    this.observer.connect();
+    beforeConcurrentCollection.add(this.resumeObserver);
   }
 
   stop(): void {
-    this.feed.stop();
+    beforeConcurrentCollection.delete(this.resumeObserver);
+    this.observer.disconnect();
     clearTimeout(this.sweepTimer);
+    clearInterval(this.pollTimer);
   }
 
   /** Ends the interval. */
   take(externalBytes: number): GcInterval {
-    this.advance(0);
+    this.readHeap(0);
     this.noteExternal(externalBytes);
     const interval = this.interval;
     this.interval = emptyInterval();
-    this.intervalsWithoutGc = interval.majorCount + interval.minorCount > 0 ? 0 : this.intervalsWithoutGc + 1;
+    // While the observer is paused, collections go unseen.
+    const mayHaveCollected = interval.majorCount + interval.minorCount > 0 || this.pollTimer !== undefined;
+    this.intervalsWithoutGc = mayHaveCollected ? 0 : this.intervalsWithoutGc + 1;
     if (this.intervalsWithoutGc >= INTERVALS_BEFORE_YOUNG_COUNTS)
       interval.lows.heapBytes = this.heap.usedBytes;
-    const live = this.live();
-    this.storm.endInterval();
+    const live = this.liveHeap();
+    this.backToBack.endInterval();
     return { ...interval, ...live };
   }
 
-  private live(): LiveHeap {
+  private liveHeap(): LiveHeap {
     return {
       heapFloorBytes: this.floorBytes,
-      heapSurgeBytes: this.surge.liveBytes(this.heap.oldBytes, performance.now()),
-      heapStormBytes: this.storm.floorBytes(this.floorBytes),
+      heapSurgeBytes: this.estimator.liveBytes(this.heap.oldBytes, performance.now()),
+      heapStormBytes: this.backToBack.floorBytes(this.floorBytes),
     };
   }
 
-  /** Reads the heap, and returns how much has been freed since the last reading. */
-  private advance(scavenges: number): number {
+  /** Returns how much has been freed since the last reading. */
+  private readHeap(scavenges: number): number {
     const before = this.heap;
     this.heap = readGenerations();
     const allocatedBytes = allocatedBetween(before, this.heap, scavenges);
@@ -148,51 +112,52 @@ export class GcWatcher {
     return Math.max(0, before.usedBytes + allocatedBytes - this.heap.usedBytes);
   }
 
-  private hear(collections: TimedCollection[]): void {
-    for (const { kind, startMs, pauseMs, askedFor } of collections) {
-      if (kind === 'incremental') this.storm.markingBegan(startMs);
-      if (kind === 'major') this.storm.collected(startMs, startMs + pauseMs, askedFor);
-    }
-    this.count(collections);
-    const restMs = this.storm.takeRest();
-    if (restMs === undefined) return;
-    const wakeBytes = this.heap.oldBytes + GROWTH_THAT_ENDS_A_REST * this.bounds.ceilingBytes;
-    this.feed.rest(restMs, () => readGenerations().oldBytes > wakeBytes);
-  }
-
-  private catchUp(collections: Collection[]): void {
-    this.storm.rested(collections.filter(({ kind }) => kind === 'major').length);
-    this.count(collections);
-  }
-
-  private count(collections: Collection[]): void {
-    const kinds = collections.map(({ kind }) => kind);
-    const minors = kinds.filter((kind) => kind === 'minor').length;
-    const majors = kinds.filter((kind) => kind === 'major').length;
+  private addBatch({ startMs, collections, earlier }: CollectionBatch): void {
+    const minors = earlier.minorCount + countOf(collections, 'minor');
+    const majors = earlier.majorCount + countOf(collections, 'major');
     this.interval.minorCount += minors;
     this.interval.majorCount += majors;
-    const beforeBytes = this.heap.oldBytes;
-    const freedBytes = minors + majors > 0 ? this.advance(minors) : 0;
+    this.interval.pauseMs += earlier.pauseMs;
+    const before = this.heap;
+    const freedBytes = minors + majors > 0 ? this.readHeap(minors) : 0;
     // Collections that arrive together share one reading: the scavenges get a new space each, the majors the rest.
     const perMinor = Math.min(
       freedBytes / (minors || 1),
       majors > 0 ? this.heap.youngCapacityBytes : Infinity,
     );
-    const reclaimed = { minor: perMinor, major: (freedBytes - minors * perMinor) / (majors || 1) };
+    const perMajor = Math.max(0, (freedBytes - minors * perMinor) / (majors || 1));
 
-    for (const { kind, pauseMs } of collections) {
+    for (const collection of collections) {
+      const { kind, pauseMs } = collection;
       this.interval.pauseMs += pauseMs;
-      const collects = kind === 'minor' || kind === 'major';
-      this.listener.onGc(
-        collects ? { kind, pauseMs, reclaimedBytes: Math.max(0, reclaimed[kind]) } : { kind, pauseMs },
-      );
+      this.backToBack.add(collection);
+      const event: GcEvent = { kind, startMs: collection.startMs, pauseMs };
+      if (kind === 'minor') event.reclaimedBytes = perMinor;
+      if (kind === 'major') {
+        event.reclaimedBytes = perMajor;
+        event.major = this.describeMajor(collection, before, startMs);
+      }
+      if (kind === 'incremental' || kind === 'major') this.marking = kind === 'incremental';
+      this.listener.onGc(event);
     }
-    if (majors > 0)
-      this.noteFloor(
-        beforeBytes,
-        kinds.slice(kinds.lastIndexOf('major')).filter((kind) => kind === 'minor').length,
-      );
-    if (minors + majors > 0) this.listener.onLive(this.live());
+    if (majors > 0) {
+      const sinceMajor = collections.slice(collections.findLastIndex(({ kind }) => kind === 'major') + 1);
+      this.noteFloor(before.oldBytes, countOf(sinceMajor, 'minor'));
+    }
+    // Last, because a listener may stop the guardian.
+    if (minors + majors > 0) this.listener.onLive(this.liveHeap());
+  }
+
+  /** The heap may have grown for as long as the event loop was blocked, so its size at the time is interpolated. */
+  private describeMajor(
+    { startMs, pauseMs }: Collection,
+    before: Generations,
+    batchStartMs: number,
+  ): MajorCollection {
+    const share = (startMs + pauseMs - batchStartMs) / (performance.now() - batchStartMs);
+    const sizeThen = (key: 'oldBytes' | 'largeBytes') =>
+      Math.min(this.heap[key], before[key] + share * (this.heap[key] - before[key]));
+    return { incremental: this.marking, oldBytes: sizeThen('oldBytes'), largeBytes: sizeThen('largeBytes') };
   }
 
   private noteFloor(beforeBytes: number, scavengesSince: number): void {
@@ -200,12 +165,11 @@ export class GcWatcher {
     const earlierLateBytes = this.lateFloorBytes;
     this.lateFloorBytes = late ? this.heap.oldBytes : undefined;
     // A late reading holds garbage, which would pass for survivors.
-    if (late) this.surge.forget();
-    else this.surge.collected(beforeBytes, this.heap.oldBytes, performance.now());
+    if (late) this.estimator.forget();
+    else this.estimator.collected(beforeBytes, this.heap.oldBytes, performance.now());
     // A process that always blocks for long has only late readings. The lower of two must do for it.
     if (late && earlierLateBytes === undefined) return;
     this.floorBytes = Math.min(this.heap.oldBytes, (late && earlierLateBytes) || Infinity);
-    this.storm.left(this.floorBytes);
 
     const { lows } = this.interval;
     // Before the collection, what was alive in the young generation was not counted.
@@ -213,6 +177,7 @@ export class GcWatcher {
     lows.collected = true;
     this.lastCollection = { atMs: performance.now(), heapBytes: this.floorBytes, externalBytes: Infinity };
     this.followSweep(0);
+    if (this.backToBack.addFloor(this.floorBytes) === 'pause') this.pauseObserver();
   }
 
   private noteExternal(bytes: number): void {
@@ -227,4 +192,24 @@ export class GcWatcher {
     if (waitMs === undefined) return;
     this.sweepTimer = setTimeout(() => this.listener.run(() => this.followSweep(step + 1)), waitMs).unref();
   }
+
+  private pauseObserver(): void {
+    this.observer.disconnect();
+    const pause = new ObserverPause(this.bounds, this.floorBytes);
+    const utilization = new LoopUtilization();
+    const poll = () => {
+      const reason = pause.poll(readGenerations(), utilization.take());
+      if (reason) this.resumeObserver(reason === 'application-busy');
+    };
+    this.pollTimer = setInterval(() => this.listener.run(poll), POLL_MS).unref();
+  }
+
+  private readonly resumeObserver = (applicationBusy = false): void => {
+    if (!this.pollTimer) return;
+    clearInterval(this.pollTimer);
+    this.pollTimer = undefined;
+    this.marking = false;
+    this.backToBack.resumed(applicationBusy, performance.now());
+    this.observer.connect();
+  };
 }

@@ -1,4 +1,4 @@
-import { crampedFromBytes, youngGenerationBytes } from '../../../src/measure/ceiling';
+import { nearlyFullFromBytes, youngGenerationBytes } from '../../../src/measure/ceiling';
 
 const MIB = 2 ** 20;
 
@@ -30,6 +30,6 @@ test.each([
   [256, 216],
   [128, 88],
   [64, 32],
-])('a heap of %i MiB with semi-spaces of 16 is cramped from %i', (ceiling, from) => {
-  expect(crampedFromBytes(ceiling + 48, ceiling)).toBe(from);
+])('a heap of %i MiB with semi-spaces of 16 is nearly full from %i', (ceiling, from) => {
+  expect(nearlyFullFromBytes(ceiling + 48, ceiling)).toBe(from);
 });

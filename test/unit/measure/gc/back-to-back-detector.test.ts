@@ -1,94 +1,88 @@
 import { BackToBackGcDetector } from '../../../../src/measure/gc/back-to-back-detector';
 
-const bounds = { ceilingBytes: 1000, crampedBytes: 700 };
+const bounds = { ceilingBytes: 1000, nearlyFullBytes: 700 };
 
-/** One collection a second, each busy for its share of that second, with a pause of 50 ms at its end. */
-function after(shares, { askedFor = false, storm = new BackToBackGcDetector(bounds), fromMs = 0 } = {}) {
-  shares.forEach((share, index) => {
-    const endMs = fromMs + 1000 * (index + 1);
-    storm.markingBegan(endMs - 1000 * share);
-    storm.collected(endMs - 50, endMs, askedFor);
-    storm.left(200);
-  });
-  return storm;
+/** One major collection that ends at `endMs` with a pause of 50 ms. Returns what the observer should do. */
+function collect(detector, { endMs, markingMs, floor = 200, forced = false, scavenged = false }) {
+  if (scavenged) detector.add({ kind: 'minor', startMs: endMs - 999, pauseMs: 1, forced: false });
+  if (markingMs) detector.add({ kind: 'incremental', startMs: endMs - markingMs, pauseMs: 0, forced: false });
+  detector.add({ kind: 'major', startMs: endMs - 50, pauseMs: 50, forced });
+  return detector.addFloor(floor);
 }
 
-test('three collections back to back are a storm, though their pauses are short', () => {
+/** One collection a second, each busy for its share of that second. */
+function after(shares, { forced = false, detector = new BackToBackGcDetector(bounds), fromMs = 0 } = {}) {
+  shares.forEach((share, index) =>
+    collect(detector, { endMs: fromMs + 1000 * (index + 1), markingMs: 1000 * share, forced }),
+  );
+  return detector;
+}
+
+test('three collections in a row count, though their pauses are short', () => {
   expect(after([0.1, 0.8, 0.7, 0.9]).floorBytes(200)).toBe(200);
 });
 
-test('so are three long pauses with no marking before them', () => {
-  const storm = new BackToBackGcDetector(bounds);
-  for (const endMs of [100, 200, 300, 400]) storm.collected(endMs - 90, endMs, false);
-  storm.left(200);
-  expect(storm.floorBytes(200)).toBe(200);
+test('so do three long pauses with no marking before them', () => {
+  const detector = new BackToBackGcDetector(bounds);
+  for (const endMs of [60, 120, 180, 240]) collect(detector, { endMs, markingMs: 0 });
+  expect(detector.floorBytes(200)).toBe(200);
 });
 
 test.each([
   ['collections leave time between them', after([0.4, 0.4, 0.4, 0.4, 0.4])],
   ['an idle heap is shrunk', after([0.1, 0.9, 0.9])],
   ['the row is broken', after([0.1, 0.9, 0.9, 0.2, 0.9, 0.9])],
-  ['the collections were asked for', after([0.9, 0.9, 0.9, 0.9, 0.9], { askedFor: true })],
-])('there is none when %s', (_, storm) => {
-  expect(storm.floorBytes(200)).toBeUndefined();
+  ['the collections were forced', after([0.9, 0.9, 0.9, 0.9, 0.9], { forced: true })],
+])('nothing is reported when %s', (_, detector) => {
+  expect(detector.floorBytes(200)).toBeUndefined();
 });
 
-test('a storm speaks for no higher floor than its own, and for none that has been given back', () => {
-  const storm = after([0.1, 0.9, 0.9, 0.9]);
-  expect([storm.floorBytes(240), storm.floorBytes(90)]).toEqual([200, 90]);
+test('it reports no higher floor than the collections left, and none that has been given back', () => {
+  const detector = after([0.1, 0.9, 0.9, 0.9]);
+  expect([detector.floorBytes(240), detector.floorBytes(90)]).toEqual([200, 90]);
 });
 
-test('it is forgotten after three intervals, and a collection that is asked for does not bring it back', () => {
-  const storm = after([0.1, 0.9, 0.9, 0.9]);
+test('it forgets after three intervals, and a forced collection does not remind it', () => {
+  const detector = after([0.1, 0.9, 0.9, 0.9]);
   const floors = [1, 2, 3].map(() => {
-    storm.endInterval();
-    return storm.floorBytes(200);
+    detector.endInterval();
+    return detector.floorBytes(200);
   });
   expect(floors).toEqual([200, 200, undefined]);
-  expect(after([0.9], { storm, askedFor: true, fromMs: 60_000 }).floorBytes(200)).toBeUndefined();
+  expect(after([0.9], { detector, forced: true, fromMs: 60_000 }).floorBytes(200)).toBeUndefined();
 });
 
-describe('in a cramped heap', () => {
-  /** Collections of 200 ms back to back, each leaving its floor. Returns the rest that each calls for. */
-  const rests = (storm, floors, { askedFor = false, cycleMs = 200, marked = true } = {}) =>
-    floors.map((floor, index) => {
-      if (marked) storm.markingBegan(cycleMs * index);
-      storm.collected(cycleMs * index, cycleMs * (index + 1), askedFor);
-      storm.left(floor);
-      return storm.takeRest();
-    });
+describe('in a nearly full heap', () => {
+  /** Collections back to back, each leaving its floor. */
+  const orders = (detector, floors, { fromMs = 0, ...options } = {}) =>
+    floors.map((floor, index) =>
+      collect(detector, { endMs: fromMs + 200 * (index + 1), markingMs: 200, floor, ...options }),
+    );
 
-  test.each([
-    [20, 1000],
-    [200, 2000],
-    [3000, 5000],
-  ])(
-    'a second collection of %i ms that leaves the same floor calls for a rest of %i ms, once',
-    (cycleMs, restMs) => {
-      const storm = new BackToBackGcDetector(bounds);
-      expect(rests(storm, [780, 780], { cycleMs })).toEqual([undefined, restMs]);
-      expect(storm.takeRest()).toBeUndefined();
-    },
-  );
+  test('a second collection that leaves the same floor pauses the observer, and raises nothing', () => {
+    const detector = new BackToBackGcDetector(bounds);
+    expect(orders(detector, [780, 780])).toEqual(['listen', 'pause']);
+    expect(detector.floorBytes(780)).toBeUndefined();
+  });
 
   test.each([
     ['the floor rises', [760, 770, 780, 790], {}],
-    ['the collections came with no marking', [780, 780, 780, 780], { marked: false }],
+    ['the collections came with no marking', [780, 780, 780, 780], { markingMs: 0 }],
     ['the heap has room', [690, 690, 690, 690], {}],
-    ['the collections were asked for', [780, 780, 780, 780], { askedFor: true }],
-  ])('there is no rest when %s', (_, floors, options) => {
-    expect(rests(new BackToBackGcDetector(bounds), floors, options).filter(Boolean)).toEqual([]);
+    ['the collections were forced', [780, 780, 780, 780], { forced: true }],
+    ['the application allocates', [780, 780, 780, 780], { scavenged: true }],
+  ])('the observer goes on when %s', (_, floors, options) => {
+    expect(orders(new BackToBackGcDetector(bounds), floors, options)).not.toContain('pause');
   });
 
   test.each([
-    [1, undefined],
-    [4, undefined],
-    [8, 780],
-  ])('after a rest with %i of 10 possible collections, the floor in a storm is %s', (majors, floor) => {
-    const storm = new BackToBackGcDetector(bounds);
-    rests(storm, [780, 780]);
-    storm.rested(majors);
-    storm.left(780);
-    expect([storm.floorBytes(780), storm.takeRest()]).toEqual([floor, undefined]);
+    [true, 'listen', 780],
+    [false, 'pause', undefined],
+  ])('after a pause in which the application was busy: %s, the order is %s', (busy, order, floor) => {
+    const detector = new BackToBackGcDetector(bounds);
+    orders(detector, [780, 780]);
+    detector.resumed(busy, 5000);
+    expect(orders(detector, [780, 780], { fromMs: 5000 }).at(-1)).toBe(order);
+    expect(detector.floorBytes(780)).toBe(floor);
   });
 });

@@ -1,0 +1,57 @@
+import type { HeapBounds } from '../ceiling';
+import type { Generations } from './generations';
+
+/** How often the heap is polled while the observer is paused. */
+export const POLL_MS = 200;
+
+/** Growth by this share of the ceiling ends the pause at once: a fast leak could kill the process within seconds. */
+const GROWTH_SHARE = 0.01;
+
+/** V8 keeps the event loop at least this busy while its collections run back to back. */
+const BUSY_UTILIZATION = 0.5;
+
+/** The application is at work if the loop is busy for this many polls while it allocates more than we ever do. */
+const WORKING = { polls: 3, allocatedBytes: 1e6 };
+
+/** A loop that stays busy for this many polls is at work whatever it allocates. */
+const MAX_BUSY_POLLS = 25;
+
+/** An application that has woken up, but not enough to be busy, gets its GC figures back after a minute. */
+const MAX_POLLS = 60_000 / POLL_MS;
+
+/** Why the GC observer should listen again. */
+export type ResumeReason = 'application-busy' | 'heap-changed' | 'time-up';
+
+type Reading = Pick<Generations, 'oldBytes' | 'usedBytes'>;
+
+/**
+ * One pause of the GC observer. In a nearly full heap, the few bytes that it allocates after a collection can start
+ * the next, and so on until V8 ends a process that was idle. So it stays off until there is something to observe.
+ */
+export class ObserverPause {
+  private polls = 0;
+  private busy = { polls: 0, allocatedBytes: 0 };
+  private youngBytes = 0;
+
+  constructor(
+    private readonly bounds: HeapBounds,
+    private readonly floorBytes: number,
+  ) {}
+
+  /** `utilization` is the event loop's since the last poll. Returns a reason when the pause is over. */
+  poll({ oldBytes, usedBytes }: Reading, utilization: number): ResumeReason | undefined {
+    const youngBytes = usedBytes - oldBytes;
+    // A collection empties the young generation, so after a fall all that it holds is new.
+    const allocatedBytes = youngBytes < this.youngBytes ? youngBytes : youngBytes - this.youngBytes;
+    this.youngBytes = youngBytes;
+    const busy = (this.busy =
+      utilization >= BUSY_UTILIZATION
+        ? { polls: this.busy.polls + 1, allocatedBytes: this.busy.allocatedBytes + allocatedBytes }
+        : { polls: 0, allocatedBytes: 0 });
+
+    const working = busy.polls >= WORKING.polls && busy.allocatedBytes >= WORKING.allocatedBytes;
+    if (working || busy.polls >= MAX_BUSY_POLLS) return 'application-busy';
+    if (Math.abs(oldBytes - this.floorBytes) > GROWTH_SHARE * this.bounds.ceilingBytes) return 'heap-changed';
+    return ++this.polls >= MAX_POLLS ? 'time-up' : undefined;
+  }
+}

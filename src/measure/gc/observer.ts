@@ -1,0 +1,92 @@
+import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
+import type { GcKind } from '../../model/sample';
+
+const FORCED_FLAGS =
+  constants.NODE_PERFORMANCE_GC_FLAGS_FORCED | constants.NODE_PERFORMANCE_GC_FLAGS_ALL_AVAILABLE_GARBAGE;
+
+const KINDS: Record<number, GcKind> = {
+  [constants.NODE_PERFORMANCE_GC_MAJOR]: 'major',
+  [constants.NODE_PERFORMANCE_GC_INCREMENTAL]: 'incremental',
+  [constants.NODE_PERFORMANCE_GC_WEAKCB]: 'weakcb',
+};
+
+/** Of the collections in one turn of the event loop, at most this many are kept one by one: about 50 kB. */
+export const MAX_BATCH = 512;
+
+/** The method through which Node hands an observer each entry. It is not public, so it may be missing. */
+const DELIVER = Object.getOwnPropertySymbols(PerformanceObserver.prototype).find(
+  ({ description }) => description === 'kMaybeBuffer',
+);
+
+/** One pause of the garbage collector. */
+export interface Collection {
+  kind: GcKind;
+  startMs: number;
+  pauseMs: number;
+  /** Forced, as by `gc()` or a snapshot, and so no sign that V8 is short of room. */
+  forced: boolean;
+}
+
+/** The collections since the event loop last turned. */
+export interface CollectionBatch {
+  /** When the first of them began. */
+  startMs: number;
+  /** The latest, oldest first. */
+  collections: Collection[];
+  /** Totals of the earlier ones, which did not fit into `collections`. */
+  earlier: { minorCount: number; majorCount: number; pauseMs: number };
+}
+
+/**
+ * Reports garbage collections. Node holds them back while the event loop is blocked, and then turns them all into
+ * objects at once, which could exhaust a full heap. So each is taken as it is delivered, and a long run is summed up.
+ */
+export class GcObserver {
+  private readonly observer: PerformanceObserver;
+  private batch: CollectionBatch | undefined;
+
+  constructor(onBatch: (batch: CollectionBatch) => void) {
+    this.observer = new PerformanceObserver((list) => {
+      if (!this.batch) for (const entry of list.getEntries()) this.add(entry);
+      const { batch } = this;
+      this.batch = undefined;
+      if (batch) onBatch(batch);
+    });
+    if (!DELIVER) return;
+    const deliver = Reflect.get(this.observer, DELIVER) as (entry: PerformanceEntry) => void;
+    Reflect.set(this.observer, DELIVER, (entry: PerformanceEntry) => {
+      if (entry.entryType !== 'gc') return;
+      // Node gets the first of a batch only, which makes it schedule the callback.
+      if (!this.batch) deliver.call(this.observer, entry);
+      this.add(entry);
+    });
+  }
+
+  connect(): void {
+    this.observer.observe({ entryTypes: ['gc'] });
+  }
+
+  /** From now on no JavaScript runs after a collection, and nothing is recorded. */
+  disconnect(): void {
+    this.observer.disconnect();
+    this.batch = undefined;
+  }
+
+  private add(entry: PerformanceEntry): void {
+    const { startTime: startMs, duration: pauseMs } = entry;
+    const { kind, flags } = (entry as PerformanceEntry & { detail: { kind: number; flags: number } }).detail;
+    this.batch ??= { startMs, collections: [], earlier: { minorCount: 0, majorCount: 0, pauseMs: 0 } };
+    const { collections, earlier } = this.batch;
+    collections.push({
+      kind: KINDS[kind] ?? 'minor',
+      startMs,
+      pauseMs,
+      forced: (flags & FORCED_FLAGS) !== 0,
+    });
+    const oldest = collections.length > MAX_BATCH ? collections.shift() : undefined;
+    if (!oldest) return;
+    earlier.pauseMs += oldest.pauseMs;
+    if (oldest.kind === 'minor') earlier.minorCount++;
+    if (oldest.kind === 'major') earlier.majorCount++;
+  }
+}

@@ -1,0 +1,24 @@
+import { ObserverPause, POLL_MS } from '../../../../src/measure/gc/observer-pause';
+
+const MB = 1e6;
+
+/** Polls until the pause ends. `step` gives each poll's old and young megabytes, and the loop's utilization. */
+function endOf(step) {
+  const pause = new ObserverPause({ ceilingBytes: 128 * MB, nearlyFullBytes: 88 * MB }, 100 * MB);
+  for (let poll = 1; ; poll++) {
+    const [old, young, utilization] = step(poll);
+    const reason = pause.poll({ oldBytes: old * MB, usedBytes: (old + young) * MB }, utilization);
+    if (reason) return [reason, poll * POLL_MS];
+  }
+}
+
+test.each([
+  ['an idle process', () => [100, 0.01, 0], 'time-up', 60_000],
+  ['collections that die down', (poll) => [100, 0.01, poll < 10 ? 1 : 0], 'time-up', 60_000],
+  ['a busy application', (poll) => [100, poll, 0.9], 'application-busy', 600],
+  ['a loop that stays busy with little allocation', () => [100, 0.01, 0.9], 'application-busy', 5000],
+  ['a heap that grows', (poll) => [100 + poll, 0, 0.1], 'heap-changed', 400],
+  ['a heap that is freed', () => [60, 0, 0], 'heap-changed', 200],
+])('the pause in %s', (_, step, reason, afterMs) => {
+  expect(endOf(step)).toEqual([reason, afterMs]);
+});
