@@ -51,6 +51,15 @@ function newFolder(): string {
   }
 }
 
+function removeFolder(folder: string): void {
+  try {
+    rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  } catch (error) {
+    // A process that outlives the command may still write here, and Windows keeps a file that is open.
+    printLine(`Cannot remove ${folder}: ${describeError(error)}`);
+  }
+}
+
 function runsIn(folder: string): ProcessRun[] {
   const files = readdirSync(folder).filter((name) => name.endsWith('.jsonl'));
   return files.sort().flatMap((name) => {
@@ -91,6 +100,10 @@ Options:
         printLine(`Cannot start ${command}: ${missing ? 'command not found' : exit.message}.`);
         return NOT_STARTED[missing ? 'missing' : 'other'];
       }
+      if (exit.killedPids.length > 0)
+        printLine(
+          `Killed what the command had started, as it did not stop: pid ${exit.killedPids.join(', ')}.`,
+        );
       const { outcome, lines } = judge(runsIn(folder));
       printLine(
         `The command ${exit.signal ? `was ended by ${exit.signal}` : `exited with code ${exit.code}`}.`,
@@ -98,8 +111,7 @@ Options:
       for (const line of lines) printLine(line);
       return exitCode(exit, outcome, failOnLeak);
     } finally {
-      // A process that outlives the command may still be writing here.
-      rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+      removeFolder(folder);
     }
   },
 };

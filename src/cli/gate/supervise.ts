@@ -1,5 +1,8 @@
-import { spawn } from 'node:child_process';
+import type { EventEmitter } from 'node:events';
 import { constants } from 'node:os';
+import spawn from 'cross-spawn';
+import { hostSystem, type HostSystem } from '../host-system';
+import { CommandStopper } from './command-stopper';
 import { startGroupSignalDetector } from './group-signal-detector';
 
 export interface CommandExit {
@@ -8,34 +11,71 @@ export interface CommandExit {
   signal?: NodeJS.Signals;
   /** It ended by a request to stop that came through us, which is how a server ends. */
   stopped: boolean;
+  /** Processes of the command that outlived it after that request, and were killed. */
+  killedPids: number[];
 }
 
-const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const;
+/** To many programs these mean "reload" or "dump your state", so they go to the command alone. */
+const PASSED_SIGNALS = ['SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const;
 
-/** Runs a command on our own streams and passes signals to it. Rejects when it cannot be started. */
+/** How a Windows process ends on Ctrl-C or Ctrl-Break (`STATUS_CONTROL_C_EXIT`), and under `taskkill /f`. */
+const WINDOWS_EXIT = { interrupted: 0xc000013a, killed: 1 };
+
+const codeOf = (signal: NodeJS.Signals) => 128 + constants.signals[signal];
+
+/**
+ * Runs a command on our own streams and passes signals to it. Rejects when it cannot be started.
+ * On Windows, cross-spawn finds `.cmd` shims such as npm's, and quotes their arguments for cmd.exe.
+ */
 export async function supervise(
   command: string,
   args: string[],
   env: NodeJS.ProcessEnv,
+  system: HostSystem = hostSystem,
+  signals: Pick<EventEmitter, 'on'> = process,
 ): Promise<CommandExit> {
+  const onWindows = system.platform === 'win32';
   const stopCodes = new Set<number>();
-  const codeOf = (signal: NodeJS.Signals) => 128 + constants.signals[signal];
-  const forward = (signal: NodeJS.Signals) => {
-    if (signal === 'SIGINT' || signal === 'SIGTERM') stopCodes.add(codeOf(signal));
-    if (signal === 'SIGINT') void groupSignals.sawInterrupt().then((saw) => saw || child.kill(signal));
-    else child.kill(signal);
+  // After its exit, its pid may be another process's.
+  const isRunning = () => child.exitCode === null && child.signalCode === null;
+  const stop = (signal: NodeJS.Signals) => {
+    stopCodes.add(onWindows ? WINDOWS_EXIT.killed : codeOf(signal));
+    if (isRunning()) stopper?.stop(signal);
   };
-  // Before the command starts, and for good: a late signal must not cut the summary short.
-  for (const signal of FORWARDED) if (signal in constants.signals) process.on(signal, forward);
+  // The listeners come before the command starts, and stay: a late signal must not cut the summary short.
+  if (onWindows) {
+    // The console sends these to every process on it.
+    for (const signal of ['SIGINT', 'SIGBREAK'])
+      signals.on(signal, () => stopCodes.add(WINDOWS_EXIT.interrupted));
+    signals.on('SIGHUP', () => stop('SIGHUP'));
+  } else {
+    signals.on('SIGTERM', () => stop('SIGTERM'));
+    signals.on('SIGINT', () => {
+      stopCodes.add(codeOf('SIGINT'));
+      void groupSignals?.sawInterrupt().then((saw) => saw || stop('SIGINT'));
+    });
+    for (const signal of PASSED_SIGNALS) signals.on(signal, () => isRunning() && stopper?.pass(signal));
+  }
   const child = spawn(command, args, { env, stdio: 'inherit' });
-  const groupSignals = startGroupSignalDetector();
-  return new Promise<CommandExit>((resolve, reject) => {
-    child.on('error', (error) => {
-      if (child.pid === undefined) reject(error);
+  const stopper = child.pid === undefined ? undefined : new CommandStopper(child.pid, system);
+  const groupSignals = onWindows ? undefined : startGroupSignalDetector();
+  try {
+    const { code, signal } = await new Promise<Pick<CommandExit, 'code' | 'signal'>>((resolve, reject) => {
+      child.on('error', (error: NodeJS.ErrnoException) => {
+        // On Windows it is cmd.exe that starts, and finds the command missing.
+        if (child.pid === undefined || error.code === 'ENOENT') reject(error);
+      });
+      child.on('exit', (exitCode, signal) =>
+        resolve(signal ? { code: codeOf(signal), signal } : { code: exitCode ?? 0 }),
+      );
     });
-    child.on('exit', (exitCode, signal) => {
-      const code = signal ? codeOf(signal) : (exitCode ?? 0);
-      resolve({ code, signal: signal ?? undefined, stopped: stopCodes.has(code) });
-    });
-  }).finally(() => groupSignals.stop());
+    return {
+      code,
+      signal,
+      stopped: stopCodes.has(code),
+      killedPids: (await stopper?.stopSurvivors(signal)) ?? [],
+    };
+  } finally {
+    groupSignals?.stop();
+  }
 }

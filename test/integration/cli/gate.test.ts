@@ -6,6 +6,10 @@ import { cli, CLI, IDLE, LEAKY, namesSessions, startCli } from '../outputs/suppo
 afterAll(stopApps);
 
 const env = { HEAP_GUARDIAN_WARMUP_INTERVALS: '5', OTEL_EXPORTER_PROMETHEUS_PORT: '' };
+/** Windows has no signals between processes. */
+const withSignals = process.platform === 'win32' ? test.skip : test;
+const withSignalsAtOnce = process.platform === 'win32' ? test.skip : test.concurrent;
+const NOT_NODE = process.platform === 'win32' ? ['cmd', '/c', 'exit'] : ['true'];
 const GATE = ['run', '--fail-on-leak', '--', process.execPath];
 
 /** Runs a server behind the gate, and stops it as CI would once its report is `enough`. */
@@ -21,13 +25,13 @@ async function gateUntil(source, enough) {
   return { ...(await gate.exited), stderr: gate.stderr };
 }
 
-test.concurrent('a leak fails the build, and is named', async () => {
+withSignalsAtOnce('a leak fails the build, and is named', async () => {
   const { code, stderr } = await gateUntil(LEAKY, namesSessions);
-  expect(stderr).toMatch(/Held by: sessions \(Map in app\.js\)[^]*Leak found\.\n$/);
+  expect(stderr).toMatch(/Held by: sessions \(Map in app\.js(:\d+)?\)[^]*Leak found\.\n$/);
   expect(code).toBe(1);
 });
 
-test.concurrent('a healthy server passes', async () => {
+withSignalsAtOnce('a healthy server passes', async () => {
   const { code, stderr } = await gateUntil(IDLE, ({ detection }) => detection.phase === 'watching');
   expect(stderr).toMatch(/No leak found\.\n$/);
   expect(code).toBe(0);
@@ -35,10 +39,9 @@ test.concurrent('a healthy server passes', async () => {
 
 test.each([
   ['a run that is too short', [...GATE, '-e', ''], 4, 'too short to judge'],
-  ['a command that is not Node', ['run', '--fail-on-leak', '--', 'true'], 4, 'Nothing to judge'],
+  ['a command that is not Node', ['run', '--fail-on-leak', '--', ...NOT_NODE], 4, 'Nothing to judge'],
   ['a command that fails behind the gate', [...GATE, '-e', 'process.exit(7)'], 7, 'exited with code 7'],
   ['a short run without the gate', ['run', '--', process.execPath, '-e', ''], 0, 'too short to judge'],
-  ['a command that is killed', [...GATE, '-e', 'process.kill(process.pid, 9)'], 137, 'ended by SIGKILL'],
   ['a missing command', ['run', '--', './no-such-command'], 127, 'command not found'],
   ['a command without --', ['run', 'node', 'app.js', '--fail-on-leak'], 2, 'after --'],
   ['a misspelt flag', ['run', '--fail-on-leaks', '--', 'true'], 2, '--fail-on-leaks'],
@@ -57,7 +60,32 @@ test('the command keeps its arguments, its streams and its NODE_OPTIONS', async 
   expect(gate.stdout).toBe("kept [ '--help', 'a $b' ]\ninput");
 });
 
-test.each([
+withSignals('a command that is killed has the exit code that a shell gives', async () => {
+  const result = await cli([...GATE, '-e', 'process.kill(process.pid, 9)'], { env });
+  expect(result).toMatchObject({ code: 137, stderr: expect.stringContaining('ended by SIGKILL') });
+});
+
+withSignals.each(['SIGTERM', 'SIGINT'])(
+  '%s stops the server behind npm start, and waits for it',
+  async (signal) => {
+    const files = {
+      // The second command keeps the shell between npm and the server.
+      'package.json': '{ "scripts": { "start": "node app.js; true" } }',
+      'app.js': `process.on('${signal}', () => setTimeout(() => { console.error('drained'); process.exit(); }, 300)); ${IDLE}`,
+    };
+    const gate = startCli(['run', '--', 'npm', 'start'], {
+      files,
+      env: { ...env, npm_config_update_notifier: 'false' },
+    });
+    await gate.until(() => gate.stdout.includes('ready'));
+    // This waits for the gate's streams to close, which the server shares.
+    await gate.stop(signal);
+    expect(gate.stderr).toMatch(/drained\n[^]*The command [^]*\(app\.js\)/);
+    expect(gate.stderr.match(/drained/g)).toHaveLength(1);
+  },
+);
+
+withSignals.each([
   ['the gate alone', 1],
   ['the whole process group, as by Ctrl-C,', -1],
 ])('SIGINT sent to %s reaches the command once', async (_, sign) => {

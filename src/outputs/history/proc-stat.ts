@@ -1,0 +1,26 @@
+import { readFileSync } from 'node:fs';
+
+/** What `/proc/PID/stat` says of a process. */
+export interface ProcStat {
+  name: string;
+  /** One letter: `Z` has ended and waits for its parent, `T` and `t` are stopped. */
+  state: string;
+  parentPid: number;
+  /** When it started, in clock ticks since boot. With the pid it identifies a process. */
+  startTicks: string;
+}
+
+/** Undefined when there is no such process, or no `/proc`. */
+export function readProcStat(pid: number, procFolder = '/proc'): ProcStat | undefined {
+  let text;
+  try {
+    text = readFileSync(`${procFolder}/${pid}/stat`, 'utf8');
+  } catch {
+    return undefined;
+  }
+  // The name may itself hold spaces and parentheses.
+  const nameEnd = text.lastIndexOf(')');
+  const fields = text.slice(nameEnd + 2).split(' ');
+  const name = text.slice(text.indexOf('(') + 1, nameEnd);
+  return { name, state: fields[0] ?? '', parentPid: Number(fields[1]), startTicks: fields[19] ?? '' };
+}
