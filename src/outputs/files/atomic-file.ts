@@ -22,7 +22,7 @@ export class AtomicFile {
   private pendingWrite: { tempPath: string; superseded: boolean } | undefined;
 
   constructor(
-    private readonly path: string,
+    readonly path: string,
     private readonly onError: OnError,
   ) {}
 

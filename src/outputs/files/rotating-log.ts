@@ -15,7 +15,7 @@ export class RotatingLog {
   private busy = false;
 
   constructor(
-    private readonly path: string,
+    readonly path: string,
     private readonly maxBytes: number,
     private readonly onError: OnError,
   ) {}

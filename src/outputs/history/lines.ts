@@ -6,6 +6,9 @@ export const HISTORY_SCHEMA_VERSION = 1;
 /** Set by `heap-guardian run`: the folder in which every process of the command keeps a history for it. */
 export const GATE_FOLDER_VARIABLE = 'HEAP_GUARDIAN_INTERNAL_RUN_DIR';
 
+/** A process that exits sooner than this is taken for a helper, such as an exec probe, and not for the service. */
+export const SHORT_LIVED_SECONDS = 30;
+
 /** The figures of one interval. */
 export interface SampleEntry {
   type: 'sample';
@@ -33,11 +36,20 @@ export interface AlertEntry {
   alert: AlertEvent;
 }
 
+/** With the pid, this lets a later process tell whether the writer is still running. */
+export interface ProcessOrigin {
+  host: string;
+  /** Its start in clock ticks since boot, on Linux. */
+  startTicks?: string;
+}
+
 /** The whole report, with its records and suspects. Its timeline is empty: the samples are the timeline. */
 export interface ReportEntry {
   type: 'report';
   /** The main script, without its arguments, which may hold secrets. */
   script: string;
+  /** Absent in histories that earlier releases wrote. */
+  origin?: ProcessOrigin;
   report: Report;
 }
 
@@ -48,7 +60,14 @@ export interface EndEntry {
   exitCode?: number;
 }
 
-export type Entry = SampleEntry | AlertEntry | ReportEntry | EndEntry;
+/** This run has told how an earlier one ended, so no later one does. */
+export interface ToldEntry {
+  type: 'last-words';
+  /** The earlier run. */
+  of: string;
+}
+
+export type Entry = SampleEntry | AlertEntry | ReportEntry | EndEntry | ToldEntry;
 
 export type Line<E extends Entry = Entry> = E & {
   schemaVersion: typeof HISTORY_SCHEMA_VERSION;

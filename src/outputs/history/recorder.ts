@@ -1,6 +1,6 @@
 import type { AlertEvent } from '../../model/alerts';
 import type { Report } from '../../model/report';
-import { HISTORY_SCHEMA_VERSION, type Entry, type SampleEntry } from './lines';
+import { HISTORY_SCHEMA_VERSION, type Entry, type ProcessOrigin, type SampleEntry } from './lines';
 
 /** A report is ten or more times a sample's size. It is written when the findings change, and this often. */
 const INTERVALS_PER_REPORT = { quiet: 30, alerting: 5 };
@@ -42,6 +42,7 @@ export class HistoryRecorder {
     private readonly run: string,
     private readonly script: string,
     private readonly write: (line: string, isHeader: boolean) => void,
+    private readonly origin: () => ProcessOrigin | undefined = () => undefined,
   ) {}
 
   alert(alert: AlertEvent): void {
@@ -55,6 +56,11 @@ export class HistoryRecorder {
     this.add(report.timestamp, sampleOf(report));
   }
 
+  /** Notes that the last words of an earlier run have been told. */
+  told(earlierRun: string, timestamp: number): void {
+    this.add(timestamp, { type: 'last-words', of: earlierRun });
+  }
+
   end(report: Report, exitCode?: number): void {
     this.report(report);
     this.add(report.timestamp, { type: 'end', exitCode });
@@ -65,7 +71,7 @@ export class HistoryRecorder {
     this.findings = findingsKey(whole);
     this.intervalsSinceReport = 0;
     const report = { ...whole, memory: { ...whole.memory, timeline: [] } };
-    this.add(report.timestamp, { type: 'report', script: this.script, report });
+    this.add(report.timestamp, { type: 'report', script: this.script, origin: this.origin(), report });
   }
 
   private add(timestamp: number, entry: Entry): void {

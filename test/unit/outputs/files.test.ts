@@ -37,14 +37,18 @@ describe('the report file', () => {
     expect([read('r'), fs.readdirSync(inFolder()), onError.mock.calls]).toEqual(['last', ['r'], []]);
   });
 
-  test('never replaces a link or what it points to', async () => {
-    fs.writeFileSync(inFolder('precious'), 'kept');
-    fs.symlinkSync(inFolder('precious'), inFolder('r'));
-    const file = new AtomicFile(inFolder('r'), onError);
-    await file.replace(() => 'x');
-    file.replaceNow('x');
-    expect([read('r'), onError.mock.calls.length]).toEqual(['kept', 2]);
-  });
+  // Making a link needs a privilege on Windows.
+  (process.platform === 'win32' ? test.skip : test)(
+    'never replaces a link or what it points to',
+    async () => {
+      fs.writeFileSync(inFolder('precious'), 'kept');
+      fs.symlinkSync(inFolder('precious'), inFolder('r'));
+      const file = new AtomicFile(inFolder('r'), onError);
+      await file.replace(() => 'x');
+      file.replaceNow('x');
+      expect([read('r'), onError.mock.calls.length]).toEqual(['kept', 2]);
+    },
+  );
 });
 
 describe('the history file', () => {
