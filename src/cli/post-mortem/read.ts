@@ -3,8 +3,9 @@ import { describeError, formatBytes } from '../../model/format';
 import type { Report } from '../../model/report';
 import { HISTORY_SCHEMA_VERSION, type Line } from '../../outputs/history/lines';
 import { decode, MAX_FILE_BYTES } from './decode';
+import { piecesOf, type Piece } from './json-objects';
 import { runsOf, type ProcessRun } from './runs';
-import { findMismatch, isObject, LINE_SHAPES, refuseNewer, REPORT_SHAPE, UnreadableError } from './shape';
+import { findMismatch, LINE_SHAPES, refuseNewer, REPORT_SHAPE, UnreadableError } from './shape';
 
 export interface RunsInFile {
   /** At least one, oldest first. */
@@ -13,107 +14,176 @@ export interface RunsInFile {
   remarks: string[];
 }
 
+/** What one file holds. */
+interface Contents {
+  reports: Report[];
+  lines: Line[];
+  remarks: string[];
+  /** Completes "FILE …", for when there is no run in it. */
+  problem: string;
+}
+
+/** What one piece of a file is to us. */
+type Item =
+  | { kind: 'report'; report: Report }
+  | { kind: 'line'; line: Line }
+  | { kind: 'damaged'; problem: string }
+  | { kind: 'foreign' | 'unknown-type' };
+
 const LINE_NUMBERS_SHOWN = 5;
+const STANDARD_INPUT = 'standard input';
+const OUR_START = '{"schemaVersion"';
 
-function readText(file: string): string {
+function syntaxErrorOf(text: string): string {
   try {
-    const { size } = statSync(file);
-    if (size > MAX_FILE_BYTES)
-      throw new Error(`it has ${formatBytes(size)}, and the limit is ${formatBytes(MAX_FILE_BYTES)}`);
-    return decode(readFileSync(file));
-  } catch (error) {
-    throw new UnreadableError(`cannot read ${file}: ${describeError(error)}`);
-  }
-}
-
-function parseObject(text: string): Record<string, unknown> | undefined {
-  try {
-    const value: unknown = JSON.parse(text.trim());
-    return isObject(value) ? value : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function checkEncoding(file: string, text: string, remarks: string[]): void {
-  // A torn line may end inside a character, which says nothing about the encoding.
-  if (!/\ufffd.*"/.test(text)) return;
-  remarks.push(
-    `${file} has text that is not UTF-8 or UTF-16, shown as \ufffd. Save it as UTF-8 to see those names.`,
-  );
-}
-
-function linesOf(file: string, text: string, remarks: string[]): Line[] {
-  const lines: Line[] = [];
-  const damaged: number[] = [];
-  text.split(/\r\n|\r|\n/).forEach((source, index) => {
-    const content = source.trim();
-    if (content === '') return;
-    const value = parseObject(content);
-    if (value) refuseNewer(file, value, HISTORY_SCHEMA_VERSION);
-    if (value?.schemaVersion !== HISTORY_SCHEMA_VERSION) return void damaged.push(index + 1);
-    const shape = LINE_SHAPES.get(value.type);
-    // A later release may add types of line within the version.
-    if (!shape) return;
-    if (findMismatch(value, shape)) damaged.push(index + 1);
-    else lines.push(value as unknown as Line);
-  });
-  if (damaged.length > 0) {
-    const more =
-      damaged.length > LINE_NUMBERS_SHOWN ? ` and ${damaged.length - LINE_NUMBERS_SHOWN} more` : '';
-    const which = `${damaged.length > 1 ? 'lines' : 'line'} ${damaged.slice(0, LINE_NUMBERS_SHOWN).join(', ')}${more}`;
-    remarks.push(`Skipped ${which} of ${file}: cut short or damaged.`);
-  }
-  return lines;
-}
-
-function olderLines(file: string, remarks: string[]): Line[] {
-  try {
-    return existsSync(file) ? linesOf(file, readText(file), remarks) : [];
-  } catch (error) {
-    remarks.push(`Left out the older part: ${describeError(error)}`);
-    return [];
-  }
-}
-
-/** The first thing that is wrong with a file that starts as ours do. */
-function firstMismatch(text: string): string {
-  const first = parseObject(/.*/.exec(text.trimStart())?.[0] ?? '');
-  try {
-    const value = first ?? (JSON.parse(text) as Record<string, unknown>);
-    const shape = { schemaVersion: 'number', ...(LINE_SHAPES.get(value.type) as object | undefined) };
-    return findMismatch(value, shape) ?? 'it has no line that this release knows';
+    JSON.parse(text);
+    return 'it is nested too deeply';
   } catch (error) {
     return describeError(error);
   }
 }
 
-function whyNoRuns(text: string, lines: Line[]): string {
-  if (text.trim() === '') return 'is empty';
-  if (lines.length > 0) return 'is a history without a whole "report" line';
-  return /^\s*\{\s*"schemaVersion"/.test(text)
-    ? `is cut short or damaged: ${firstMismatch(text)}`
-    : 'is neither a Heap Guardian report nor a history, which are one JSON object and one on each line';
+function classifyBroken(text: string): Item {
+  const isOurs = text.includes('"schemaVersion"') || OUR_START.startsWith(text.replace(/\s/g, ''));
+  if (!isOurs) return { kind: 'foreign' };
+  return { kind: 'damaged', problem: `is cut short or damaged: ${syntaxErrorOf(text)}` };
+}
+
+function classify(name: string, piece: Piece): Item {
+  if (piece.kind === 'broken') return classifyBroken(piece.text);
+  if (piece.kind === 'text' || !('schemaVersion' in piece.value)) return { kind: 'foreign' };
+  const { value } = piece;
+  if (!('type' in value)) {
+    refuseNewer(name, value);
+    const mismatch = findMismatch(value, REPORT_SHAPE);
+    return mismatch
+      ? { kind: 'damaged', problem: `is not a valid report: ${mismatch}` }
+      : { kind: 'report', report: value as unknown as Report };
+  }
+  refuseNewer(name, value, HISTORY_SCHEMA_VERSION);
+  if (value.schemaVersion !== HISTORY_SCHEMA_VERSION)
+    return { kind: 'damaged', problem: `is damaged: schemaVersion is not ${HISTORY_SCHEMA_VERSION}` };
+  const shape = LINE_SHAPES.get(value.type);
+  // A later release may add types of line within the version.
+  if (!shape) return { kind: 'unknown-type' };
+  const mismatch = findMismatch(value, shape);
+  return mismatch
+    ? { kind: 'damaged', problem: `is damaged: ${mismatch}` }
+    : { kind: 'line', line: value as unknown as Line };
+}
+
+function listLines(numbers: number[]): string {
+  const more = numbers.length > LINE_NUMBERS_SHOWN ? ` and ${numbers.length - LINE_NUMBERS_SHOWN} more` : '';
+  return `${numbers.length > 1 ? 'lines' : 'line'} ${numbers.slice(0, LINE_NUMBERS_SHOWN).join(', ')}${more}`;
+}
+
+function parseText(name: string, text: string): Contents {
+  if (/^\s*\{\s*"snapshot"/.test(text))
+    throw new UnreadableError(`${name} is a heap snapshot: read it with "heap-guardian analyze".`);
+  const reports: Report[] = [];
+  const lines: Line[] = [];
+  const damaged: number[] = [];
+  const foreign: number[] = [];
+  // The lines of other text that nothing of ours has followed yet.
+  const trailing: number[] = [];
+  let problem: string | undefined;
+  for (const piece of piecesOf(text)) {
+    const item = classify(name, piece);
+    if (item.kind === 'foreign') trailing.push(piece.line);
+    else for (const line of trailing.splice(0)) foreign.push(line);
+    if (item.kind === 'report') reports.push(item.report);
+    if (item.kind === 'line') lines.push(item.line);
+    if (item.kind === 'damaged') {
+      damaged.push(piece.line);
+      problem ??= item.problem;
+    }
+  }
+  const remarks = [
+    damaged.length > 0 && `Skipped ${listLines(damaged)} of ${name}: cut short or damaged.`,
+    foreign.length > 0 && `Skipped ${listLines(foreign)} of ${name}: other text, not Heap Guardian's.`,
+    trailing.length > 0 && `Skipped ${listLines(trailing)} of ${name}: trailing text, not Heap Guardian's.`,
+    // A torn line may end inside a character, which says nothing about the encoding.
+    /\ufffd.*"/.test(text) &&
+      `${name} has text that is not UTF-8 or UTF-16, shown as \ufffd. Save it as UTF-8 to see those names.`,
+  ].filter((remark) => remark !== false);
+  if (lines.length > 0)
+    problem = `is a history without a whole "report" line${problem ? `: one ${problem}` : ''}`;
+  problem ??= text.trim() === '' ? 'is empty' : 'is neither a Heap Guardian report nor a history';
+  return { reports, lines, remarks, problem };
+}
+
+function readContents(name: string, readBytes: () => Buffer): Contents {
+  let decoded;
+  try {
+    decoded = decode(readBytes());
+  } catch (error) {
+    throw new UnreadableError(`cannot read ${name}: ${describeError(error)}`);
+  }
+  const contents = parseText(name, decoded.text);
+  if (!decoded.truncated) return contents;
+  return {
+    ...contents,
+    remarks: [`${name} is a gzip file that is cut short. What is left of it was read.`, ...contents.remarks],
+    problem: 'is a gzip file that is cut short before its first whole report',
+  };
+}
+
+function checkSize(bytes: number): void {
+  if (bytes > MAX_FILE_BYTES)
+    throw new Error(`it is larger than the limit of ${formatBytes(MAX_FILE_BYTES)}`);
+}
+
+function readFile(file: string): Contents {
+  return readContents(file, () => {
+    checkSize(statSync(file).size);
+    return readFileSync(file);
+  });
+}
+
+/** A rotated file that cannot be read must not hide the current one. */
+function readRotated(file: string): Pick<Contents, 'lines' | 'remarks'> {
+  try {
+    return existsSync(file) ? readFile(file) : { lines: [], remarks: [] };
+  } catch (error) {
+    return { lines: [], remarks: [`Left out the older part: ${describeError(error)}`] };
+  }
+}
+
+function runsIn(name: string, { reports, lines, remarks, problem }: Contents): RunsInFile {
+  const runs = [...runsOf(lines), ...reports.map((report) => ({ report }))];
+  if (runs.length === 0) throw new UnreadableError(`${name} ${problem}.`);
+  return { runs, remarks };
 }
 
 /** Reads a report file, or a history together with its rotated `.1`. Throws an `UnreadableError`. */
 export function readRuns(file: string): RunsInFile {
+  const rotated = `${file}.1`;
   // A process can die between a rotation and its next line.
-  const text = !existsSync(file) && existsSync(`${file}.1`) ? '' : readText(file);
-  if (/^\s*\{\s*"snapshot"/.test(text)) {
-    throw new UnreadableError(`${file} is a heap snapshot: read it with "heap-guardian analyze".`);
+  if (!existsSync(file) && existsSync(rotated)) return runsIn(rotated, readFile(rotated));
+  const current = readFile(file);
+  if (current.reports.length > 0) return runsIn(file, current);
+  const older = readRotated(rotated);
+  return runsIn(file, {
+    ...current,
+    lines: [...older.lines, ...current.lines],
+    remarks: [...older.remarks, ...current.remarks],
+  });
+}
+
+/** The same for what is piped in. */
+export async function readRunsFromStream(stream: AsyncIterable<Buffer>): Promise<RunsInFile> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  try {
+    for await (const chunk of stream) {
+      checkSize((bytes += chunk.length));
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    throw new UnreadableError(`cannot read ${STANDARD_INPUT}: ${describeError(error)}`);
   }
-  const remarks: string[] = [];
-  checkEncoding(file, text, remarks);
-  const whole = parseObject(text);
-  if (whole && 'schemaVersion' in whole && !('type' in whole)) {
-    refuseNewer(file, whole);
-    const fault = findMismatch(whole, REPORT_SHAPE);
-    if (fault) throw new UnreadableError(`${file} is not a valid report: ${fault}.`);
-    return { runs: [{ report: whole as unknown as Report }], remarks };
-  }
-  const lines = [...olderLines(`${file}.1`, remarks), ...linesOf(file, text, remarks)];
-  const runs = runsOf(lines);
-  if (runs.length === 0) throw new UnreadableError(`${file} ${whyNoRuns(text, lines)}.`);
-  return { runs, remarks };
+  return runsIn(
+    STANDARD_INPUT,
+    readContents(STANDARD_INPUT, () => Buffer.concat(chunks)),
+  );
 }

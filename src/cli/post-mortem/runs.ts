@@ -1,7 +1,9 @@
-import { SEVERITIES, type Alert, type AlertEvent } from '../../model/alerts';
+import type { AlertEvent } from '../../model/alerts';
 import type { Report, TimelinePoint } from '../../model/report';
 import type { Suspect } from '../../model/suspects';
-import type { EndEntry, Line, SampleEntry } from '../../outputs/history/lines';
+import { latestReport } from '../../outputs/history/replay';
+import { isMemoryAlert } from '../../outputs/last-words/sentence';
+import { SHORT_LIVED_SECONDS, type EndEntry, type Line, type SampleEntry } from '../../outputs/history/lines';
 
 /** As many as a live report has. */
 const TIMELINE_POINTS = 240;
@@ -34,44 +36,13 @@ function timelineOf(samples: Line<SampleEntry>[]): TimelinePoint[] {
     }));
 }
 
-function withSample(
-  report: Report,
-  { timestamp, uptimeSeconds, intervals, phase, memory }: Line<SampleEntry>,
-): Report {
-  return {
-    ...report,
-    timestamp,
-    process: { ...report.process, uptimeSeconds },
-    detection: { ...report.detection, intervals, phase },
-    memory: { ...report.memory, timeLeftSeconds: undefined, ...memory },
-  };
-}
-
-/** Applies an alert to the last report, for when the process died before writing the report that follows it. */
-function withEvent(report: Report, { state, timestamp, ...alert }: AlertEvent): Report {
-  const rank = ({ severity }: Alert) => SEVERITIES.indexOf(severity);
-  const others = report.analysis.alerts.filter(({ id }) => id !== alert.id);
-  const alerts = (state === 'resolved' ? others : [alert, ...others]).sort((a, b) => rank(b) - rank(a));
-  return {
-    ...report,
-    timestamp,
-    status: alerts[0]?.severity ?? 'ok',
-    verdict: alerts[0]?.summary ?? 'No alert is firing.',
-    analysis: { ...report.analysis, alerts },
-  };
-}
-
 function assemble(unordered: Line[]): ProcessRun[] {
   // A rotation repeats the latest report.
   const lines = [...new Map(unordered.map((line) => [line.sequence, line])).values()];
   lines.sort((a, b) => a.sequence - b.sequence);
-  const base = lines.findLast((line) => line.type === 'report');
-  if (!base) return [];
-  let { report } = base;
-  for (const line of lines.slice(lines.indexOf(base) + 1)) {
-    if (line.type === 'sample') report = withSample(report, line);
-    if (line.type === 'alert') report = withEvent(report, line.alert);
-  }
+  const latest = latestReport(lines);
+  if (!latest) return [];
+  const { report, script } = latest;
   const samples = lines.filter((line) => line.type === 'sample');
   const events = lines.flatMap((line) => (line.type === 'alert' ? [line.alert] : []));
   const lastSuspects =
@@ -83,7 +54,7 @@ function assemble(unordered: Line[]): ProcessRun[] {
     {
       report: { ...report, memory: { ...report.memory, timeline: timelineOf(samples) } },
       history: {
-        script: base.script,
+        script,
         events,
         samples,
         lastSuspects,
@@ -102,9 +73,18 @@ export function runsOf(lines: Line[]): ProcessRun[] {
   return [...byRun.values()].flatMap(assemble);
 }
 
-/** After a crash and a restart the newest run is healthy, and the one before it is the one to read. */
+/**
+ * The run to show unless another is asked for. After a crash and a restart the newest run is healthy, and the one
+ * before it is the one to read. Short-lived processes, such as exec probes, come last: in a container that is
+ * nearly full they are under pressure too.
+ */
 export function defaultRun(runs: ProcessRun[]): ProcessRun | undefined {
-  const hasMemoryAlert = ({ report }: ProcessRun) =>
-    report.analysis.alerts.some(({ kind }) => kind === 'leak' || kind === 'pressure');
-  return runs.findLast(hasMemoryAlert) ?? runs.at(-1);
+  const hasMemoryAlert = ({ report }: ProcessRun) => report.analysis.alerts.some(isMemoryAlert);
+  const isShortLived = ({ report, history }: ProcessRun) =>
+    history?.end !== undefined &&
+    report.process.uptimeSeconds < SHORT_LIVED_SECONDS &&
+    !report.analysis.alerts.some(({ kind }) => kind === 'leak');
+  const services = runs.filter((run) => !isShortLived(run));
+  const candidates = services.length > 0 ? services : runs;
+  return candidates.findLast(hasMemoryAlert) ?? candidates.at(-1);
 }

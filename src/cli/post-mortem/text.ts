@@ -2,6 +2,7 @@ import { isAbsolute, relative } from 'node:path';
 import type { AlertEvent } from '../../model/alerts';
 import { formatBytes, formatDuration, formatPercent } from '../../model/format';
 import type { Report } from '../../model/report';
+import { unreclaimableBytesOf } from '../../model/sample';
 import type { Suspect } from '../../model/suspects';
 import { whereabouts } from '../../outputs/evidence';
 import type { ProcessRun } from './runs';
@@ -45,7 +46,7 @@ export function memoryLine({ memory }: Report): string {
     `external ${formatBytes(memory.externalBytes)}`,
     `RSS ${formatBytes(memory.rssBytes)}`,
     ...(container
-      ? [`container ${formatBytes(container.workingSetBytes)} of ${formatBytes(container.limitBytes)}`]
+      ? [`container ${formatBytes(unreclaimableBytesOf(container))} of ${formatBytes(container.limitBytes)}`]
       : []),
   ].join(', ');
 }
@@ -79,6 +80,8 @@ export function postMortem(run: ProcessRun, runs: ProcessRun[]): string[] {
     const state = [each.report.status, ...each.report.analysis.alerts.map(({ id }) => id)].join(' ');
     return `${each === run ? '>' : ' '} ${i + 1}. ${processLabel(each)}, until ${dateTime(each.report.timestamp)}: ${state}`;
   });
+  // The list is cut, but never so that the run which is shown is missing from it.
+  const shownRun = list.slice(0, -RUNS_SHOWN).filter((line) => line.startsWith('>'));
   const position = `Run ${runs.indexOf(run) + 1} of ${runs.length} is shown. Choose another with --run.`;
   return [
     `${report.status.toUpperCase()}: ${report.verdict}`,
@@ -99,6 +102,6 @@ export function postMortem(run: ProcessRun, runs: ProcessRun[]): string[] {
       ),
     ),
     ...block('Events', latest(events, EVENTS_SHOWN)),
-    ...block(position, runs.length > 1 ? latest(list, RUNS_SHOWN) : []),
+    ...block(position, runs.length > 1 ? [...shownRun, ...latest(list, RUNS_SHOWN)] : []),
   ];
 }

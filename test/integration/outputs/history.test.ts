@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { startApp, stopApps } from '../../support/app';
-import { cli, IDLE, LEAKY, namesSessions } from './support';
+import { cli, IDLE, LEAKY, namesSessions, startCli } from './support';
 
 afterAll(stopApps);
 
@@ -28,9 +28,9 @@ test.concurrent('after the heap runs out, both files name the leak', async () =>
   expect(statSync(`${history}.1`).size).toBeLessThanOrEqual(60_000);
 
   const fromHistory = await cli(['report', history, '--html', page]);
-  expect(fromHistory.stdout).toMatch(/with no exit[^]*Held by: sessions \(Map in app\.js\)/);
+  expect(fromHistory.stdout).toMatch(/with no exit[^]*Held by: sessions \(Map in app\.js(:\d+)?\)/);
   expect(fromHistory.code).toBe(0);
-  expect(readFileSync(page, 'utf8')).toContain('<code>sessions (Map in app.js)</code>');
+  expect(readFileSync(page, 'utf8')).toContain('<code>sessions (Map in app.js');
   expect((await cli(['report', join(app.dir, 'report.json')])).stdout).toContain('Held by: sessions');
 });
 
@@ -70,4 +70,11 @@ test.each([
     code,
     stderr: expect.stringContaining(text),
   });
+});
+
+test('report reads standard input', async () => {
+  const report = startCli(['report', '-']);
+  report.child.stdin.end(readFileSync(join(__dirname, '../../unit/outputs/fixtures/history-v1.jsonl')));
+  expect(await report.exited).toMatchObject({ code: 0 });
+  expect(report.stdout).toContain('Held by: sessions');
 });

@@ -1,9 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { renderDashboard } from '../../../src/outputs/page/render';
-import { readRuns } from '../../../src/cli/post-mortem/read';
+import { readRuns, readRunsFromStream } from '../../../src/cli/post-mortem/read';
 import { defaultRun } from '../../../src/cli/post-mortem/runs';
 import { UnreadableError } from '../../../src/cli/post-mortem/shape';
 import { postMortem } from '../../../src/cli/post-mortem/text';
@@ -35,6 +36,7 @@ test('a killed process is warned with its leak, its last figures and its whole c
   expect(reading.runs[0].report.memory.timeline).toHaveLength(72);
 });
 
+const prefixed = (text, prefix) => text.replace(/^(?=.)/gm, prefix);
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 
 describe.each([
@@ -52,11 +54,92 @@ describe.each([
     ['in UTF-16BE', utf16(`\ufeff${text}`).swap16()],
     ['in UTF-16 without a BOM', utf16(text)],
     ['gzipped', gzipSync(text)],
+    ['from kubectl logs --prefix', prefixed(text, '[pod/web-5d8f/app] ')],
+    ['with timestamps', prefixed(text, '[pod/web-5d8f/app] 2026-12-21T07:51:32.123456789Z ')],
+    ['from Compose', prefixed(text, 'web-1  | ')],
+    ['from Compose, in colour', prefixed(text, '\x1b[36mweb_1  |\x1b[0m 2026-12-21T08:51:32+01:00 ')],
+    ["from a container runtime's log", prefixed(text, '2026-12-21T07:51:32.1Z stdout F ')],
   ])('%s', (_, variant) => expect(read(variant)).toEqual(read(text)));
+
+  test('from a stream', async () => {
+    const bytes = gzipSync(text);
+    const stream = Readable.from([bytes.subarray(0, 1), bytes.subarray(1)]);
+    expect(await readRunsFromStream(stream)).toEqual(read(text));
+  });
+
+  test('with trailing text, which is named as that', () => {
+    const { runs, remarks } = read(`${text}\nSent from my phone {\n`);
+    expect(runs).toEqual(read(text).runs);
+    expect(remarks).toEqual([expect.stringMatching(/line \d+ .*trailing text/)]);
+  });
 
   test('in a legacy code page, but for a remark on the names', () => {
     expect(read(Buffer.from(text, 'latin1')).remarks).toEqual([expect.stringContaining('not UTF-8')]);
   });
+});
+
+const values = crashLines('a', 'a "}{\\').map((line) => JSON.parse(line));
+const compact = textOf(values.map((value) => JSON.stringify(value)));
+const pretty = textOf(values.map((value) => JSON.stringify(value, null, 2)));
+
+test.each([
+  ['pretty-printed', pretty],
+  ['pretty-printed, from Compose', prefixed(pretty, 'web-1 | ')],
+  ['as a pretty-printed list', JSON.stringify(values, null, '\t')],
+  ['as a list on one line', JSON.stringify(values)],
+  ["behind journald's prefix", prefixed(compact, 'Dec 21 07:51:32 host tail[7]: ')],
+])('a history reads the same %s', (_, text) => expect(read(text)).toEqual(read(compact)));
+
+test("the application's own log lines among a history are not called damage", () => {
+  const { runs, remarks } = read(`Listening\n{"level":30}\n{ user: 1 }\n${compact}`);
+  expect(runs).toEqual(read(compact).runs);
+  expect(remarks).toEqual([expect.stringMatching(/lines 1, 2, 3 .*other text/)]);
+});
+
+test.each([
+  ['compact', (value) => JSON.stringify(value)],
+  ['pretty-printed', (value) => JSON.stringify(value, null, 2)],
+])('an entry torn in the middle of a %s history loses only itself', (_, print) => {
+  const entries = values.slice(55).map(print);
+  fc.assert(
+    fc.property(fc.nat(entries.length - 2), fc.nat(), (index, at) => {
+      const torn = read(
+        textOf(entries.with(index, entries[index].slice(0, 1 + (at % (entries[index].length - 1))))),
+      );
+      expect(torn.runs).toEqual(read(textOf(entries.toSpliced(index, 1))).runs);
+      expect(torn.remarks).toEqual([expect.stringContaining('cut short')]);
+    }),
+    { seed: 6, numRuns: 60 },
+  );
+});
+
+test('what is left of a cut gzip is read', () => {
+  const bytes = gzipSync(history);
+  const { runs, remarks } = read(bytes.subarray(0, bytes.length - 40));
+  expect(tell({ runs })).toContain('Held by: größe');
+  expect(remarks[0]).toContain('gzip file that is cut short');
+  expect(() => read(bytes.subarray(0, 100))).toThrow('gzip file that is cut short');
+});
+
+const tar = Buffer.concat([Buffer.alloc(257).fill('h', 0, 1), Buffer.from('ustar\0'), Buffer.from(history)]);
+
+test.each([
+  ['a zip archive', Buffer.from(`PK\x03\x04${history}`)],
+  ['a tar archive', tar],
+  ['a tar archive', gzipSync(tar)],
+  ['compressed with zstd', Buffer.from('28b52ffd00', 'hex')],
+])('%s is named as that', (name, bytes) => expect(() => read(bytes)).toThrow(`it is ${name}`));
+
+test('short-lived processes do not hide the service, even when they are under pressure too', () => {
+  const probe = (run) => {
+    const report = reportAt(0);
+    report.analysis.alerts = [{ ...leakingAt(60).analysis.alerts[0], kind: 'pressure' }];
+    return record((recorder) => recorder.end(report, 0), run);
+  };
+  const probes = Array.from({ length: 15 }, (_, i) => probe(`probe-${i}`)).flat();
+  const healthy = record((recorder) => recorder.interval(reportAt(60)));
+  for (const service of [crashLines(), healthy])
+    expect(tell(read(textOf([...service, ...probes])))).toMatch(/with no exit[^]*Run 1 of 16[^]*> 1\. /);
 });
 
 test('a torn last line loses only that line, wherever it is torn', () => {
