@@ -25,6 +25,9 @@ export interface ProfileTask {
   kind: 'allocation' | 'cpu';
   durationMs: number;
   force: boolean;
+  format?: 'devtools' | 'pprof';
+  /** For the names in a pprof file. */
+  sourceMapDirs?: readonly string[];
   /** Whether the collection that ends an allocation profile would stop the process for too long. */
   pauseTooLong: boolean;
 }

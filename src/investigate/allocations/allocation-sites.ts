@@ -27,7 +27,7 @@ import { SurvivorReader } from './survivor-reader';
 export type { ScriptFunction };
 
 /** The first reading comes after this many intervals, and each later one after half as many again. */
-const FIRST_WAIT_INTERVALS = 7;
+const FIRST_WAIT_INTERVALS = { calm: 7, soon: 3 };
 const WAIT_GROWTH = 1.5;
 const MAX_READINGS = 4;
 
@@ -53,6 +53,8 @@ export interface SamplingConditions {
   permit: GcPermit;
   /** An alert is firing, which justifies a pause. */
   confirmed: boolean;
+  /** Somebody waits for the answer, or a death is near. */
+  soon?: boolean;
   heapBytesPerSecond: number;
   heapFloorBytes: number;
   heapUsedBytes: number;
@@ -65,7 +67,8 @@ interface Sampling extends SamplingPeriod {
   reader: SurvivorReader;
   startFloorBytes: number;
   first?: SiteReading & { floorBytes: number };
-  intervalsToWait: number;
+  /** Since the start, or the last reading. */
+  intervalsWaited: number;
   withdraw(): void;
 }
 
@@ -75,6 +78,11 @@ const REFUSALS = {
   'no-room': 'their profile might not fit the memory or the pause that is allowed',
   'keeps-garbage': "another tool runs V8's one heap sampler, and has it keep collected objects",
 };
+
+const expectedSamples = (
+  { startFloorBytes, samplingBytes }: Sampling,
+  { heapFloorBytes }: SamplingConditions,
+) => (heapFloorBytes - startFloorBytes) / samplingBytes;
 
 /** While traffic pauses no site can sustain its rate, so a reading would be wasted. */
 function hasGrowthPaused(
@@ -150,10 +158,13 @@ export class AllocationSites {
     this.limitation = `Allocation sites are not read, because ${reason}.`;
   }
 
-  private allowedSamples({ heapFloorBytes }: SamplingConditions, collects: boolean): number {
+  /** By default, for a reading under an alert. One that is wanted soon may have to do without. */
+  private allowedSamples(conditions: SamplingConditions, collects: boolean, now = conditions.soon): number {
+    const { gcBudget, config } = this.access;
     const memory = readMemory();
-    const bytes = Math.min(memory.heapCeilingBytes - heapFloorBytes, systemRoomBytes(memory));
-    const pauseMs = this.access.config.forcedGc.maxPauseMs * (collects ? 0.5 : 1);
+    const bytes = Math.min(memory.heapCeilingBytes - conditions.heapFloorBytes, systemRoomBytes(memory));
+    const limitMs = now ? gcBudget.pauseLimitMs : config.forcedGc.maxPauseMs;
+    const pauseMs = limitMs - (collects ? gcBudget.blockingPauseMs(conditions.heapUsedBytes) : 0);
     return allowedSamples({ pauseMs, bytes }, this.nodesPerSample);
   }
 
@@ -168,14 +179,13 @@ export class AllocationSites {
   }
 
   private mayContinue(sampling: Sampling, conditions: SamplingConditions): boolean {
-    const { sampler, samplingBytes, startFloorBytes } = sampling;
-    const { permit, confirmed, heapFloorBytes } = conditions;
+    const { sampler, samplingBytes } = sampling;
+    const { permit, confirmed } = conditions;
     const mayCollect = sampler?.collects ?? true;
     if (sampler?.owned === false || permit === 'off') return false;
     // Before an alert the limit on a pause is lower, so the reading may yet be allowed.
     if (mayCollect && permit === 'too-long' && confirmed) return false;
-    const samples = (heapFloorBytes - startFloorBytes) / samplingBytes;
-    if (samples <= this.allowedSamples(conditions, mayCollect)) return true;
+    if (expectedSamples(sampling, conditions) <= this.allowedSamples(conditions, mayCollect)) return true;
     this.minSamplingBytes = 2 * samplingBytes;
     return false;
   }
@@ -204,15 +214,20 @@ export class AllocationSites {
       samplingBytes: sampler ? samplingBytes : ASSUMED_BORROWED_SAMPLING_BYTES,
       startedAtMs: sampler && performance.now(),
       startFloorBytes: heapFloorBytes,
-      intervalsToWait: FIRST_WAIT_INTERVALS,
+      intervalsWaited: 0,
       withdraw: this.access.yieldToLeases({ suspend: () => this.stop(), resume() {} }),
     };
   }
 
   /** Counts this interval as waited. */
   private isReadingDue(sampling: Sampling, conditions: SamplingConditions): boolean {
-    const waited = --sampling.intervalsToWait <= 0 && sampling.reader.ready;
-    const affordable = conditions.permit === 'granted' || sampling.sampler?.collects === false;
+    const wait =
+      FIRST_WAIT_INTERVALS[conditions.soon ? 'soon' : 'calm'] * WAIT_GROWTH ** Math.max(0, this.readings - 1);
+    const waited = ++sampling.intervalsWaited >= wait && sampling.reader.ready;
+    const mayCollect = sampling.sampler?.collects ?? true;
+    const affordable =
+      (conditions.permit === 'granted' || !mayCollect) &&
+      expectedSamples(sampling, conditions) <= this.allowedSamples(conditions, mayCollect, true);
     return (
       waited &&
       affordable &&
@@ -255,7 +270,8 @@ export class AllocationSites {
       this.refuse(REFUSALS[reading.status]);
     }
     if (reading.status !== 'read') return false;
-    sampling.intervalsToWait = FIRST_WAIT_INTERVALS * WAIT_GROWTH ** this.readings++;
+    sampling.intervalsWaited = 0;
+    this.readings++;
 
     const stacks = stacksOf(reading.profile, reading.lastOrdinal, sampling.samplingBytes);
     this.learnSize(reading.profile);

@@ -1,38 +1,12 @@
 // V8 ignores a second start of its heap sampler, and tells nobody. So while ours runs, the three ways by which another
 // tool on this thread can come to start it are wrapped, and ours ends just before.
 import v8 from 'node:v8';
+import { wrapMethod } from '../process/wrap-method';
 import { linksToSampler } from './sampler-addons';
 import { connectionPrototype } from './session';
 
-type Method = (this: unknown, ...args: unknown[]) => unknown;
-
-/**
- * Calls `before` ahead of each call of a method. Returns the way to undo that, or undefined if the method cannot be
- * replaced. If someone has wrapped the wrapper meanwhile, it stays and does nothing.
- */
-export function precede(
-  owner: object,
-  name: string,
-  before: (args: unknown[]) => void,
-): (() => void) | undefined {
-  const original = Reflect.get(owner, name) as Method;
-  let listener: typeof before | undefined = before;
-  const wrapper = new Proxy(original, {
-    apply(target, receiver, args: unknown[]) {
-      try {
-        listener?.(args);
-      } catch {
-        // Whatever fails here, the application's call must go through.
-      }
-      return Reflect.apply(target, receiver, args);
-    },
-  });
-  if (!Reflect.set(owner, name, wrapper)) return undefined;
-  return () => {
-    listener = undefined;
-    if (Reflect.get(owner, name) === wrapper) Reflect.set(owner, name, original);
-  };
-}
+const precede = (owner: object, name: string, before: (args: unknown[]) => void) =>
+  wrapMethod(owner, name, { before });
 
 /** Calls `yieldSampler` before another tool may start the sampler. Returns the way to stop, or undefined if that cannot be seen. */
 export function watchForOtherStarts(yieldSampler: () => void): (() => void) | undefined {
