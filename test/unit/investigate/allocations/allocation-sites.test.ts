@@ -6,11 +6,15 @@ let sites;
 afterEach(() => sites.stop());
 
 /** Runs V8's real sampler, and returns a function that passes intervals and counts the readings so far. */
-function start() {
+function start({ alerting = true, collectionMs = 20 } = {}) {
   const gcBudget = new GcBudget(
     () => ({ budgetRatio: 1, maxPauseMs: 500 }),
     () => 0,
+    () => ({ oldBytes: 1e7, largestObjectBytes: 0, stringTableBytes: 0, ceilingBytes: 1e9 }),
   );
+  // The machine's speed must not decide whether a reading fits.
+  gcBudget.blockingPauseMs = () => collectionMs;
+  gcBudget.alerting = alerting;
   const access = {
     gcBudget,
     config: { intervalMs: 10_000, forcedGc: { maxPauseMs: 500 } },
@@ -39,4 +43,11 @@ test('a search that ends while growth pauses still stops the sampler', () => {
   sites.finish();
   pass(1, 1e7);
   expect(sites.sampling).toBe(false);
+});
+
+test('a reading waits for an alert if, with its collection, it would pause for over 100 ms', () => {
+  const pass = start({ alerting: false, collectionMs: 95 });
+  pass(1, 1e7);
+  expect(pass(100, 1.5e7)).toBe(0);
+  expect(sites.sampling).toBe(true);
 });
