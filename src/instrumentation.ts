@@ -7,7 +7,7 @@ import type { RequestHandler } from './engine/features/outputs';
 import type { LoggerProviderLike } from './engine/features/telemetry';
 import { AlertListeners, type AlertListener } from './engine/listeners';
 import type { GuardRequest, GuardResult, ProfileRequest } from './model/guards';
-import type { Report } from './model/report';
+import type { InvestigateRequest, Report } from './model/report';
 import type { ReportQuery } from './options/query';
 import type { HeapGuardianOptions } from './options/schema';
 import { NAME, VERSION } from './telemetry/scope';
@@ -113,6 +113,14 @@ export class HeapGuardianInstrumentation {
   /** Wraps a handler, such as a queue consumer, to sample the sizes of what it receives and returns. */
   profileHandler<Handler extends (...args: never[]) => unknown>(name: string, handler: Handler): Handler {
     return this.engine.profiling.profileHandler(name, handler);
+  }
+
+  /**
+   * Searches now, with no alert needed. It resolves to the report, with what grew meanwhile as `analysis.suspects`,
+   * what holds the most as `analysis.largestHolders`, and how the search ended as `onDemand`.
+   */
+  investigate(request?: InvestigateRequest): Promise<Report> {
+    return this.engine.investigate(request);
   }
 
   /** Collects garbage, if the guard's conditions allow it or `force` is set. Needs `--expose-gc`. */

@@ -1,4 +1,4 @@
-import type { Alert, AlertEvent, Condition, Severity } from '../model/alerts';
+import type { Alert, AlertEvent, AlertKind, Condition, Severity } from '../model/alerts';
 
 /** Two suspects that trade places must not flood the log, so an alert announces only this many. */
 const MAX_SUSPECTS_ANNOUNCED = 3;
@@ -6,6 +6,18 @@ const MAX_SUSPECTS_ANNOUNCED = 3;
 /** A leak explains the other alerts, so among equals it is told first. */
 function rank({ severity, kind }: Condition): number {
   return (severity === 'critical' ? 0 : 2) + (kind === 'leak' ? 0 : 1);
+}
+
+const nameIn = ({ evidence }: Condition) => evidence.suspectId ?? evidence.largestHolderId;
+
+function changeOf(
+  before: Alert | undefined,
+  alert: Alert,
+  hasNews: boolean,
+): AlertEvent['state'] | undefined {
+  if (!before) return 'firing';
+  if (alert.severity === 'critical' && before.severity === 'warning') return 'escalated';
+  return hasNews ? 'updated' : undefined;
 }
 
 /** The alerts that are firing. It turns the conditions of each interval into events. */
@@ -19,6 +31,11 @@ export class ActiveAlerts {
     return [...this.entries.values()].map(({ alert }) => alert);
   }
 
+  /** The severity of the worst alert of these kinds. */
+  worstOf(...kinds: AlertKind[]): Severity | undefined {
+    return this.alerts().find(({ kind }) => kinds.includes(kind))?.severity;
+  }
+
   /** The alerts that these conditions would make, with nothing changed. */
   preview(conditions: readonly Condition[], timestamp: number): Alert[] {
     return conditions
@@ -28,26 +45,19 @@ export class ActiveAlerts {
 
   update(conditions: readonly Condition[], timestamp: number): AlertEvent[] {
     const alerts = this.preview(conditions, timestamp);
+    const leaks = alerts.filter(({ kind }) => kind === 'leak');
     const before = this.entries;
     const events: AlertEvent[] = [];
     this.entries = new Map();
     for (const alert of alerts) {
       const known = before.get(alert.id);
       const announced = known?.announced ?? [];
-      const { suspectId } = alert.evidence;
-      const named =
-        suspectId !== undefined &&
-        !announced.includes(suspectId) &&
-        announced.length < MAX_SUSPECTS_ANNOUNCED;
-      if (named) announced.push(suspectId);
-      const escalated = alert.severity === 'critical' && known?.alert.severity === 'warning';
-      const state = !known
-        ? 'firing'
-        : escalated
-          ? 'escalated'
-          : named && alert.kind === 'leak'
-            ? 'updated'
-            : undefined;
+      const name = nameIn(alert);
+      const isNewName =
+        name !== undefined && !announced.includes(name) && announced.length < MAX_SUSPECTS_ANNOUNCED;
+      if (isNewName) announced.push(name);
+      const isToldByLeak = alert.kind !== 'leak' && leaks.some((leak) => nameIn(leak) === name);
+      const state = changeOf(known?.alert, alert, isNewName && !isToldByLeak);
       if (state) events.push({ ...alert, state, timestamp });
       this.entries.set(alert.id, { alert, announced });
     }

@@ -1,11 +1,13 @@
 import type { Condition } from '../model/alerts';
 import type { Detection, MemoryReport } from '../model/report';
-import type { CollectionReason, Sample } from '../model/sample';
-import type { Suspect } from '../model/suspects';
+import { unreclaimableBytesOf, type CollectionReason, type Sample } from '../model/sample';
+import type { LargestHolder, Suspect } from '../model/suspects';
 import type { DetectionThresholds } from '../model/thresholds';
 import { isMemory, type FloorTrend } from '../model/trends';
+import { pressureCulprit } from './conditions/culprit';
+import { KnownLeakFilter } from './conditions/known-leaks';
 import { leakCondition } from './conditions/leak';
-import { pressureConditions } from './conditions/pressure';
+import { gcRunsBackToBack, heapSeverity, pressureConditions } from './conditions/pressure';
 import type { Firing } from './conditions/severity';
 import { thrashingCondition } from './conditions/thrashing';
 import { INTERVALS_TO_JUDGE } from './leak/floor-tracker';
@@ -24,9 +26,20 @@ export interface Schedule {
   warmupIntervals: number;
 }
 
+type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes' | 'heapStormBytes'>;
+
+/** What the search for the culprit has to say. */
+export interface SearchNews {
+  suspects: Suspect[];
+  largestHolders: LargestHolder[];
+  /** Some leaks are known, and a search is under way that can tell whether the growth is theirs. */
+  awaitsKnownLeaks: boolean;
+}
+
 /** Samples in; the state of memory and what is wrong with it out. */
 export class MemoryDetector {
   private readonly leaks = new LeakDetector();
+  private readonly knownLeaks = new KnownLeakFilter();
   private readonly timeline = new Timeline();
   private readonly recent: { timeShare: number; allocatedBytes: number; elapsedMs: number }[] = [];
   private intervals = 0;
@@ -59,8 +72,24 @@ export class MemoryDetector {
   }
 
   /** Takes in a newer reading between two intervals. It moves pressure, and no trend. */
-  refresh(reading: Partial<Sample>): void {
-    this.sample = { ...this.sample, ...reading };
+  refresh({ container, ...reading }: Partial<Sample>): void {
+    // A worker thread's samples have no container: the main thread judges it.
+    this.sample = { ...this.sample, ...reading, ...(this.sample.container && container && { container }) };
+  }
+
+  /** Whether what a collection has left makes the heap's pressure worse than its alert says. */
+  raisesPressure(heap: LiveHeap, thresholds: DetectionThresholds, firing: Firing): boolean {
+    const current = firing('pressure:heap');
+    const next = heapSeverity(
+      { ...heap, heapCeilingBytes: this.sample.heapCeilingBytes },
+      thresholds,
+      current,
+    );
+    return current !== 'critical' && next !== undefined && next !== current;
+  }
+
+  gcRunsBackToBack(thresholds: DetectionThresholds): boolean {
+    return gcRunsBackToBack(this.sample, thresholds);
   }
 
   rssDisturbed(): void {
@@ -71,7 +100,20 @@ export class MemoryDetector {
     return this.intervals >= this.schedule.warmupIntervals ? this.leaks.wantsCollection() : undefined;
   }
 
-  conditions(thresholds: DetectionThresholds, suspects: readonly Suspect[], firing: Firing): Condition[] {
+  /** What is wrong now, less the leaks that are known. */
+  conditions(thresholds: DetectionThresholds, news: SearchNews, firing: Firing): Condition[] {
+    const conditions = this.allConditions(thresholds, news, firing);
+    return this.knownLeaks.filter(conditions, news.suspects, this.intervals, news.awaitsKnownLeaks);
+  }
+
+  /** The same for other thresholds. It changes nothing. */
+  preview(thresholds: DetectionThresholds, news: SearchNews): Condition[] {
+    const conditions = this.allConditions(thresholds, news, () => undefined);
+    return new KnownLeakFilter().filter(conditions, news.suspects, this.intervals, false);
+  }
+
+  private allConditions(thresholds: DetectionThresholds, news: SearchNews, firing: Firing): Condition[] {
+    const { suspects, largestHolders } = news;
     const leaking = this.floors.filter(({ state }) => state === 'leaking');
     const criticalWithinSeconds = (thresholds.leakCriticalIntervals * this.schedule.intervalMs) / 1000;
     const recentGc = {
@@ -84,7 +126,7 @@ export class MemoryDetector {
     };
     return [
       ...leaking.map((trend) => leakCondition(trend, suspects, criticalWithinSeconds, firing)),
-      ...pressureConditions(this.sample, thresholds, suspects[0], firing),
+      ...pressureConditions(this.sample, thresholds, pressureCulprit(suspects, largestHolders), firing),
       thrashingCondition(recentGc, thresholds, firing) ?? [],
     ].flat();
   }
@@ -98,7 +140,7 @@ export class MemoryDetector {
 
   memory(): MemoryReport {
     const { sample } = this;
-    const { container, heapFloorBytes, heapCeilingBytes } = sample;
+    const { container, heapFloorBytes, heapCeilingBytes, workerThreads, fileDescriptors } = sample;
     const leaking = this.floors.filter(({ resource, state }) => isMemory(resource) && state === 'leaking');
     const timesLeft = leaking.flatMap(({ timeLeftSeconds }) => timeLeftSeconds ?? []);
     return {
@@ -110,7 +152,10 @@ export class MemoryDetector {
       heapFloorBytes,
       heapCeilingBytes,
       heapPressure: heapFloorBytes / heapCeilingBytes,
-      ...(container && { container, containerPressure: container.workingSetBytes / container.limitBytes }),
+      ...(container && {
+        container,
+        containerPressure: unreclaimableBytesOf(container) / container.limitBytes,
+      }),
       growthBytesPerSecond: sum(leaking.map(({ ratePerSecond }) => ratePerSecond)),
       ...(timesLeft.length > 0 && { timeLeftSeconds: Math.min(...timesLeft) }),
       allocationBytesPerSecond: this.allocationBytesPerSecond(),
@@ -120,6 +165,8 @@ export class MemoryDetector {
       gc: sample.gc,
       eventLoop: sample.eventLoop,
       resources: sample.resources,
+      ...(workerThreads !== undefined && { workerThreads }),
+      ...(fileDescriptors && { fileDescriptors }),
       timeline: this.timeline.points(),
     };
   }

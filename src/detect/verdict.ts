@@ -7,6 +7,7 @@ export function verdictOf(alerts: readonly Alert[], detection: Detection, memory
   if (alerts[0]) return alerts[0].summary;
   if (detection.phase === 'disabled') return 'The guardian is switched off.';
   const heap = `the heap holds ${formatBytes(memory.heapFloorBytes)}, ${formatPercent(memory.heapPressure)} of its limit`;
+  if (detection.unjudged?.[0]) return `Could not judge. ${detection.unjudged[0].message} So far ${heap}.`;
   if (memory.floors.some(({ state }) => state === 'rising')) {
     return `Something is growing, but it is too early to call it a leak; ${heap}.`;
   }

@@ -1,6 +1,6 @@
 import type { GcBudget } from '../measure/gc/budget';
 import type { FeatureServices } from '../model/feature';
-import type { Report } from '../model/report';
+import type { InvestigateRequest, Report } from '../model/report';
 import type { ReportQuery } from '../options/query';
 import type { Config } from '../options/schema';
 
@@ -10,4 +10,6 @@ export interface Context extends FeatureServices {
   readonly config: Config;
   readonly gcBudget: GcBudget;
   getReport(query?: ReportQuery): Report;
+  /** As the guardian's own method. It rejects only for a bad argument. */
+  investigate(request?: InvestigateRequest): Promise<Report>;
 }

@@ -1,50 +1,72 @@
 import { threadId } from 'node:worker_threads';
 import { ActiveAlerts } from '../detect/active-alerts';
 import { MemoryDetector } from '../detect/memory-detector';
-import { heapSeverity, gcRunsBackToBack } from '../detect/conditions/pressure';
 import { verdictOf } from '../detect/verdict';
-import type { Condition } from '../model/alerts';
 import type { RecordAnalysis, RecordQuery } from '../model/records';
-import { REPORT_SCHEMA_VERSION, type Report } from '../model/report';
+import { REPORT_SCHEMA_VERSION, type InvestigateRequest, type Report } from '../model/report';
 import { checkQuery, type ReportQuery } from '../options/query';
 import type { Config } from '../options/schema';
-import type { LiveHeap } from '../measure/gc/watcher';
-import { readMemory } from '../measure/reading';
+import { setContainerLimit } from '../measure/reading';
 import { SampleReader } from '../measure/sample-reader';
 import { CollectionRequester } from '../measure/gc/collection-requester';
 import type { Feature } from '../model/feature';
 import { createGuards, type Guards } from '../guards/controller';
-import { createInvestigation, type Investigation } from '../investigate/controller';
+import { SearchGuard } from '../guards/investigate';
+import { InvestigationController } from '../investigate/controller';
 import { createOutputs, type Outputs } from './features/outputs';
 import { createProfiling, type Profiling } from '../profilers/profiling';
 import { createTelemetry, type Telemetry } from './features/telemetry';
+import { Loop } from './loop';
 import { Services } from './services';
 
-/** Runs the intervals: sample, assess, investigate, tell. */
+/** For an engine that runs only to answer one search, in somebody else's process. */
+export interface EngineOptions {
+  /** It exports nothing, serves nothing and writes nothing. */
+  silent?: boolean;
+  /** Where the search starts, beside the roots that it finds itself. */
+  roots?: readonly object[];
+}
+
+/** Creates the parts, starts and stops them, and puts their states together as the report. */
 export class Engine {
   readonly services: Services;
   readonly profiling: Profiling;
   readonly telemetry: Telemetry;
   readonly guards: Guards;
   readonly outputs: Outputs;
-  private readonly investigation: Investigation;
+  private readonly investigation: InvestigationController;
+  private readonly searches: SearchGuard;
   private readonly features: Feature[];
   private readonly collections: CollectionRequester;
-  private activeAlerts = new ActiveAlerts();
+  private readonly silent: boolean;
+  private alerts = new ActiveAlerts();
   private detector: MemoryDetector | undefined;
-  private reader: SampleReader | undefined;
-  private investigatedMs = 0;
-  private timer: NodeJS.Timeout | undefined;
+  private loop: Loop | undefined;
 
-  constructor(config: Config) {
-    const services = (this.services = new Services(config, (query) => this.report(query)));
-    this.collections = new CollectionRequester(services);
+  constructor(config: Config, { silent = false, roots = [] }: EngineOptions = {}) {
+    const services = (this.services = new Services(
+      config,
+      (query) => this.report(query),
+      (request) => this.investigate(request),
+    ));
+    this.silent = silent;
     this.telemetry = createTelemetry(services);
     this.profiling = createProfiling(services);
-    this.investigation = createInvestigation(services, this);
+    this.investigation = new InvestigationController(services, { owner: this, roots });
     this.guards = createGuards(services);
+    this.searches = new SearchGuard({
+      investigation: this.investigation,
+      check: () => this.loop?.check(),
+      announce: (outcome) => this.guards.announce('investigate', 'manual', outcome),
+      getReport: () => this.report(),
+    });
     this.outputs = createOutputs(services, this.guards);
-    this.features = [this.telemetry, this.profiling, this.investigation, this.guards, this.outputs];
+    this.features = silent
+      ? [this.investigation, this.searches]
+      : [this.telemetry, this.profiling, this.investigation, this.guards, this.searches, this.outputs];
+    // The features subscribe when they are created, started or not.
+    if (silent) services.removeAllListeners();
+    this.collections = new CollectionRequester(services);
     services.on('rss-disturbed', () => this.detector?.rssDisturbed());
   }
 
@@ -52,15 +74,9 @@ export class Engine {
     const { services } = this;
     if (services.running) return;
     services.running = true;
-    services.attempt('sampler', () => {
-      const reader = (this.reader = this.newReader());
-      this.detector ??= new MemoryDetector(services.config, reader.take());
-      this.timer = setInterval(
-        () => services.timed('watch', 'interval', () => this.tick()),
-        services.config.intervalMs,
-      );
-      this.timer.unref();
-    });
+    // The limit is the whole process's, so a passing engine leaves it to the guardian that may be there.
+    if (!this.silent) setContainerLimit(services.config.containerLimitBytes || undefined);
+    services.attempt('sampler', () => this.startLoop());
     for (const feature of this.features) services.attempt('start', () => feature.start());
   }
 
@@ -68,7 +84,7 @@ export class Engine {
   stop(): void {
     this.pause();
     this.detector = undefined;
-    this.activeAlerts = new ActiveAlerts();
+    this.alerts = new ActiveAlerts();
   }
 
   /** The trends and alerts go on, unless the windows that they are counted in have changed. */
@@ -80,6 +96,10 @@ export class Engine {
     this.services.config = config;
   }
 
+  investigate(request?: InvestigateRequest): Promise<Report> {
+    return this.searches.investigate(request);
+  }
+
   report(query: ReportQuery = {}): Report {
     const { thresholds: overrides, ...recordQuery } = checkQuery(query);
     const { services } = this;
@@ -87,16 +107,14 @@ export class Engine {
     const detector = this.detector ?? this.idleDetector();
     const timestamp = Date.now();
     const { records, rankings, trendCount, conditions } = this.analyseRecords(thresholds, recordQuery);
-    const suspects = this.investigation.suspects();
+    const news = this.investigation.news();
     const alerts =
       overrides && services.running
-        ? this.activeAlerts.preview(
-            [...detector.conditions(thresholds, suspects, () => undefined), ...conditions],
-            timestamp,
-          )
-        : this.activeAlerts.alerts();
+        ? this.alerts.preview([...detector.preview(thresholds, news), ...conditions], timestamp)
+        : this.alerts.alerts();
     const detection = { ...detector.detection(), ...(!services.running && { phase: 'disabled' as const }) };
     const memory = detector.memory();
+    const { allocations } = this.investigation;
     return {
       schemaVersion: REPORT_SCHEMA_VERSION,
       timestamp,
@@ -114,18 +132,41 @@ export class Engine {
       records,
       snapshots: this.guards.report(),
       overhead: services.overhead(),
-      analysis: { alerts, suspects, trendCount, ...rankings },
+      analysis: {
+        alerts,
+        suspects: news.suspects,
+        largestHolders: news.largestHolders,
+        ...(allocations && { allocations }),
+        trendCount,
+        ...rankings,
+      },
     };
   }
 
   private pause(): void {
     const { services } = this;
     if (!services.running) return;
-    clearInterval(this.timer);
+    services.attempt('sampler', () => this.loop?.stop());
+    this.loop = undefined;
     for (const feature of this.features.toReversed()) services.attempt('stop', () => feature.stop());
-    services.attempt('sampler', () => this.reader?.stop());
-    this.reader = undefined;
     services.running = false;
+  }
+
+  private startLoop(): void {
+    const { services, alerts, investigation, profiling, collections } = this;
+    const reader = this.newReader();
+    const detector = (this.detector ??= new MemoryDetector(services.config, reader.take()));
+    const recordConditions = () => this.analyseRecords(services.config.thresholds, {}).conditions;
+    this.loop = new Loop({
+      services,
+      reader,
+      detector,
+      alerts,
+      investigation,
+      profiling,
+      collections,
+      recordConditions,
+    });
   }
 
   private newReader(): SampleReader {
@@ -133,7 +174,7 @@ export class Engine {
     return new SampleReader(services.config.intervalMs, this.detector?.sample.clockMs ?? 0, {
       run: (work) => services.timed('watch', 'sampler', work),
       onGc: (event) => services.emit('gc', event),
-      onLive: (heap) => this.checkPressure(heap),
+      onLive: (heap) => this.loop?.afterCollection(heap),
     });
   }
 
@@ -145,78 +186,8 @@ export class Engine {
     return new MemoryDetector(this.services.config, sample);
   }
 
-  private tick(): void {
-    const { services, detector, reader } = this;
-    if (!detector || !reader) return;
-    const investigating = this.investigation.status().state === 'running';
-    const investigatedMs = services.overhead().busyMs.investigate - this.investigatedMs;
-    this.investigatedMs += investigatedMs;
-    const sample = { ...reader.take(), investigating, investigatedMs };
-    detector.add(sample, services.config.thresholds);
-    services.gcBudget.storming = gcRunsBackToBack(sample, services.config.thresholds);
-    const { timestamp, clockMs, heapUsedBytes } = sample;
-    const alerts = this.activeAlerts.alerts();
-    services.timed('profile', 'profiling', () =>
-      this.profiling.update({
-        timestamp,
-        warmingUp: detector.warmingUp,
-        alertFiring: alerts.length > 0,
-        traffic: sample,
-      }),
-    );
-    // A watched getter is the application's code, and may have switched the guardian off.
-    if (this.reader !== reader) return;
-    services.timed('investigate', 'investigation', () => {
-      const severity = alerts.find(({ kind }) => kind === 'leak' || kind === 'pressure')?.severity;
-      const watched = this.profiling.growing();
-      this.investigation.update({
-        timestamp,
-        clockMs,
-        heapUsedBytes,
-        floors: detector.floors,
-        severity,
-        watched,
-      });
-    });
-    const reason = detector.wantsCollection();
-    if (reason)
-      services.timed('collect', 'collect', () => this.collections.request(reason, sample.heapFloorBytes));
-    this.tell(detector, false);
-  }
-
-  /** A fast leak can go from calm to dead within one interval, so each collection is a chance to say so. */
-  private checkPressure(heap: LiveHeap): void {
-    const { detector } = this;
-    const severity = this.activeAlerts.firing('pressure:heap');
-    if (!detector || severity === 'critical') return;
-    const { heapCeilingBytes } = detector.sample;
-    const next = heapSeverity({ ...heap, heapCeilingBytes }, this.services.config.thresholds, severity);
-    if (!next || next === severity) return;
-    const { container, ...reading } = readMemory();
-    // A worker thread's samples have no container: the main thread judges it.
-    detector.refresh({ ...reading, ...(detector.sample.container && { container }), ...heap });
-    this.tell(detector, true);
-  }
-
-  private tell(detector: MemoryDetector, urgent: boolean): void {
-    const { services } = this;
-    const { thresholds } = services.config;
-    // Whatever fails in a feature, the alerts about memory itself must get out.
-    const suspects = services.attempt('investigation', () => this.investigation.suspects()) ?? [];
-    const conditions: Condition[] = [
-      ...detector.conditions(thresholds, suspects, this.activeAlerts.firing),
-      ...(services.attempt('profiling', () => this.analyseRecords(thresholds, {}).conditions) ?? []),
-    ];
-    for (const event of this.activeAlerts.update(conditions, Date.now())) services.emit('alert', event);
-    if (!services.running) return;
-    let report: Report | undefined;
-    services.timed('output', 'outputs', () =>
-      services.emit('interval', { report: () => (report ??= this.report()), urgent }),
-    );
-  }
-
   private analyseRecords(thresholds: Config['thresholds'], query: RecordQuery): RecordAnalysis {
-    const firing = new Set(this.activeAlerts.alerts().map(({ id }) => id));
+    const firing = new Set(this.alerts.alerts().map(({ id }) => id));
     return this.profiling.analyse({ discovered: this.investigation.records(), thresholds, firing, query });
   }
 }

@@ -1,7 +1,6 @@
 import { diag } from '@opentelemetry/api';
 import { describeError } from '../model/format';
-import type { Activity, Overhead, Report } from '../model/report';
-import type { ReportQuery } from '../options/query';
+import type { Activity, Overhead } from '../model/report';
 import type { Config } from '../options/schema';
 import { GcBudget } from '../measure/gc/budget';
 import type { Context } from './context';
@@ -33,7 +32,8 @@ export class Services implements Context {
 
   constructor(
     public config: Config,
-    readonly getReport: (query?: ReportQuery) => Report,
+    readonly getReport: Context['getReport'],
+    readonly investigate: Context['investigate'],
   ) {}
 
   fail(component: string, error: unknown): void {
@@ -56,10 +56,10 @@ export class Services implements Context {
     }
   }
 
-  spend(activity: Activity, durationMs: number): void {
+  spend(activity: Activity, durationMs: number, pauseMs = durationMs): void {
     this.busyMs[activity] += durationMs;
     this.spentMs += durationMs;
-    this.longestPauseMs = Math.max(this.longestPauseMs, durationMs);
+    this.longestPauseMs = Math.max(this.longestPauseMs, pauseMs);
   }
 
   /** Attempts `work`, and books the time that it did not book itself. */
@@ -67,13 +67,16 @@ export class Services implements Context {
     const [startMs, spentBeforeMs] = [performance.now(), this.spentMs];
     const result = this.attempt(component, work);
     const durationMs = performance.now() - startMs;
-    this.spend(activity, Math.max(0, durationMs - (this.spentMs - spentBeforeMs)));
-    this.longestPauseMs = Math.max(this.longestPauseMs, durationMs);
+    this.spend(activity, Math.max(0, durationMs - (this.spentMs - spentBeforeMs)), durationMs);
     return result;
   }
 
   on<Name extends keyof Events>(name: Name, listener: (event: Events[Name]) => void): void {
     this.listeners.set(name, [...(this.listeners.get(name) ?? []), listener]);
+  }
+
+  removeAllListeners(): void {
+    this.listeners.clear();
   }
 
   emit<Name extends keyof Events>(name: Name, event: Events[Name]): void {

@@ -1,16 +1,26 @@
-import { sum } from '../model/statistics';
-import { MAJOR_SHARE, rankSuspects } from './rank/rank';
-import { discoveredRecords } from './rank/records';
-import { describeError } from '../model/format';
-import type { GrowingState, ProfileRecord } from '../model/records';
-import { isWeak, type InvestigationStatus, type Suspect } from '../model/suspects';
-import { isMemory, type FloorTrend, type Resource } from '../model/trends';
-import type { Investigator } from './investigator';
+// Decides when to search for the culprit. At each check it:
+// 1. Opens a search if a floor rises, an alert fires or somebody has asked for one, and closes one that is not needed.
+// 2. Ranks what the search has found. The suspects are shown only under an alert (control/answer.ts).
+// 3. Has the search walk again or conclude (control/progress.ts).
+// 4. Gives the search its next turn (investigator.ts, which a healthy process never loads).
+import type { SearchNews } from '../detect/memory-detector';
 import { isSamplerLeased, yieldToLeases } from '../measure/inspector/sampler-lease';
-import type { Config } from '../options/schema';
 import type { GcBudget } from '../measure/gc/budget';
-import type { Report } from '../model/report';
+import type { Severity } from '../model/alerts';
 import type { Feature, FeatureServices } from '../model/feature';
+import { describeError } from '../model/format';
+import type { AllocationProfile } from '../model/profiles';
+import type { GrowingState, ProfileRecord } from '../model/records';
+import type { Report } from '../model/report';
+import type { Findings, HolderFinding, InvestigationStatus, LargestHolder, Suspect } from '../model/suspects';
+import { floorOf, rateOf, type FloorTrend } from '../model/trends';
+import type { Config } from '../options/schema';
+import { walkAllowanceBytes } from './control/allowance';
+import { isExplained, StandingAnswer } from './control/answer';
+import { SearchProgress } from './control/progress';
+import type { Investigator, InvestigatorHost } from './investigator';
+import { rankSuspects } from './rank/rank';
+import { discoveredRecords } from './rank/records';
 
 /** What it needs from the engine. */
 export interface InvestigationHost extends Pick<FeatureServices, 'running' | 'fail' | 'spend'> {
@@ -19,107 +29,86 @@ export interface InvestigationHost extends Pick<FeatureServices, 'running' | 'fa
   getReport(): Report;
 }
 
+/** Where the walk goes, and where it does not. */
+export interface SearchScope {
+  /** It stays out of this, whose histories fill as a leak does. */
+  owner: object;
+  /** It starts from these too. */
+  roots: readonly object[];
+}
+
+/** The state of the process at one check. */
 export interface InvestigationInput {
   timestamp: number;
-  clockMs: number;
+  /** The time until the next check. */
+  checkIntervalMs: number;
   floors: FloorTrend[];
   heapUsedBytes: number;
   /** The severity of the worst leak or pressure alert. */
-  severity?: Suspect['severity'];
+  severity?: Severity | undefined;
+  /** A pressure alert is firing. */
+  underPressure: boolean;
+  /** Memory climbs so fast that the answer must be ready when the alert fires. */
+  urgent: boolean;
   watched: GrowingState[];
 }
 
-export interface Investigation extends Feature {
-  /** Called once an interval. */
-  update(input: InvestigationInput): void;
-  status(): InvestigationStatus;
-  /** Best first. */
+/** A search that somebody has asked for. */
+export interface Demand {
+  /** What has grown so far, best first. */
   suspects(): Suspect[];
-  /** The growing holders that it found, as `context` records. */
-  records(): ProfileRecord[];
+  /** Whether it has covered the application's own state. */
+  thorough(): boolean;
+  end(): void;
 }
 
-/** Suspects that explain this much of the growth are an answer. Sizes are estimates, so it is not more. */
-const EXPLAINED_SHARE = 0.5;
+/** An on-demand search counts its candidates about this many times, but no more and no less often than this. */
+const DEMAND_CHECKS = { count: 24, minMs: 50, maxMs: 1000 };
 
-/** An answer must hold for this many intervals, in which a second leak can turn up. After the longer wait it stands anyway. */
-const SETTLE_INTERVALS = { thorough: 6, anyway: 40 };
+/** The largest holders stay in the report for this long after they were last weighed. */
+const LARGEST_SHOWN_MS = 900_000;
 
-/** Without an answer it walks again after this many intervals, and after twice as many each time. */
-const FIRST_RETRY_INTERVALS = 8;
+const NO_FINDINGS: Findings = { holders: [], sites: [] };
 
-/** A suspicion that comes and goes must not restart the walk each time. */
-const LINGER_INTERVALS = 8;
-
-/**
- * The walk may take this much memory, and this share of the growth since it began. The detector allows for the
- * first, and the second is too little to look like growth, so looking for a leak can neither confirm nor sustain one.
- */
-const ALLOWANCE = { suspectedBytes: 700_000, confirmedBytes: 3_000_000, share: 0.1 };
-
-/** Another walk needs memory to have grown by more than the last one can have taken, or handles by this many. */
-const RETRY_RISE = { bytes: 4_000_000, handles: 10 };
-
-interface OpenInvestigation {
+interface OpenSearch {
+  /** Absent until its code has loaded. */
   investigator?: Investigator;
-  answered: boolean;
+  progress: SearchProgress;
   startFloorBytes: number;
-  /** The floors when the search last had an answer or a walk. */
-  baseline: FloorTrend[];
-  /** Intervals in a row: with nothing growing, with an answer, and with neither an answer nor a walk. */
-  calm: number;
-  explained: number;
-  stuck: number;
-  retries: number;
 }
 
-const trendOf = (floors: FloorTrend[], wanted: Resource) =>
-  floors.find(({ resource }) => resource === wanted);
-const growthOf = (floors: FloorTrend[], resource: Resource) => trendOf(floors, resource)?.ratePerSecond ?? 0;
-const floorOf = (floors: FloorTrend[], resource: Resource) => trendOf(floors, resource)?.floor ?? 0;
+type InvestigatorFactory = (host: InvestigatorHost) => Promise<Investigator>;
 
-function hasRisen(before: FloorTrend[], floors: FloorTrend[]): boolean {
-  return floors.some(
-    ({ resource, floor, state }) =>
-      (resource === 'heap' || state === 'leaking') &&
-      floor - floorOf(before, resource) > RETRY_RISE[isMemory(resource) ? 'bytes' : 'handles'],
-  );
+const loadInvestigator: InvestigatorFactory = async (host) =>
+  new (await import('./investigator')).Investigator(host);
+
+function severityOf({ severity, floors }: InvestigationInput): Severity | undefined {
+  return severity ?? (floors.some(({ state }) => state === 'leaking') ? 'warning' : undefined);
 }
 
-function isConvincing([top]: Suspect[]): boolean {
-  return Number(top?.evidence.shareOfGrowth) >= MAJOR_SHARE;
+function isSuspicious(input: InvestigationInput): boolean {
+  // Native memory wavers too much for its mere rising to be worth a walk.
+  const rises = input.floors.some(({ state, resource }) => state === 'rising' && resource !== 'native');
+  return rises || input.urgent || severityOf(input) !== undefined;
 }
 
-/** A holder stops growing as soon as traffic pauses, and its sites, which are read seldom, are then left on their own. */
-function losesName([before]: Suspect[], [after]: Suspect[]): boolean {
-  return (
-    Boolean(before?.holder && before.site && !after?.holder) &&
-    Number(before?.evidence.shareOfGrowth) >= EXPLAINED_SHARE
-  );
-}
-
-/** Each leaking floor has a suspect with a name, and together they account for the growth. */
-function isExplained(suspects: Suspect[], floors: FloorTrend[]): boolean {
-  const named = suspects.filter(({ holder }) => holder && holder.type !== 'watched' && !isWeak(holder));
-  const leaking = floors.filter(({ state, resource }) => state === 'leaking' && resource !== 'native');
-  return (
-    sum(named.map(({ evidence }) => Number(evidence.shareOfGrowth))) >= EXPLAINED_SHARE &&
-    leaking.every(({ resource }) => named.some(({ resources }) => resources.includes(resource)))
-  );
-}
-
-/** Opens an investigation while a floor rises, and ends it when it has an answer or the growth ends. */
-class InvestigationController implements Investigation {
-  private current: OpenInvestigation | undefined;
-  private ranked: Suspect[] = [];
-  /** The floors when they were ranked. */
-  private rankedAt: FloorTrend[] = [];
+/** Opens a search while a floor rises or on demand, and ends it when it has an answer or the growth ends. */
+export class InvestigationController implements Feature {
+  /** The surviving allocations, as the latest search read them. */
+  allocations: AllocationProfile | undefined;
+  private search: OpenSearch | undefined;
+  private readonly answer = new StandingAnswer();
   private discovered: ProfileRecord[] = [];
+  private findings = NO_FINDINGS;
+  private largest: { holders: LargestHolder[]; timestamp: number } | undefined;
+  private input: InvestigationInput | undefined;
+  private demanded: { checkIntervalMs: number } | undefined;
   private loadFailure: string | undefined;
 
   constructor(
-    private readonly context: InvestigationHost,
-    private readonly owner: object,
+    private readonly host: InvestigationHost,
+    private readonly scope: SearchScope,
+    private readonly createInvestigator = loadInvestigator,
   ) {}
 
   start(): void {
@@ -127,141 +116,213 @@ class InvestigationController implements Investigation {
   }
 
   stop(): void {
-    const investigator = this.current?.investigator;
-    this.current = undefined;
-    this.ranked = [];
-    this.discovered = [];
-    investigator?.stop();
+    this.allocations = this.largest = this.demanded = this.input = undefined;
+    this.close();
   }
 
+  /** How often an on-demand search needs a check, while there is one. */
+  get checkIntervalMs(): number | undefined {
+    return this.demanded?.checkIntervalMs;
+  }
+
+  /** Best first. Empty unless an alert fires or a floor leaks. */
   suspects(): Suspect[] {
-    return this.ranked;
+    return this.answer.suspects;
   }
 
+  /** What the detector needs for its alerts. */
+  news(): SearchNews {
+    const awaitsKnownLeaks = this.host.config.investigation.ignore.length > 0 && this.search !== undefined;
+    return { suspects: this.suspects(), largestHolders: this.largestHolders(), awaitsKnownLeaks };
+  }
+
+  /** The holders that grew at the last check, accused or not. */
+  growingHolders(): HolderFinding[] {
+    return this.findings.holders;
+  }
+
+  /** Largest first. Empty unless they have been measured lately. */
+  largestHolders(): LargestHolder[] {
+    return this.largest?.holders ?? [];
+  }
+
+  /** The suspects' holders, as `context` records. */
   records(): ProfileRecord[] {
     return this.discovered;
   }
 
   status(): InvestigationStatus {
-    const { running, config } = this.context;
+    const { running, config, gcBudget } = this.host;
     if (!running) return { state: 'off', reason: 'The guardian is switched off.' };
     if (!config.investigation.enabled)
       return { state: 'off', reason: 'The option investigation.enabled is false.' };
     if (this.loadFailure) return { state: 'unavailable', reason: this.loadFailure };
-    const { current } = this;
-    if (!current) return { state: 'idle' };
-    const { denied, limitation } = current.investigator ?? {};
+    const { search } = this;
+    const steps = [
+      ...(search?.investigator?.skipped() ?? []),
+      ...(gcBudget.skipped ? [gcBudget.skipped] : []),
+    ];
+    const skipped = steps.length > 0 && { skipped: steps };
+    if (!search) return { state: 'idle', ...skipped };
+    const { denied, limitation } = search.investigator ?? {};
     if (denied) {
       const reason = `The inspector is unavailable (${denied}), so only exports, globals and handles are searched.`;
-      return { state: 'unavailable', reason };
+      return { state: 'unavailable', reason, ...skipped };
     }
-    const skipped = current.investigator?.skipped() ?? [];
     return {
-      state: current.answered ? 'answered' : 'running',
+      state: search.progress.answered ? 'answered' : 'running',
       ...(limitation && { reason: limitation }),
-      ...(skipped.length > 0 && { skipped }),
+      ...skipped,
     };
   }
 
-  update(input: InvestigationInput): void {
-    const { floors, watched, timestamp } = input;
-    const { config } = this.context;
-    const severity =
-      input.severity ?? (floors.some(({ state }) => state === 'leaking') ? 'warning' : undefined);
-    // Native memory wavers too much for its mere rising to be worth a walk.
-    const suspicious =
-      severity ?? floors.some(({ state, resource }) => state === 'rising' && resource !== 'native');
-    if (suspicious && config.investigation.enabled && !this.loadFailure) this.current ??= this.open(input);
-    const { current } = this;
-    if (current) current.calm = suspicious ? 0 : current.calm + 1;
-    if (current && current.calm > LINGER_INTERVALS) return this.stop();
+  /** Searches from the next check on, whatever the floors do, until the demand is ended. */
+  demand(durationMs: number): Demand {
+    const { count, minMs, maxMs } = DEMAND_CHECKS;
+    const demanded = (this.demanded = {
+      checkIntervalMs: Math.min(maxMs, Math.max(minMs, durationMs / count)),
+    });
+    const { search } = this;
+    if (search) {
+      search.progress.reopen();
+      search.investigator?.walkAgain();
+    }
+    return {
+      suspects: () => this.grown(),
+      thorough: () => this.search?.investigator?.walkedApplication ?? false,
+      end: () => {
+        if (this.demanded !== demanded) return;
+        this.demanded = undefined;
+        if (!this.input || !isSuspicious(this.input)) this.close();
+      },
+    };
+  }
 
+  /** Called at each check. */
+  update(input: InvestigationInput): void {
+    this.input = input;
+    this.openOrClose(input);
+    const { search } = this;
+    const severity = severityOf(input);
+    this.findings = search?.investigator?.findings(input.watched) ?? NO_FINDINGS;
+    const ranked = severity || input.urgent ? this.rank(input.floors, input) : [];
     // A cache that is filling rises too, so nobody is accused before an alert fires.
-    const findings = severity && current?.investigator?.findings(watched);
-    const ranked = severity
-      ? rankSuspects(findings ?? { holders: [], sites: [] }, { floors, severity, watched })
-      : [];
-    // An alert outlasts the growth, and traffic pauses, so a good answer stands until there is another.
-    const stands =
-      isConvincing(this.ranked) &&
-      (!isConvincing(ranked) || (losesName(this.ranked, ranked) && !hasRisen(this.rankedAt, floors)));
-    if (!severity || !stands) [this.ranked, this.rankedAt] = [ranked, floors];
-    this.discovered = discoveredRecords(
-      this.ranked,
-      this.discovered,
-      timestamp,
-      config.profiling.historySize,
-    );
-    if (!current?.investigator) return;
-    if (severity) this.steer(current, current.investigator, isExplained(ranked, floors), floors);
-    const grownBytes = Math.max(0, floorOf(floors, 'heap') - current.startFloorBytes);
-    current.investigator.advance({
-      confirmed: severity !== undefined,
-      unexplained: severity !== undefined && current.explained === 0,
-      allowanceBytes:
-        ALLOWANCE[severity ? 'confirmedBytes' : 'suspectedBytes'] + ALLOWANCE.share * grownBytes,
-      heapBytesPerSecond: growthOf(floors, 'heap'),
-      heapFloorBytes: floorOf(floors, 'heap'),
-      heapUsedBytes: input.heapUsedBytes,
-      answerWanted: severity !== undefined,
-      socketsGrow: growthOf(floors, 'sockets') > 0,
+    if (severity) this.answer.offer(ranked, input.floors);
+    else this.answer.clear();
+    const { historySize } = this.host.config.profiling;
+    this.discovered = discoveredRecords(this.suspects(), this.discovered, input.timestamp, historySize);
+    if (this.largest && input.timestamp - this.largest.timestamp > LARGEST_SHOWN_MS) this.largest = undefined;
+    if (!search?.investigator) return;
+    if ((severity || input.urgent) && !this.demanded) this.steer(search, search.investigator, ranked, input);
+    this.keepResults(search.investigator, input);
+    this.advance(search, search.investigator, input);
+  }
+
+  private openOrClose(input: InvestigationInput): void {
+    const wanted = isSuspicious(input) || this.demanded !== undefined;
+    const possible = this.host.config.investigation.enabled && !this.loadFailure;
+    if (wanted && possible) this.search ??= this.open(input);
+    if (this.search?.progress.isNeeded(wanted) === false) this.close();
+  }
+
+  private rank(floors: readonly FloorTrend[], input: InvestigationInput): Suspect[] {
+    return rankSuspects(this.findings, {
+      floors,
+      severity: severityOf(input) ?? 'warning',
+      watched: input.watched,
+      previous: this.suspects(),
+      ignore: this.host.config.investigation.ignore,
     });
   }
 
-  private steer(
-    current: OpenInvestigation,
-    investigator: Investigator,
-    explained: boolean,
-    floors: FloorTrend[],
-  ): void {
-    current.explained = explained ? current.explained + 1 : 0;
-    current.stuck = explained || investigator.walking ? 0 : current.stuck + 1;
-    if (current.stuck === 0) current.baseline = floors;
-    if (current.stuck > FIRST_RETRY_INTERVALS * 2 ** current.retries && hasRisen(current.baseline, floors)) {
-      current.retries++;
-      current.answered = false;
-      investigator.walkAgain();
-    } else if (current.explained >= SETTLE_INTERVALS[investigator.thorough ? 'thorough' : 'anyway']) {
-      if (!current.answered) investigator.conclude();
-      current.answered = true;
-    } else if (current.stuck > 0 && this.ranked.length > 0 && investigator.idle) current.answered = true;
+  /** The floors' trends cover another stretch of time than a demand does, so the holders are compared with each other. */
+  private grown(): Suspect[] {
+    const { input } = this;
+    if (!input) return [];
+    const leaks = input.floors.some(({ state }) => state === 'leaking');
+    return leaks && this.suspects().length > 0 ? this.suspects() : this.rank([], input);
   }
 
-  private open({ floors }: InvestigationInput): OpenInvestigation {
-    const { context } = this;
-    const opened: OpenInvestigation = {
-      answered: false,
+  private steer(
+    { progress }: OpenSearch,
+    investigator: Investigator,
+    ranked: Suspect[],
+    { floors }: InvestigationInput,
+  ): void {
+    const hasSuspects = this.suspects().length > 0;
+    const move = progress.decide(investigator, {
+      explained: isExplained(ranked, floors),
+      hasSuspects,
+      floors,
+    });
+    if (move === 'walk-again') investigator.walkAgain();
+    if (move === 'conclude') investigator.conclude();
+  }
+
+  /** These outlast the search. */
+  private keepResults(investigator: Investigator, { timestamp, underPressure }: InvestigationInput): void {
+    this.allocations = investigator.allocations ?? this.allocations;
+    const holders = this.demanded || underPressure ? investigator.largestHolders() : [];
+    if (holders.length > 0) this.largest = { holders, timestamp };
+  }
+
+  private advance(search: OpenSearch, investigator: Investigator, input: InvestigationInput): void {
+    const { floors, heapUsedBytes } = input;
+    const answerWanted = severityOf(input) !== undefined || input.urgent || this.demanded !== undefined;
+    const heapFloorBytes = floorOf(floors, 'heap');
+    investigator.advance({
+      confirmed: severityOf(input) !== undefined || this.demanded !== undefined,
+      answerWanted,
+      unexplained:
+        answerWanted && (this.demanded ? this.findings.holders.length === 0 : search.progress.unexplained),
+      allowanceBytes: walkAllowanceBytes(answerWanted, heapFloorBytes, search.startFloorBytes),
+      heapBytesPerSecond: rateOf(floors, 'heap'),
+      heapFloorBytes,
+      heapUsedBytes,
+      wantsLargest: input.underPressure || this.demanded !== undefined,
+      growing: floors
+        .filter(({ state }) => this.demanded ?? state !== 'steady')
+        .map(({ resource }) => resource),
+    });
+  }
+
+  private open({ floors, checkIntervalMs }: InvestigationInput): OpenSearch {
+    const { host } = this;
+    const search: OpenSearch = {
+      progress: new SearchProgress(floors),
       startFloorBytes: floorOf(floors, 'heap'),
-      baseline: floors,
-      calm: 0,
-      explained: 0,
-      stuck: 0,
-      retries: 0,
     };
-    import('./investigator')
-      .then(({ Investigator }) => {
-        if (this.current !== opened) return;
-        opened.investigator = new Investigator({
-          config: context.config,
-          gcBudget: context.gcBudget,
-          own: [context, this, this.owner],
-          checkIntervalMs: () => context.config.intervalMs,
-          isSamplerLeased,
-          yieldToLeases,
-          allocationBytesPerSecond: () => context.getReport().memory.allocationBytesPerSecond,
-          fail: (error) => context.fail('investigation', error),
-          spend: (durationMs) => context.spend('investigate', durationMs),
-        });
+    this.createInvestigator({
+      config: host.config,
+      gcBudget: host.gcBudget,
+      checkIntervalMs: () => this.input?.checkIntervalMs ?? checkIntervalMs,
+      own: [host, this, this.scope.owner],
+      roots: this.scope.roots,
+      isSamplerLeased,
+      yieldToLeases,
+      allocationBytesPerSecond: () => host.getReport().memory.allocationBytesPerSecond,
+      fail: (error) => host.fail('investigation', error),
+      spend: (durationMs, pauseMs) => host.spend('investigate', durationMs, pauseMs),
+    })
+      .then((investigator) => {
+        if (this.search !== search) return investigator.stop();
+        search.investigator = investigator;
+        // The walk must not wait for the next check, which may be a whole interval away.
+        if (this.input) this.advance(search, investigator, this.input);
       })
       .catch((error: unknown) => {
         this.loadFailure = `The investigation could not start: ${describeError(error)}`;
-        context.fail('investigation', error);
+        host.fail('investigation', error);
       });
-    return opened;
+    return search;
   }
-}
 
-/** The walk stays out of `owner`, whose histories fill as a leak does. */
-export function createInvestigation(context: InvestigationHost, owner: object): Investigation {
-  return new InvestigationController(context, owner);
+  private close(): void {
+    const investigator = this.search?.investigator;
+    this.search = undefined;
+    this.findings = NO_FINDINGS;
+    this.discovered = [];
+    this.answer.clear();
+    investigator?.stop();
+  }
 }

@@ -2,8 +2,10 @@
 // - walk: finds the possible holders (find/);
 // - follow: counts them at each check, and weighs and names those that grow (count/, describe/, writers/);
 // - sites: samples where the surviving memory is allocated (allocations/).
+import type { AllocationProfile } from '../model/profiles';
 import type { GrowingState } from '../model/records';
-import type { Findings } from '../model/suspects';
+import type { Findings, LargestHolder } from '../model/suspects';
+import type { Resource } from '../model/trends';
 import type { Config } from '../options/schema';
 import { AllocationSites, type SamplerAccess, type SamplingConditions } from './allocations/allocation-sites';
 import { SocketOrigins } from './allocations/socket-origins';
@@ -24,14 +26,16 @@ const FULL_SPEED_CHECK_MS = 2500;
 /** After this many checks with no suspect, read stack variables even in scripts that the walk can reach. */
 const LOCALS_AFTER_CHECKS = 6;
 
-export interface InvestigatorHost extends SamplerAccess {
+export interface InvestigatorHost extends Omit<SamplerAccess, 'config'> {
   config: Config;
   /** The time between two checks just now. */
   checkIntervalMs(): number;
   /** Objects of the guardian, which the walk stays out of. */
   own: object[];
+  /** Where the walk starts, beside the roots that it finds itself. */
+  roots: readonly object[];
   fail(error: unknown): void;
-  spend(durationMs: number): void;
+  spend(durationMs: number, pauseMs?: number): void;
 }
 
 /** What the search is told at each check. */
@@ -44,7 +48,10 @@ export interface CheckInput extends Omit<SamplingConditions, 'permit' | 'confirm
   unexplained: boolean;
   /** How much memory the walk may take. */
   allowanceBytes: number;
-  socketsGrow: boolean;
+  /** The largest holders are wanted, whether or not they grow. */
+  wantsLargest: boolean;
+  /** The resources whose floors rise. On demand, all that might. */
+  growing: readonly Resource[];
 }
 
 export class Investigator {
@@ -68,7 +75,7 @@ export class Investigator {
       collecting: () => host.gcBudget.collecting,
       step: (urgent) => this.jobs.step((job) => this.mayRun(job, urgent)),
       guard: (slice) => this.guard(slice),
-      spend: (durationMs) => host.spend(durationMs),
+      spend: (durationMs, pauseMs) => host.spend(durationMs, pauseMs),
     });
     if (allocationSites && !this.denied) this.sites = this.createSites();
     if (writers) this.writers = new Writers(this.locator);
@@ -103,6 +110,11 @@ export class Investigator {
     return this.sites?.limitation;
   }
 
+  /** The latest reading of the surviving allocations. */
+  get allocations(): AllocationProfile | undefined {
+    return this.sites?.profile;
+  }
+
   /** The steps that were left out because they might have harmed the process. */
   skipped(): string[] {
     return this.holders.skipped();
@@ -112,7 +124,7 @@ export class Investigator {
   advance(input: CheckInput): void {
     const { jobs, sites } = this;
     this.input = input;
-    if (input.socketsGrow) this.origins ??= new SocketOrigins();
+    if (input.growing.includes('sockets')) this.origins ??= new SocketOrigins();
     jobs.start('follow', () => this.follow());
     // Asked now, before the detector's own collection of this check has used the budget up.
     const permit = this.host.gcBudget.permitBlocking(input.heapUsedBytes);
@@ -130,6 +142,11 @@ export class Investigator {
   walkAgain(): void {
     this.jobs.start('walk', () => this.holders.walk());
     this.sites?.reopen();
+  }
+
+  /** Heaviest first. They are weighed only while `wantsLargest`. */
+  largestHolders(): LargestHolder[] {
+    return [];
   }
 
   /** Ends the search. From now on it only counts the holders that it has named. */

@@ -1,5 +1,6 @@
 import type { AlertEvent } from './alerts';
 import type { GuardResult } from './guards';
+import type { LastWords } from './last-words';
 import type { Direction, RecordKind } from './records';
 import type { Report } from './report';
 import type { GcEvent } from './sample';
@@ -23,5 +24,7 @@ export interface Events {
   interval: { report: () => Report; urgent: boolean };
   /** Something of ours has inflated the RSS, so its history no longer says anything about the application. */
   'rss-disturbed': undefined;
+  /** The history shows that the run before this one died under an alert. */
+  'last-words': LastWords;
   error: { component: string };
 }

@@ -17,8 +17,11 @@ export interface FeatureServices {
   fail(component: string, error: unknown): void;
   /** Runs `work`, and turns what it throws into `fail` and undefined. Every callback from Node goes through this. */
   attempt<T>(component: string, work: () => T): T | undefined;
-  /** Books one uninterrupted stretch of time on the application's thread. The engine books its own calls. */
-  spend(activity: Activity, durationMs: number): void;
+  /**
+   * Books one uninterrupted stretch of time on the application's thread. The engine books its own calls.
+   * `pauseMs` is how long the application waited, where that was longer than the work took.
+   */
+  spend(activity: Activity, durationMs: number, pauseMs?: number): void;
   on<Name extends keyof Events>(name: Name, listener: (event: Events[Name]) => void): void;
   emit<Name extends keyof Events>(name: Name, event: Events[Name]): void;
 }

@@ -1,8 +1,9 @@
 import type { Alert, Severity } from './alerts';
-import type { SnapshotReport } from './guards';
+import type { GuardResult, SnapshotReport } from './guards';
+import type { AllocationProfile } from './profiles';
 import type { ProfileRecord, RecordRankings } from './records';
-import type { EventLoopActivity, GcActivity, MemoryReading } from './sample';
-import type { InvestigationStatus, Suspect } from './suspects';
+import type { EventLoopActivity, FileDescriptors, GcActivity, MemoryReading } from './sample';
+import type { InvestigationStatus, LargestHolder, Suspect } from './suspects';
 import type { FloorTrend } from './trends';
 
 export const REPORT_SCHEMA_VERSION = 1;
@@ -20,7 +21,7 @@ export interface MemoryReport extends MemoryReading {
   heapFloorBytes: number;
   /** The heap's floor over its ceiling. */
   heapPressure: number;
-  /** The container's working set over its limit. */
+  /** The container's memory that the kernel cannot reclaim, over its limit. */
   containerPressure?: number;
   /** The sum over the memory floors that are leaking. */
   growthBytesPerSecond: number;
@@ -31,6 +32,9 @@ export interface MemoryReport extends MemoryReading {
   gc: GcActivity;
   eventLoop: EventLoopActivity;
   resources: Record<string, number>;
+  /** Only the main thread has these two. */
+  workerThreads?: number;
+  fileDescriptors?: FileDescriptors;
   /** The whole run, oldest first, thinned to at most 240 points. */
   timeline: TimelinePoint[];
 }
@@ -51,6 +55,17 @@ export interface Overhead {
   lastError?: string;
 }
 
+/** Something that could not be judged, so that the lack of an alert or a suspect does not mean health. */
+export interface Unjudged {
+  /**
+   * `unconfirmed-growth`: memory has grown, and no garbage collection has shown whether that is garbage.
+   * `not-searched`: an on-demand search did not run, or did not cover the application.
+   */
+  reason: 'unconfirmed-growth' | 'not-searched';
+  /** Whole sentences. */
+  message: string;
+}
+
 export interface Detection {
   intervalMs: number;
   intervals: number;
@@ -58,6 +73,8 @@ export interface Detection {
   phase: 'disabled' | 'warming-up' | 'learning' | 'watching';
   /** How many intervals a run needs before "no leak" means anything. */
   intervalsToJudge: number;
+  /** Absent when there is nothing. */
+  unjudged?: Unjudged[];
 }
 
 export interface Analysis extends RecordRankings {
@@ -65,6 +82,10 @@ export interface Analysis extends RecordRankings {
   alerts: Alert[];
   /** Best first. */
   suspects: Suspect[];
+  /** Largest first. Measured on demand and under pressure, and empty otherwise. Absent in reports of earlier releases. */
+  largestHolders?: LargestHolder[];
+  /** The surviving allocations by stack, as the latest search read them. */
+  allocations?: AllocationProfile;
   /** Records that grow steadily. */
   trendCount: number;
 }
@@ -84,4 +105,14 @@ export interface Report {
   snapshots: SnapshotReport;
   overhead: Overhead;
   analysis: Analysis;
+  /** Only in the answer of `investigate()`: how that search ended. */
+  onDemand?: GuardResult;
+}
+
+/** What `investigate()` accepts. */
+export interface InvestigateRequest {
+  /** Thirty seconds unless given, and from one second to ten minutes. */
+  durationMs?: number;
+  /** Ends the search early, with what it has found. */
+  signal?: AbortSignal;
 }

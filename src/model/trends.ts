@@ -1,7 +1,7 @@
 export const MEMORY_RESOURCES = ['heap', 'external', 'native'] as const;
 export type MemoryResource = (typeof MEMORY_RESOURCES)[number];
 
-export const HANDLE_RESOURCES = ['timers', 'sockets', 'handles'] as const;
+export const HANDLE_RESOURCES = ['timers', 'sockets', 'handles', 'descriptors', 'threads'] as const;
 export type HandleResource = (typeof HANDLE_RESOURCES)[number];
 
 export type Resource = MemoryResource | HandleResource;
@@ -22,8 +22,19 @@ export interface FloorTrend {
   windowMs: number;
   /** The same window in intervals: from 20 for a fast rise to many thousands for a slow one. */
   windowIntervals: number;
-  /** Until the nearest limit, while memory is leaking. */
+  /** Until the nearest limit, while it is leaking and has one. */
   timeLeftSeconds?: number;
   /** Which limit that is. */
-  limit?: 'heap' | 'container' | 'machine';
+  limit?: 'heap' | 'container' | 'machine' | 'descriptors';
 }
+
+const trendOf = (floors: readonly FloorTrend[], wanted: Resource) =>
+  floors.find(({ resource }) => resource === wanted);
+
+/** Zero for a resource that is not measured. */
+export const floorOf = (floors: readonly FloorTrend[], resource: Resource): number =>
+  trendOf(floors, resource)?.floor ?? 0;
+
+/** Per second. Zero for a resource that is steady or not measured. */
+export const rateOf = (floors: readonly FloorTrend[], resource: Resource): number =>
+  trendOf(floors, resource)?.ratePerSecond ?? 0;

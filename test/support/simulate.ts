@@ -6,6 +6,9 @@ import { resolveConfig } from '../../src/options/config';
 
 export const MB = 1e6;
 
+/** What a search that has found nothing tells the detector. */
+export const NO_NEWS = { suspects: [], largestHolders: [], awaitsKnownLeaks: false };
+
 /** A seeded generator of numbers from 0 to 1 (a 32-bit Weyl sequence, mixed). */
 export function seeded(seed) {
   let state = seed >>> 0;
@@ -71,7 +74,8 @@ export function simulate(model, intervals, settings: any = {}) {
     assessor.add(sampleAt(interval, asked || natural), thresholds);
     asked = obeys && assessor.wantsCollection() !== undefined;
     if (asked) collections++;
-    const conditions = assessor.conditions(thresholds, settings.suspects?.(interval) ?? [], book.firing);
+    const news = { ...NO_NEWS, suspects: settings.suspects?.(interval) ?? [], ...settings.news?.(interval) };
+    const conditions = assessor.conditions(thresholds, news, book.firing);
     for (const event of book.update(conditions, interval * intervalMs)) events.push({ ...event, interval });
   }
   return { events, collections, assessor };

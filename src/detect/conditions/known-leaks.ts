@@ -14,7 +14,7 @@ const MAX_WAIT_INTERVALS = 30;
 
 const shareOf = ({ evidence }: Suspect) => Number(evidence.shareOfGrowth);
 
-/** Decides which leak alerts to hold back. Use it only when some leaks are known. */
+/** Decides which leak alerts to hold back. */
 export class KnownLeakFilter {
   /** By alert id: the interval since which its growth has not been explained by known leaks. */
   private unexplainedSince = new Map<string, number>();

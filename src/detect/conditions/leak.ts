@@ -8,7 +8,7 @@ import {
 } from '../../model/format';
 import type { Suspect } from '../../model/suspects';
 import { isMemory, type FloorTrend, type Resource } from '../../model/trends';
-import { suspectEvidence } from './suspect-evidence';
+import { nameSuspect, suspectEvidence, suspectFor } from './culprit';
 import type { Firing } from './severity';
 
 /** A forecast wavers, so a critical leak stays critical until it has this many times as long left. */
@@ -21,6 +21,8 @@ const SUBJECTS: Record<Resource, string> = {
   timers: 'Timers are leaking',
   sockets: 'Sockets are leaking',
   handles: 'Handles are leaking',
+  descriptors: 'File descriptors are leaking',
+  threads: 'Worker threads are leaking',
 };
 
 const ADVICE: Record<Resource, string> = {
@@ -32,12 +34,15 @@ const ADVICE: Record<Resource, string> = {
   timers: 'Look for a setInterval or a long setTimeout that is never cleared.',
   sockets: 'Look for connections that are never closed, or a new agent or client for each request.',
   handles: 'Look for watchers, child processes, workers or message ports that are never closed.',
+  descriptors: 'Look for files and streams that are opened and not closed on every path, errors included.',
+  threads: 'Look for workers or worker pools that are created again and again, and never terminated.',
 };
 
 const LIMITS = {
   heap: 'the heap limit',
   container: 'the container’s limit',
   machine: 'the end of the machine’s memory',
+  descriptors: 'the limit of open files',
 };
 
 export function leakCondition(
@@ -49,7 +54,7 @@ export function leakCondition(
   const { resource, floor, ratePerSecond, timeLeftSeconds, limit } = trend;
   const id = `leak:${resource}`;
   const memory = isMemory(resource);
-  const suspect = suspects.find(({ resources }) => resources.includes(resource));
+  const suspect = suspectFor(resource, suspects);
   const horizonSeconds = criticalWithinSeconds * (firing(id) === 'critical' ? CRITICAL_HYSTERESIS : 1);
   const growth = memory
     ? `${formatByteRate(ratePerSecond)}, now ${formatBytes(floor)}`
@@ -61,13 +66,12 @@ export function leakCondition(
   const left = forecast
     ? `; ${LIMITS[forecast.limit]} is about ${formatDuration(forecast.timeLeftSeconds)} away`
     : '';
-  const culprit = suspect && `Top suspect: ${suspect.summary}.`;
-  const ending = resource === 'native' ? [culprit, ADVICE.native] : [culprit ?? ADVICE[resource]];
+  const subject = resource === 'native' && suspect ? 'Native memory is leaking' : SUBJECTS[resource];
   return {
     id,
     kind: 'leak',
     severity: forecast && forecast.timeLeftSeconds < horizonSeconds ? 'critical' : 'warning',
-    summary: [`${SUBJECTS[resource]}: ${growth}${left}.`, ...ending].filter(Boolean).join(' '),
+    summary: `${subject}: ${growth}${left}. ${suspect ? nameSuspect(suspect) : ADVICE[resource]}`,
     evidence: {
       resource,
       ...(memory
@@ -75,7 +79,7 @@ export function leakCondition(
         : { count: floor, countPerSecond: ratePerSecond }),
       windowSeconds: Math.round(trend.windowMs / 1000),
       ...forecast,
-      ...suspectEvidence(suspect),
+      ...(suspect && suspectEvidence(suspect)),
     },
   };
 }

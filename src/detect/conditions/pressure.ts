@@ -1,9 +1,8 @@
 import type { Condition, Severity } from '../../model/alerts';
 import { formatBytes, formatPercent } from '../../model/format';
-import type { Sample } from '../../model/sample';
-import type { Suspect } from '../../model/suspects';
+import { unreclaimableBytesOf, type Sample } from '../../model/sample';
 import type { PressureThresholds } from '../../model/thresholds';
-import { suspectEvidence } from './suspect-evidence';
+import type { Culprit } from './culprit';
 import { severityOf, type Firing } from './severity';
 
 const HEAP_ID = 'pressure:heap';
@@ -75,7 +74,7 @@ function containerUsage(
   firing: Firing,
 ): LimitUsage | undefined {
   if (!container) return undefined;
-  const { workingSetBytes: usedBytes, limitBytes } = container;
+  const [usedBytes, { limitBytes }] = [unreclaimableBytesOf(container), container];
   const levels = { warning: thresholds.containerWarningRatio, critical: thresholds.containerCriticalRatio };
   return {
     id: CONTAINER_ID,
@@ -90,7 +89,7 @@ function containerUsage(
 export function pressureConditions(
   reading: PressureReading,
   thresholds: PressureThresholds,
-  suspect: Suspect | undefined,
+  culprit: Culprit | undefined,
   firing: Firing,
 ): Condition[] {
   const usages = [heapUsage(reading, thresholds, firing), containerUsage(reading, thresholds, firing)];
@@ -103,8 +102,8 @@ export function pressureConditions(
       id,
       kind: 'pressure',
       severity,
-      summary: `${state} ${suspect ? `Top suspect: ${suspect.summary}. ` : ''}${advice}`,
-      evidence: { ratio, usedBytes, limitBytes, ...suspectEvidence(suspect) },
+      summary: [state, culprit?.sentence, advice].filter(Boolean).join(' '),
+      evidence: { ratio, usedBytes, limitBytes, ...culprit?.evidence },
     };
   });
 }

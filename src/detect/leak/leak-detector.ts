@@ -73,7 +73,11 @@ export class LeakDetector {
 
   /** `judge` is false during the warm-up: the floors are followed, and no trend is kept. */
   update(sample: Sample, thresholds: LeakThresholds, judge: boolean): void {
-    const points = new Map<Resource, number | undefined>(HANDLE_RESOURCES.map((resource) => [resource, 0]));
+    const points = new Map<Resource, number | undefined>([
+      ['timers', 0],
+      ['sockets', 0],
+      ['handles', 0],
+    ]);
     for (const [type, count] of Object.entries(sample.resources)) {
       const resource = handleResourceOf(type);
       points.set(resource, (points.get(resource) ?? 0) + count);

@@ -28,7 +28,8 @@ export interface ThrottleHost {
   step(urgent: boolean): boolean;
   /** Runs a slice, and catches what it throws. */
   guard(slice: () => void): void;
-  spend(durationMs: number): void;
+  /** Books a slice's processor time, and how long the application waited for it. */
+  spend(durationMs: number, pauseMs: number): void;
 }
 
 function cpuMs(): number {
@@ -95,8 +96,7 @@ export class CpuThrottle {
     const endMs = performance.now();
     // On a busy machine much of a slice is spent waiting for a core, which takes nothing from anyone.
     const costMs = Math.max(0, Math.min(endMs - startMs - this.excludedMs, cpuMs() - startCpuMs));
-    host.spend(costMs);
-    if (this.excludedMs > 0) host.spend(this.excludedMs);
+    host.spend(costMs + this.excludedMs, endMs - startMs);
     // A slice that overran by far was hit by a collection of the application's garbage, or made a count that the tracker spaces itself.
     const chargeMs = Math.min(costMs, 2 * host.sliceMs);
     this.paidUntilMs = Math.max(this.paidUntilMs, startMs - MAX_SAVED_MS) + chargeMs / host.cpuRatio();

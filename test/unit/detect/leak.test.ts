@@ -173,7 +173,14 @@ describe('a leak', () => {
 
   test('names its suspect, and says so once when the suspect comes late', () => {
     const holder = { path: 'sessions', file: 'src/auth.ts', package: null };
-    const suspect = { id: 's', summary: 'sessions grew', nextStep: 'Evict.', resources: ['heap'], holder };
+    const suspect = {
+      id: 's',
+      summary: 'sessions grew',
+      nextStep: 'Evict.',
+      resources: ['heap'],
+      evidence: { shareOfGrowth: 1 },
+      holder,
+    };
     const { events } = simulate((n) => ({ heap: 50 * MB + n * MB }), 150, {
       suspects: (n) => (n > 100 ? [suspect] : []),
     });

@@ -1,5 +1,5 @@
 import { resolveConfig } from '../../../src/options/config';
-import { MB, simulate } from '../../support/simulate';
+import { MB, NO_NEWS, simulate } from '../../support/simulate';
 
 const changes = ({ events }) => events.map(({ id, state, severity }) => `${id} ${state} ${severity}`);
 const small = { ceilingBytes: 100 * MB, naturalGcEvery: 1 };
@@ -36,7 +36,9 @@ describe('pressure', () => {
       { interval: 2, severity: 'critical', summary: expect.stringMatching(/77%.*back to back/) },
     ]);
     const { thresholds } = resolveConfig({}, {});
-    expect(assessor.conditions(thresholds, [], () => 'critical')).toMatchObject([{ severity: 'warning' }]);
+    expect(assessor.conditions(thresholds, NO_NEWS, () => 'critical')).toMatchObject([
+      { severity: 'warning' },
+    ]);
   });
 
   test.each([

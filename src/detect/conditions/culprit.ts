@@ -1,0 +1,60 @@
+// How an alert names its culprit, in words and in its evidence.
+import type { Evidence } from '../../model/alerts';
+import type { Confidence, LargestHolder, Suspect } from '../../model/suspects';
+import { isMemory, type Resource } from '../../model/trends';
+
+const LEADS: Record<Confidence, string> = {
+  high: 'Top suspect',
+  medium: 'Likely suspect',
+  low: 'Possible suspect (a guess)',
+};
+
+/** What a pressure alert says of the cause. */
+export interface Culprit {
+  sentence: string;
+  evidence: Evidence;
+}
+
+export function nameSuspect({ confidence = 'high', summary }: Suspect): string {
+  return `${LEADS[confidence]}: ${summary}.`;
+}
+
+/** The suspect of one floor's leak. One that is tied only to another floor is still worth naming, as a guess. */
+export function suspectFor(resource: Resource, suspects: readonly Suspect[]): Suspect | undefined {
+  const tied = suspects.find(({ resources }) => resources.includes(resource));
+  const other = isMemory(resource) ? suspects.find(({ ignored }) => !ignored) : undefined;
+  return tied ?? (other && { ...other, confidence: 'low' });
+}
+
+export function suspectEvidence(suspect: Suspect): Evidence {
+  const { holder, site, confidence } = suspect;
+  const file = holder?.file ?? site?.file;
+  const line = holder ? holder.line : site?.line;
+  const owner = holder ? holder.package : site?.package;
+  return {
+    suspectId: suspect.id,
+    suspect: suspect.summary,
+    ...(confidence && { confidence }),
+    ...(holder && { holder: holder.path }),
+    ...(file && { file }),
+    ...(line !== undefined && { line }),
+    ...(owner && { package: owner }),
+    nextStep: suspect.nextStep,
+  };
+}
+
+/** What grows most, known leak or not, or else what holds the most. */
+export function pressureCulprit(
+  suspects: readonly Suspect[],
+  [largest]: readonly LargestHolder[],
+): Culprit | undefined {
+  const [top] = suspects;
+  const suspect = suspects.find(({ ignored, score }) => ignored && score > (top?.score ?? 0)) ?? top;
+  if (suspect) return { sentence: nameSuspect(suspect), evidence: suspectEvidence(suspect) };
+  return (
+    largest && {
+      sentence: `No holder is seen to grow. The largest: ${largest.summary}.`,
+      evidence: { largestHolderId: largest.id, largestHolder: largest.summary },
+    }
+  );
+}

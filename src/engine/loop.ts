@@ -1,0 +1,143 @@
+// What a running guardian does, and when. Each interval it samples, judges, searches and tells. When the detector or
+// an on-demand search asks for it, it also makes checks between the intervals: a cheap reading, and the same steps.
+import type { ActiveAlerts } from '../detect/active-alerts';
+import type { MemoryDetector } from '../detect/memory-detector';
+import type { InvestigationController } from '../investigate/controller';
+import type { CollectionRequester } from '../measure/gc/collection-requester';
+import type { LiveHeap } from '../measure/gc/watcher';
+import { readMemory } from '../measure/reading';
+import type { SampleReader } from '../measure/sample-reader';
+import type { Condition } from '../model/alerts';
+import type { Report } from '../model/report';
+import type { Profiling } from '../profilers/profiling';
+import type { Services } from './services';
+
+/** The parts that the loop drives. */
+export interface LoopParts {
+  services: Services;
+  reader: SampleReader;
+  detector: MemoryDetector;
+  alerts: ActiveAlerts;
+  investigation: InvestigationController;
+  profiling: Profiling;
+  collections: CollectionRequester;
+  /** The conditions of the profilers' records. */
+  recordConditions(): Condition[];
+}
+
+/** Runs from construction until `stop`. */
+export class Loop {
+  private readonly intervalTimer: NodeJS.Timeout;
+  private checkTimer: NodeJS.Timeout | undefined;
+  private investigatedMs: number;
+  private stopped = false;
+
+  constructor(private readonly parts: LoopParts) {
+    const { services } = parts;
+    this.investigatedMs = services.overhead().busyMs.investigate;
+    const endInterval = () => services.timed('watch', 'interval', () => this.endInterval());
+    this.intervalTimer = setInterval(endInterval, services.config.intervalMs).unref();
+  }
+
+  stop(): void {
+    this.stopped = true;
+    clearInterval(this.intervalTimer);
+    clearTimeout(this.checkTimer);
+    this.parts.reader.stop();
+  }
+
+  /** Reads, searches and tells now, between two intervals. */
+  readonly check = (): void => {
+    this.parts.services.timed('watch', 'check', () => {
+      this.search();
+      if (!this.stopped && this.updateAlerts()) this.publish(true);
+    });
+  };
+
+  /** A fast leak can go from calm to dead between two checks, so each collection is a chance to say so. */
+  afterCollection(heap: LiveHeap): void {
+    const { services, detector, alerts } = this.parts;
+    if (!detector.raisesPressure(heap, services.config.thresholds, alerts.firing)) return;
+    detector.refresh({ ...readMemory(), ...heap });
+    this.updateAlerts();
+    this.search();
+    this.updateAlerts();
+    this.publish(true);
+  }
+
+  private endInterval(): void {
+    const { services, reader, detector, alerts, investigation, profiling } = this.parts;
+    const { thresholds } = services.config;
+    const investigatedMs = services.overhead().busyMs.investigate - this.investigatedMs;
+    this.investigatedMs += investigatedMs;
+    const investigating = investigation.status().state === 'running';
+    const sample = { ...reader.take(), investigating, investigatedMs };
+    detector.add(sample, thresholds);
+    services.gcBudget.backToBack = detector.gcRunsBackToBack(thresholds);
+    services.timed('profile', 'profiling', () =>
+      profiling.update({
+        timestamp: sample.timestamp,
+        warmingUp: detector.warmingUp,
+        alertFiring: alerts.alerts().length > 0,
+        traffic: sample,
+      }),
+    );
+    // A watched getter is the application's code, and may have switched the guardian off.
+    if (this.stopped) return;
+    this.search();
+    const reason = detector.wantsCollection();
+    if (reason)
+      services.timed('collect', 'collect', () =>
+        this.parts.collections.request(reason, sample.heapFloorBytes),
+      );
+    this.updateAlerts();
+    this.publish(false);
+  }
+
+  /** Gives the search its turn, and schedules the next check. */
+  private search(): void {
+    if (this.stopped) return;
+    const { services, detector, alerts, investigation, profiling } = this.parts;
+    const { intervalMs } = services.config;
+    const checkIntervalMs = Math.min(intervalMs, investigation.checkIntervalMs ?? intervalMs);
+    clearTimeout(this.checkTimer);
+    if (checkIntervalMs < intervalMs) this.checkTimer = setTimeout(this.check, checkIntervalMs).unref();
+    services.timed('investigate', 'investigation', () =>
+      investigation.update({
+        timestamp: Date.now(),
+        checkIntervalMs,
+        heapUsedBytes: detector.sample.heapUsedBytes,
+        floors: detector.floors,
+        severity: alerts.worstOf('leak', 'pressure'),
+        underPressure: alerts.worstOf('pressure') !== undefined,
+        urgent: false,
+        watched: profiling.growing(),
+      }),
+    );
+  }
+
+  /** Returns whether any alert has changed. */
+  private updateAlerts(): boolean {
+    if (this.stopped) return false;
+    const { services, detector, alerts, investigation } = this.parts;
+    const conditions = [
+      ...detector.conditions(services.config.thresholds, investigation.news(), alerts.firing),
+      // Whatever fails in a feature, the alerts about memory itself must get out.
+      ...(services.attempt('profiling', () => this.parts.recordConditions()) ?? []),
+    ];
+    const events = alerts.update(conditions, Date.now());
+    services.gcBudget.alerting = alerts.worstOf('leak', 'pressure') !== undefined;
+    for (const event of events) services.emit('alert', event);
+    return events.length > 0;
+  }
+
+  private publish(urgent: boolean): void {
+    // An alert's listener may have switched the guardian off.
+    if (this.stopped) return;
+    const { services } = this.parts;
+    let report: Report | undefined;
+    services.timed('output', 'outputs', () =>
+      services.emit('interval', { report: () => (report ??= services.getReport()), urgent }),
+    );
+  }
+}

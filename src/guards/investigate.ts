@@ -1,0 +1,147 @@
+// The on-demand search, as a guarded action: one at a time, for a bounded time, and recorded like the others.
+import type { InvestigationController } from '../investigate/controller';
+import { describeError, formatDuration } from '../model/format';
+import type { Feature } from '../model/feature';
+import type { GuardResult } from '../model/guards';
+import type { Report, Unjudged } from '../model/report';
+import type { InvestigationStatus, LargestHolder, Suspect } from '../model/suspects';
+import { milliseconds } from '../options/fields';
+import { resolveSection } from '../options/resolve';
+import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
+import { wait } from './wait';
+
+/** How an on-demand search ended. */
+interface SearchResult {
+  outcome: Outcome;
+  /** What grew meanwhile. Absent if it did not run. */
+  suspects?: Suspect[];
+  /** The state of the search at its end. */
+  status?: InvestigationStatus;
+  /** What keeps "nothing grew" from meaning that nothing did. */
+  unjudged: Unjudged[];
+}
+
+export interface SearchHost {
+  investigation: Pick<InvestigationController, 'demand' | 'status' | 'largestHolders'>;
+  /** Makes a check now, and schedules the next as the search needs it. */
+  check(): void;
+  /** Records the attempt, as for the other actions. */
+  announce(outcome: Outcome): GuardResult;
+  getReport(): Report;
+}
+
+/** A search that ran for less than this share of its time has too few counts to rule growth out. */
+const MIN_SHARE_OF_DURATION = 0.5;
+
+function describe(
+  seconds: number,
+  [suspect]: Suspect[],
+  [largest]: LargestHolder[],
+  complete: boolean,
+): string {
+  const time = formatDuration(seconds);
+  if (suspect) return `In ${time}, ${suspect.summary}.`;
+  const nothing = complete
+    ? `No holder was seen to grow in ${time}.`
+    : `The search did not cover the application in ${time}, and saw no holder grow. Search for longer.`;
+  return largest ? `${nothing} The largest: ${largest.summary}.` : nothing;
+}
+
+const notSearched = (message: string): Unjudged => ({ reason: 'not-searched', message });
+const without = (outcome: Outcome): SearchResult => ({ outcome, unjudged: [notSearched(outcome.message)] });
+
+/** What `investigate()` accepts, beside a signal. */
+export const investigateRequest = { durationMs: milliseconds(30_000, 1000, 600_000) };
+
+function checkRequest(request: unknown): { durationMs: number; signal: AbortSignal | undefined } {
+  if (typeof request !== 'object' || request === null || !('signal' in request))
+    return { ...resolveSection(investigateRequest, request), signal: undefined };
+  const { signal, ...rest } = request;
+  // Not `instanceof`: under Jest the caller's class can be another realm's.
+  if (signal !== undefined && typeof (signal as AbortSignal | null)?.addEventListener !== 'function')
+    throw new TypeError('heap-guardian: option "signal" must be an AbortSignal.');
+  return { ...resolveSection(investigateRequest, rest), signal: signal as AbortSignal | undefined };
+}
+
+/** The report, as the answer to a search. An alert is the more pressing news, so it keeps the verdict. */
+function answer(report: Report, onDemand: GuardResult, { suspects, status, unjudged }: SearchResult): Report {
+  const { detection, analysis } = report;
+  return {
+    ...report,
+    verdict: analysis.alerts.length > 0 ? report.verdict : onDemand.message,
+    detection:
+      unjudged.length > 0
+        ? { ...detection, unjudged: [...(detection.unjudged ?? []), ...unjudged] }
+        : detection,
+    investigation: status ?? report.investigation,
+    analysis: { ...analysis, suspects: suspects ?? analysis.suspects },
+    onDemand,
+  };
+}
+
+/** Runs on-demand searches. */
+export class SearchGuard implements Feature {
+  private stopping: AbortController | undefined;
+
+  constructor(private readonly host: SearchHost) {}
+
+  /** Rejects only for a bad argument. The report is the caller's own copy. */
+  async investigate(request: unknown): Promise<Report> {
+    const { durationMs, signal } = checkRequest(request);
+    const result = await this.search(durationMs, signal).catch((error: unknown) =>
+      without({ status: 'failed', message: describeError(error) }),
+    );
+    const onDemand = this.host.announce(result.outcome);
+    return structuredClone(answer(this.host.getReport(), onDemand, result));
+  }
+
+  private async search(durationMs: number, signal?: AbortSignal): Promise<SearchResult> {
+    const obstacle = this.obstacle();
+    if (obstacle) return without(obstacle);
+    const { host } = this;
+    const stopping = (this.stopping = new AbortController());
+    const [before, startMs] = [memoryFigures(), performance.now()];
+    const demand = host.investigation.demand(durationMs);
+    const endEarly = () => stopping.abort();
+    try {
+      signal?.addEventListener('abort', endEarly);
+      host.check();
+      if (!signal?.aborted) await wait(durationMs, stopping.signal);
+      if (this.stopping !== stopping)
+        return without({ status: 'failed', message: 'The guardian was stopped before the search ended.' });
+      host.check();
+      const tookMs = performance.now() - startMs;
+      const [suspects, status] = [demand.suspects(), host.investigation.status()];
+      const complete = demand.thorough() && tookMs >= MIN_SHARE_OF_DURATION * durationMs;
+      const message = describe(tookMs / 1000, suspects, host.investigation.largestHolders(), complete);
+      const gaps = [
+        ...(complete ? [] : ['The search ended before it had covered the application’s state.']),
+        ...(status.state === 'unavailable' && status.reason ? [status.reason] : []),
+      ];
+      return {
+        outcome: { status: 'done', message, durationMs: tookMs, before, after: memoryFigures() },
+        suspects,
+        status,
+        unjudged: gaps.map(notSearched),
+      };
+    } finally {
+      signal?.removeEventListener('abort', endEarly);
+      demand.end();
+      if (this.stopping === stopping) this.stopping = undefined;
+    }
+  }
+
+  start(): void {}
+
+  /** Abandons the search that is running. */
+  stop(): void {
+    this.stopping?.abort();
+    this.stopping = undefined;
+  }
+
+  private obstacle(): Skip | undefined {
+    const { state, reason } = this.host.investigation.status();
+    if (state === 'off') return skip('disabled', `No search was made. ${reason}`);
+    return this.stopping && skip('busy', 'Another search is running. Try again when it has ended.');
+  }
+}

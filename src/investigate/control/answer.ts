@@ -1,0 +1,63 @@
+// Whether the suspects are an answer, and which of two answers to show.
+import { sum } from '../../model/statistics';
+import { isWeak, type Suspect } from '../../model/suspects';
+import { floorOf, isMemory, type FloorTrend } from '../../model/trends';
+import { MAJOR_SHARE } from '../rank/rank';
+
+/** Suspects that explain this much of the growth are an answer. Sizes are estimates, so it is not more. */
+const EXPLAINED_SHARE = 0.5;
+
+/** A real rise is more memory than a walk can have taken, or this many handles. */
+const REAL_RISE = { bytes: 4_000_000, handles: 10 };
+
+const shareOf = (suspect: Suspect | undefined) => Number(suspect?.evidence.shareOfGrowth);
+
+/** Whether the heap, or a floor that leaks, has risen by more than the search itself can account for. */
+export function hasRisen(before: readonly FloorTrend[], floors: readonly FloorTrend[]): boolean {
+  return floors.some(
+    ({ resource, floor, state }) =>
+      (resource === 'heap' || state === 'leaking') &&
+      floor - floorOf(before, resource) > REAL_RISE[isMemory(resource) ? 'bytes' : 'handles'],
+  );
+}
+
+/** No variable need hold a descriptor or a thread, so for them the code that opens them is a name too. */
+function hasName({ holder, resources }: Suspect): boolean {
+  if (holder) return holder.type !== 'watched' && !isWeak(holder);
+  return resources.some((resource) => resource === 'descriptors' || resource === 'threads');
+}
+
+/** Each leaking floor has a suspect with a name, and together they account for the growth. */
+export function isExplained(suspects: readonly Suspect[], floors: readonly FloorTrend[]): boolean {
+  const named = suspects.filter(hasName);
+  const leaking = floors.filter(({ state, resource }) => state === 'leaking' && resource !== 'native');
+  return (
+    sum(named.map(shareOf)) >= EXPLAINED_SHARE &&
+    leaking.every(({ resource }) => named.some(({ resources }) => resources.includes(resource)))
+  );
+}
+
+const isConvincing = (suspects: readonly Suspect[]) =>
+  suspects.some((suspect) => shareOf(suspect) >= MAJOR_SHARE);
+
+/** A holder stops growing as soon as traffic pauses. Its sites are read seldom, and are then left on their own. */
+function losesHolder([before]: readonly Suspect[], [after]: readonly Suspect[]): boolean {
+  return Boolean(before?.holder && before.site && !after?.holder) && shareOf(before) >= EXPLAINED_SHARE;
+}
+
+/** The suspects that are shown. An alert outlasts the growth, so a good answer stands until there is another. */
+export class StandingAnswer {
+  suspects: Suspect[] = [];
+  private floorsWhenRanked: readonly FloorTrend[] = [];
+
+  offer(ranked: Suspect[], floors: readonly FloorTrend[]): void {
+    const trafficPaused = losesHolder(this.suspects, ranked) && !hasRisen(this.floorsWhenRanked, floors);
+    if (isConvincing(this.suspects) && (!isConvincing(ranked) || trafficPaused)) return;
+    this.suspects = ranked;
+    this.floorsWhenRanked = floors;
+  }
+
+  clear(): void {
+    this.suspects = [];
+  }
+}
