@@ -7,6 +7,7 @@ import { Backoff, callsForAction, EarlyPair, type Situation } from './triggers';
 /** The second of a pair is taken at once when a heap this much larger would no longer be allowed one. */
 const ROOM_IS_SHORT_FACTOR = 1.25;
 
+/** What the automation can do. */
 export interface Actions {
   gc(): Outcome;
   snapshot(trigger: GuardTrigger, pace: RateLimit): Outcome;
@@ -14,6 +15,7 @@ export interface Actions {
   announce(action: GuardAction, trigger: GuardTrigger, outcome: Outcome): void;
 }
 
+/** Whether the user opted into any action that follows an alert. */
 export function isAutomated({ gc, snapshot }: Config): boolean {
   return gc.auto.enabled || snapshot.auto.enabled || snapshot.early.enabled;
 }
@@ -28,13 +30,13 @@ export class Automation {
     private readonly clock: () => number,
   ) {}
 
-  /** `wholeInterval` is false for news of pressure between two intervals. */
+  /** `wholeInterval` is false for an alert that changed between two intervals. */
   act(situation: Situation, config: Config, wholeInterval: boolean): void {
     const { gc, snapshot } = config;
     const { actions } = this;
     const attempt = (name: keyof Automation['backoffs'], work: (() => Outcome) | false) => {
       const backoff = this.backoffs[name];
-      if (!work) backoff.calm();
+      if (!work) backoff.reset();
       if (!work || !backoff.ready(this.clock())) return undefined;
       const outcome = work();
       if (backoff.note(outcome, this.clock(), config.intervalMs))

@@ -77,7 +77,7 @@ class GuardController implements Guards {
   private pending: { timer: NodeJS.Timeout; situation: Situation; wholeInterval: boolean } | undefined;
 
   constructor(private readonly context: GuardHost) {
-    this.collector = new GcGuard((error) => context.fail('guards', error));
+    this.collector = new GcGuard(context.gcBudget, (error) => context.fail('guards', error));
     this.snapshots = new SnapshotGuard({
       promisedBytes: () => this.diffs.promisedBytes,
       disturbed: () => this.disturbed(),
@@ -105,8 +105,9 @@ class GuardController implements Guards {
       const { config, running } = context;
       if (!running) return;
       if (config.snapshot.nearHeapLimit) this.keepLastResort(report().memory.heapPressure);
-      if (isAutomated(config))
-        this.actSoon({ alerts: report().analysis.alerts, memory: report().memory }, !urgent);
+      if (!isAutomated(config)) return;
+      const { analysis, memory } = report();
+      this.actSoon({ alerts: analysis.alerts, memory, gcBackToBack: context.gcBudget.backToBack }, !urgent);
     });
   }
 
@@ -209,7 +210,7 @@ class GuardController implements Guards {
 
   private collect(trigger: GuardTrigger, force: boolean): Outcome {
     return this.tryPausing(() =>
-      this.collector.collect(trigger, force, this.context.config.gc, () => this.store.folder),
+      this.collector.collect(trigger, force, this.context.config, () => this.store.folder),
     );
   }
 

@@ -6,6 +6,7 @@ import { collectConcurrently } from '../measure/gc/concurrent-collection';
 import { instance } from '../measure/process/instance';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
 import { checkMinHeap, checkRateLimit, HOUR_MS, type Turn } from './rate-limit';
+import { checkPause } from './room';
 import type { Folder } from './store/folder';
 import { Ledger } from './store/ledger';
 import { wait } from './wait';
@@ -29,9 +30,13 @@ export class GcGuard {
   private turns: Turn[] = [];
 
   /** `onError` hears of a folder that cannot be written, which is no reason to leave garbage uncollected. */
-  constructor(private readonly onError: (error: unknown) => void) {}
+  constructor(
+    private readonly budget: GcBudget,
+    private readonly onError: (error: unknown) => void,
+  ) {}
 
-  collect(trigger: GuardTrigger, force: boolean, options: GcOptions, folder: () => Folder): Outcome {
+  collect(trigger: GuardTrigger, force: boolean, config: Config, folder: () => Folder): Outcome {
+    const { gc: options, forcedGc } = config;
     const { gc } = globalThis;
     if (typeof gc !== 'function')
       return skip('no-expose-gc', 'Start Node with --expose-gc to allow a forced garbage collection.');
@@ -40,6 +45,7 @@ export class GcGuard {
     const obstacle =
       !force &&
       (checkMinHeap(before.heapUsedBytes, options.minHeapBytes, 'gc') ??
+        checkPause(this.budget.blockingPauseMs(before.heapUsedBytes), forcedGc.maxPauseMs, 'forcedGc') ??
         (trigger === 'manual'
           ? checkRateLimit(this.turns, options, startedAt, 'gc')
           : this.claimAutomatic(options.auto, startedAt, folder)));
@@ -53,6 +59,7 @@ export class GcGuard {
     );
     this.turns = [...counted, { trigger, startedAt, endedAt: Date.now() }];
     const after = memoryFigures();
+    this.budget.chargeBlocking(durationMs, after.heapUsedBytes);
     const freed = formatBytes(Math.max(0, before.heapUsedBytes - after.heapUsedBytes));
     const message = `Collected ${freed} in ${Math.round(durationMs)} ms. The heap holds ${formatBytes(after.heapUsedBytes)}.`;
     return { status: 'done', message, durationMs, before, after };

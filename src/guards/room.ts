@@ -71,10 +71,11 @@ export function checkDisk(sizeBytes: number, { freeBytes }: Disk, limits: Limits
   );
 }
 
-function checkPause(pauseMs: number, { maxPauseMs }: Limits): Skip | undefined {
+/** `section` is the group of options that holds the limit. */
+export function checkPause(pauseMs: number, maxPauseMs: number, section: 'snapshot' | 'forcedGc'): Skip | undefined {
   if (pauseMs <= maxPauseMs) return undefined;
   const cause = `It may stop the process for ${(pauseMs / 1000).toFixed(1)} s, and the limit is ${maxPauseMs} ms.`;
-  const remedy = `Take the process out of rotation and use force, or raise snapshot.maxPauseMs to ${pauseMs}.`;
+  const remedy = `Take the process out of rotation and use force, or raise ${section}.maxPauseMs to ${Math.ceil(pauseMs)}.`;
   return skip('pause', `${cause} ${remedy}`);
 }
 
@@ -83,7 +84,7 @@ export function checkRoom(cost: SnapshotCost, room: Room, limits: Limits): Skip 
   const obstacles = [
     checkMemory(cost.memoryBytes + (room.disk.inMemory ? cost.sizeBytes : 0), room),
     checkDisk(cost.sizeBytes, room.disk, limits),
-    checkPause(cost.pauseMs, limits),
+    checkPause(cost.pauseMs, limits.maxPauseMs, 'snapshot'),
   ].filter((obstacle) => obstacle !== undefined);
   return obstacles[0] && { ...obstacles[0], message: obstacles.map(({ message }) => message).join(' ') };
 }

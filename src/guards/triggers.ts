@@ -11,52 +11,66 @@ const MIN_GAP_INTERVALS = 3;
 /** The leaks whose objects a heap snapshot shows. */
 const VISIBLE_LEAKS = ['heap', 'external'];
 
+/** What automatic actions are decided on. */
 export interface Situation {
-  alerts: readonly Pick<Alert, 'id' | 'kind' | 'severity'>[];
+  alerts: readonly (Pick<Alert, 'id' | 'kind' | 'severity'> & Partial<Pick<Alert, 'evidence'>>)[];
   memory: Pick<MemoryReport, 'heapPressure' | 'containerPressure' | 'floors'>;
+  /** Major collections run back to back near the ceiling. */
+  gcBackToBack: boolean;
 }
 
+/** How near the process is to its death, from 0 to 1. */
+function pressureOf({ alerts, memory, gcBackToBack }: Situation): number {
+  // V8 ends such a process well below its ceiling.
+  if (gcBackToBack) return 1;
+  // In a fast leak the alert goes by an estimate, which is ahead of the floor.
+  const estimate = Number(alerts.find(({ id }) => id === 'pressure:heap')?.evidence?.ratio ?? 0);
+  return Math.max(memory.heapPressure, memory.containerPressure ?? 0, estimate);
+}
+
+/** Whether a leak or pressure alert meets the conditions of an automatic action. */
 export function callsForAction(
-  { alerts, memory }: Situation,
+  situation: Situation,
   { severity, minPressure }: { severity: Severity; minPressure: number },
 ): boolean {
-  const alerted = alerts.some(
+  const alerted = situation.alerts.some(
     (alert) =>
       (alert.kind === 'leak' || alert.kind === 'pressure') &&
       SEVERITIES.indexOf(alert.severity) >= SEVERITIES.indexOf(severity),
   );
-  return alerted && Math.max(memory.heapPressure, memory.containerPressure ?? 0) >= minPressure;
+  return alerted && pressureOf(situation) >= minPressure;
 }
 
-/** Keeps a trigger that holds for hours from trying, and from telling the same news, at every interval. */
+/** Keeps a trigger that holds for hours from trying, and from reporting the same skip, at every interval. */
 export class Backoff {
   private notBefore = 0;
-  private lastNews: string | undefined;
+  private lastSkipReason: string | undefined;
 
   ready(nowMs: number): boolean {
     return nowMs >= this.notBefore;
   }
 
-  /** Returns whether the outcome is news: anything but the same skip again. */
+  /** Returns whether the outcome is worth reporting: anything but the same skip again. */
   note(outcome: Outcome, nowMs: number, intervalMs: number): boolean {
     const skipped = outcome.status === 'skipped' ? outcome : undefined;
     const failedMs = outcome.status === 'failed' ? INTERVALS_AFTER_FAILURE * intervalMs : 0;
     this.notBefore = nowMs + (skipped?.retryInMs ?? failedMs);
-    const repeated = skipped !== undefined && skipped.reason === this.lastNews;
-    this.lastNews = skipped?.reason;
+    const repeated = skipped !== undefined && skipped.reason === this.lastSkipReason;
+    this.lastSkipReason = skipped?.reason;
     return !repeated;
   }
 
-  /** The trigger has ceased to hold, so the next skip is news again. */
-  calm(): void {
-    this.lastNews = undefined;
+  /** The trigger has ceased to hold, so the next skip is reported again. */
+  reset(): void {
+    this.lastSkipReason = undefined;
   }
 }
 
+/** When the second snapshot of the early pair is due. */
 export interface PairRules {
   gapIntervals: number;
   minGrowthBytes: number;
-  /** Whether a snapshot will soon be too dear. */
+  /** Whether a snapshot will soon be too expensive. */
   roomIsShort(): boolean;
 }
 

@@ -6,7 +6,7 @@ const automaticOptions = {
   enabled: flag(false),
   /** The least severity of the alert. */
   severity: oneOf('critical', SEVERITIES),
-  /** The least pressure: the heap's floor over its ceiling or the container's working set over its limit, whichever is higher. */
+  /** The least pressure: the heap's floor over its ceiling or the container's unreclaimable memory over its limit, whichever is higher. Collections that run back to back near the ceiling meet any value. */
   minPressure: ratio(0.85),
   /** The least time from one to the next automatic one. It survives a restart. */
   cooldownMs: milliseconds(300_000),

@@ -11,6 +11,9 @@ import { ObserverPause, POLL_MS } from './observer-pause';
 /** We hear of a collection only when the event loop turns. More scavenges since then, and garbage is back. */
 const MAX_SCAVENGES_AFTER_MAJOR = 2;
 
+/** A single late reading may be mostly garbage, so it raises the floor to at most this share of the ceiling. */
+const MAX_UNCONFIRMED_SHARE = 0.5;
+
 /** After this many intervals with no collection at all, a leak could be hiding in the young generation. */
 const INTERVALS_BEFORE_YOUNG_COUNTS = 10;
 
@@ -167,8 +170,13 @@ export class GcWatcher {
     // A late reading holds garbage, which would pass for survivors.
     if (late) this.estimator.forget();
     else this.estimator.collected(beforeBytes, this.heap.oldBytes, performance.now());
+    if (late && earlierLateBytes === undefined) {
+      // It is no point of a trend, but after a large load it is nearer the truth than the floor from before.
+      const unconfirmedBytes = Math.min(this.heap.oldBytes, MAX_UNCONFIRMED_SHARE * this.bounds.ceilingBytes);
+      this.floorBytes = Math.max(this.floorBytes, unconfirmedBytes);
+      return;
+    }
     // A process that always blocks for long has only late readings. The lower of two must do for it.
-    if (late && earlierLateBytes === undefined) return;
     this.floorBytes = Math.min(this.heap.oldBytes, (late && earlierLateBytes) || Infinity);
 
     const { lows } = this.interval;

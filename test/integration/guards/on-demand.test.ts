@@ -34,6 +34,19 @@ test('gc() frees garbage, obeys its conditions unless forced, and tells each att
   expect(events.map((event) => event['guard.status'])).toEqual(['done', 'skipped', 'done', 'skipped']);
 });
 
+test('gc() keeps to forcedGc.maxPauseMs unless forced, and its pause counts as ours', async () => {
+  const [refused, forced, overhead] = await run(
+    { intervalMs: 60_000, forcedGc: { maxPauseMs: 1 } },
+    `say(await guardian.gc());
+     say(await guardian.gc({ force: true }));
+     say(guardian.getReport().overhead);`,
+    { nodeArgs: ['--expose-gc'] },
+  );
+  expect(refused).toMatchObject({ reason: 'pause', message: expect.stringContaining('forcedGc.maxPauseMs') });
+  expect(overhead.forcedGcCount).toBe(1);
+  expect(overhead.longestPauseMs).toBeGreaterThanOrEqual(forced.durationMs);
+});
+
 test('a bad request is rejected by name, and a bad folder is a failed result', async () => {
   const said = await run(
     { snapshot: { directory: 'app.js/files' } },

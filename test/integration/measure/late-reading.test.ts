@@ -1,0 +1,14 @@
+import { run } from '../guards/support';
+
+test('after a large load in one turn of the event loop, the floor is not the one from before it', async () => {
+  const [{ heapFloorBytes, heapUsedBytes }] = await run(
+    { forcedGc: { budgetRatio: 0 } },
+    `leak(8000);
+     gc();
+     for (let count = 0; count < 5; count++) gc({ type: 'minor' });
+     await until(() => guardian.getReport().detection.intervals >= 2);
+     say(guardian.getReport().memory);`,
+    { nodeArgs: ['--expose-gc'] },
+  );
+  expect(heapFloorBytes / heapUsedBytes).toBeGreaterThan(0.8);
+});
