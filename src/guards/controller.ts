@@ -107,7 +107,7 @@ class GuardController implements Guards {
       if (config.snapshot.nearHeapLimit) this.keepLastResort(report().memory.heapPressure);
       if (!isAutomated(config)) return;
       const { analysis, memory } = report();
-      this.actSoon({ alerts: analysis.alerts, memory, gcBackToBack: context.gcBudget.backToBack }, !urgent);
+      this.actSoon({ alerts: analysis.alerts, memory }, !urgent);
     });
   }
 
@@ -152,7 +152,14 @@ class GuardController implements Guards {
     const record = async () => {
       const pauseMs = context.gcBudget.blockingPauseMs(process.memoryUsage().heapUsed);
       const pauseTooLong = pauseMs > context.config.forcedGc.maxPauseMs;
-      return this.profiles.record({ ...order, pauseTooLong }, this.store, context.config.snapshot);
+      const { sourceMapDirs } = context.config.investigation;
+      const task = {
+        ...order,
+        pauseTooLong,
+        sourceMapDirs,
+        paused: (ms: number) => context.spend('collect', ms),
+      };
+      return this.profiles.record(task, this.store, context.config.snapshot);
     };
     const outcome = this.checkRunning() ?? (await record().catch(failure));
     if (outcome.status !== 'skipped') this.disturbed();

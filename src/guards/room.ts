@@ -72,7 +72,11 @@ export function checkDisk(sizeBytes: number, { freeBytes }: Disk, limits: Limits
 }
 
 /** `section` is the group of options that holds the limit. */
-export function checkPause(pauseMs: number, maxPauseMs: number, section: 'snapshot' | 'forcedGc'): Skip | undefined {
+export function checkPause(
+  pauseMs: number,
+  maxPauseMs: number,
+  section: 'snapshot' | 'forcedGc',
+): Skip | undefined {
   if (pauseMs <= maxPauseMs) return undefined;
   const cause = `It may stop the process for ${(pauseMs / 1000).toFixed(1)} s, and the limit is ${maxPauseMs} ms.`;
   const remedy = `Take the process out of rotation and use force, or raise ${section}.maxPauseMs to ${Math.ceil(pauseMs)}.`;

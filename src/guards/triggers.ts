@@ -15,17 +15,15 @@ const VISIBLE_LEAKS = ['heap', 'external'];
 export interface Situation {
   alerts: readonly (Pick<Alert, 'id' | 'kind' | 'severity'> & Partial<Pick<Alert, 'evidence'>>)[];
   memory: Pick<MemoryReport, 'heapPressure' | 'containerPressure' | 'floors'>;
-  /** Major collections run back to back near the ceiling. */
-  gcBackToBack: boolean;
 }
 
 /** How near the process is to its death, from 0 to 1. */
-function pressureOf({ alerts, memory, gcBackToBack }: Situation): number {
-  // V8 ends such a process well below its ceiling.
-  if (gcBackToBack) return 1;
+function pressureOf({ alerts, memory }: Situation): number {
+  const heap = alerts.find(({ id }) => id === 'pressure:heap')?.evidence;
+  // When collections run back to back, V8 ends the process well below its ceiling.
+  if (heap?.backToBack) return 1;
   // In a fast leak the alert goes by an estimate, which is ahead of the floor.
-  const estimate = Number(alerts.find(({ id }) => id === 'pressure:heap')?.evidence?.ratio ?? 0);
-  return Math.max(memory.heapPressure, memory.containerPressure ?? 0, estimate);
+  return Math.max(memory.heapPressure, memory.containerPressure ?? 0, Number(heap?.ratio ?? 0));
 }
 
 /** Whether a leak or pressure alert meets the conditions of an automatic action. */

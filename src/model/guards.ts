@@ -65,6 +65,8 @@ export interface GuardRequest {
 }
 
 export interface ProfileRequest extends GuardRequest {
+  /** `devtools` unless given. `pprof` writes a gzipped `.pprof` file, with source-mapped names. */
+  format?: 'devtools' | 'pprof';
   /** `allocation` unless given. */
   kind?: 'allocation' | 'cpu';
   /** Ten seconds unless given, and at most ten minutes. */

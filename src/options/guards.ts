@@ -69,5 +69,6 @@ export const guardRequest = { force: flag(false) };
 export const profileRequest = {
   ...guardRequest,
   kind: oneOf('allocation', ['allocation', 'cpu']),
+  format: oneOf('devtools', ['devtools', 'pprof']),
   durationMs: milliseconds(10_000, 1, 600_000),
 };

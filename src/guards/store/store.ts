@@ -11,9 +11,15 @@ const EXTENSIONS: Record<StoredFile['kind'], string> = {
   'cpu-profile': 'cpuprofile',
 };
 
+/** A profile can also be in pprof's format. A kind that a later release wrote has no extension here. */
+function extensionsOf(kind: StoredFile['kind']): string[] {
+  if (!Object.hasOwn(EXTENSIONS, kind)) return [];
+  return kind === 'snapshot' ? [EXTENSIONS[kind]] : [EXTENSIONS[kind], 'pprof'];
+}
+
 /** A file's name, then what its metadata or its unfinished draft adds. */
 const OUR_NAME =
-  /^(guardian-\d{8}T\d{9}Z-[A-Za-z0-9-]+\.(?:heapsnapshot|heapprofile|cpuprofile))(\.json|\.partial)?$/;
+  /^(guardian-\d{8}T\d{9}Z-[A-Za-z0-9-]+\.(?:heapsnapshot|heapprofile|cpuprofile|pprof))(\.json|\.partial)?$/;
 
 /** A folder's time is coarse, so a listing taken this soon after a change may have missed the next. */
 const SETTLED_AFTER_MS = 2000;
@@ -64,11 +70,14 @@ export class Store {
       : undefined;
   }
 
-  draft({ kind, timestamp, instance, pid }: Omit<Description, 'memory' | 'trigger'>): Draft {
+  draft(
+    { kind, timestamp, instance, pid }: Omit<Description, 'memory' | 'trigger'>,
+    extension = EXTENSIONS[kind],
+  ): Draft {
     const time = new Date(timestamp).toISOString().replace(/[-:.]/g, '');
     // Containers that share a volume can have the same pid.
     const unique = Math.random().toString(36).slice(2, 6);
-    const name = `guardian-${time}-${safeName(`${instance}-${pid}-${unique}`)}.${EXTENSIONS[kind]}`;
+    const name = `guardian-${time}-${safeName(`${instance}-${pid}-${unique}`)}.${extension}`;
     const path = this.folder.pathOf(`${name}.partial`);
     const descriptor = openSync(path, 'wx', PRIVATE_FILE);
     try {
@@ -135,7 +144,7 @@ export class Store {
     const { kind, timestamp, trigger, pid, instance } = record as StoredFile;
     const { heapUsedBytes, externalBytes, rssBytes } = (record.memory ?? {}) as MemoryFigures;
     const valid =
-      name.endsWith(`.${EXTENSIONS[kind]}`) &&
+      extensionsOf(kind).some((extension) => name.endsWith(`.${extension}`)) &&
       [timestamp, pid, heapUsedBytes, externalBytes, rssBytes].every(Number.isFinite) &&
       [trigger, instance].every((text) => typeof text === 'string');
     const memory = { heapUsedBytes, externalBytes, rssBytes };

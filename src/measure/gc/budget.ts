@@ -15,6 +15,9 @@ export type GcPermit = 'granted' | 'wait' | 'too-long' | 'off';
 /** A process with no alert has done nothing to deserve a pause that users notice. */
 const MAX_PAUSE_BEFORE_ALERT_MS = 100;
 
+/** When the process may die within minutes, collections may overdraw their allowance by this much. */
+const URGENT_DEBT_MS = 3000;
+
 /** A blocking collection took about 200 ms on a 256 MB heap. The first one measured replaces this. */
 const ASSUMED_BLOCKING_MS_PER_BYTE = 200 / 256e6;
 
@@ -33,8 +36,6 @@ export class GcBudget {
   count = 0;
   /** Collections run back to back near the ceiling. One more could be the one at which V8 gives up. */
   backToBack = false;
-  /** The same as `backToBack`, which replaces it. */
-  storming = false;
   /** A leak or pressure alert is firing, so a pause may be as long as `maxPauseMs`. */
   alerting = false;
   /** Why the detector did not get the last collection that it wanted, if that could have harmed the process. */
@@ -78,6 +79,15 @@ export class GcBudget {
     return this.permit(this.concurrentPauseMs() <= pauseLimitMs, MAX_HEAP_SHARE.concurrent);
   }
 
+  /** The same when the process may die within minutes. Processor time then matters less, and a pause no less. */
+  permitUrgent(): GcPermit {
+    return this.permit(
+      this.concurrentPauseMs() <= this.pauseLimitMs,
+      MAX_HEAP_SHARE.concurrent,
+      URGENT_DEBT_MS,
+    );
+  }
+
   /** Whether a collection that stops the application may start. A caller with a pause limit of its own passes that. */
   permitBlocking(heapUsedBytes: number, pauseLimitMs = this.pauseLimitMs): GcPermit {
     return this.permit(this.blockingPauseMs(heapUsedBytes) <= pauseLimitMs, MAX_HEAP_SHARE.blocking);
@@ -113,11 +123,11 @@ export class GcBudget {
     return ours;
   }
 
-  private permit(pauseFits: boolean, maxHeapShare: number): GcPermit {
+  private permit(pauseFits: boolean, maxHeapShare: number, debtMs = 0): GcPermit {
     if (this.limits().budgetRatio === 0) return 'off';
     if (!pauseFits) return 'too-long';
     const { oldBytes, ceilingBytes } = this.readHeap();
-    const crowded = this.backToBack || this.storming || oldBytes > maxHeapShare * ceilingBytes;
-    return this.allowance.available() && !crowded ? 'granted' : 'wait';
+    const crowded = this.backToBack || oldBytes > maxHeapShare * ceilingBytes;
+    return this.allowance.available(debtMs) && !crowded ? 'granted' : 'wait';
   }
 }

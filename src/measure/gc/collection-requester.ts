@@ -47,7 +47,7 @@ export class CollectionRequester {
     const { gcBudget } = this.host;
     const sinceMs = performance.now() - this.lastStartMs;
     if (gcBudget.collecting && sinceMs < GIVE_UP_AFTER_MS) return;
-    const permit = gcBudget.permitConcurrent();
+    const permit = reason === 'urgent' ? gcBudget.permitUrgent() : gcBudget.permitConcurrent();
     gcBudget.skipped = permit === 'too-long' ? this.describeSkip() : undefined;
     if (permit !== 'granted' || !this.isDue(reason, sinceMs)) return;
     this.lastStartMs = performance.now();

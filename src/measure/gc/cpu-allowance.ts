@@ -11,13 +11,13 @@ export class CpuAllowance {
     private readonly clock: () => number,
   ) {}
 
-  /** Whether there is credit left. One collection may overdraw it. */
-  available(): boolean {
+  /** Whether there is credit left, or less debt than `debtMs`. One collection may overdraw that. */
+  available(debtMs = 0): boolean {
     const nowMs = this.clock();
     const earnedMs = (nowMs - (this.refilledAtMs ?? nowMs)) * this.coreShare();
     this.creditMs = Math.min(BURST_MS, this.creditMs + earnedMs);
     this.refilledAtMs = nowMs;
-    return this.creditMs > 0;
+    return this.creditMs > -debtMs;
   }
 
   /** Whether collections of this cost and spacing would use the allowance up within the next `count`. */

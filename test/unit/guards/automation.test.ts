@@ -3,7 +3,7 @@ import { skip } from '../../../src/guards/outcome';
 import { configOf } from './support';
 
 const alert = (id, severity = 'critical') => ({ id, kind: id.split(':')[0], severity });
-const state = (alerts, memory = {}) => ({ alerts, memory: { heapPressure: 0.9, floors: [], ...memory }, gcBackToBack: false });
+const state = (alerts, memory = {}) => ({ alerts, memory: { heapPressure: 0.9, floors: [], ...memory } });
 const leaking = (floor) =>
   state([alert('leak:heap', 'warning')], { heapPressure: 0.1, floors: [{ resource: 'heap', floor }] });
 
@@ -50,9 +50,21 @@ test.each([
     state([alert('leak:external')], { heapPressure: 0.1, containerPressure: 0.85 }),
     true,
   ],
-  ['collections that run back to back at 78%', { ...state([alert('pressure:heap')], { heapPressure: 0.78 }), gcBackToBack: true }, true],
-  ['an estimate that is ahead of the floor', state([{ ...alert('pressure:heap'), evidence: { ratio: 0.86 } }], { heapPressure: 0.6 }), true],
-  ['a critical threshold that is set low', state([{ ...alert('pressure:heap'), evidence: { ratio: 0.5 } }], { heapPressure: 0.5 }), false],
+  [
+    'collections that run back to back at 78%',
+    state([{ ...alert('pressure:heap'), evidence: { backToBack: true } }], { heapPressure: 0.78 }),
+    true,
+  ],
+  [
+    'an estimate that is ahead of the floor',
+    state([{ ...alert('pressure:heap'), evidence: { ratio: 0.86 } }], { heapPressure: 0.6 }),
+    true,
+  ],
+  [
+    'a critical threshold that is set low',
+    state([{ ...alert('pressure:heap'), evidence: { ratio: 0.5 } }], { heapPressure: 0.5 }),
+    false,
+  ],
   ['a warning', state([alert('pressure:heap', 'warning')]), false],
   ['a critical leak with room to spare', state([alert('leak:heap')], { heapPressure: 0.84 }), false],
   ['GC thrashing alone', state([alert('gc-thrashing')]), false],

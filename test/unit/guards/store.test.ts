@@ -24,9 +24,9 @@ const onDisk = (store) => fs.readdirSync(store.folder.path).sort();
 const FIXTURE = path.join(__dirname, 'fixtures/store-v1');
 
 let clock = 1e12;
-function draftIn(store, fields = {}) {
+function draftIn(store, fields = {}, extension?: string) {
   const description = { kind: 'snapshot', timestamp: clock++, pid: 1, instance: '', ...fields };
-  const draft = store.draft(description);
+  const draft = store.draft(description, extension);
   fs.writeFileSync(draft.path, '{"strings":[]}');
   const commit = (limits = {}) =>
     store.commit(draft, { ...description, trigger: 'manual', memory: MEMORY }, { ...options, ...limits });
@@ -34,6 +34,12 @@ function draftIn(store, fields = {}) {
 }
 
 describe('files', () => {
+  test('may be profiles in the format of pprof', () => {
+    const store = open();
+    const { name } = draftIn(store, { kind: 'cpu-profile' }, 'pprof').commit();
+    expect([namesIn(store), path.extname(store.pathOf(name)!)]).toEqual([[name], '.pprof']);
+  });
+
   test('appear only when whole, private and safely named', () => {
     const store = open();
     const draft = draftIn(store, { instance: '../worker 2\n' });

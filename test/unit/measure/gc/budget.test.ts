@@ -45,6 +45,16 @@ test('a pause may take 100 ms before an alert, and forcedGc.maxPauseMs after one
   expect(budget({ maxPauseMs: 30 }).gc.pauseLimitMs).toBe(30);
 });
 
+test('an urgent collection may overdraw the allowance by three seconds, and never the pause limit', () => {
+  const { gc, heap } = budget();
+  gc.charge(2000);
+  expect([gc.permitConcurrent(), gc.permitUrgent()]).toEqual(['wait', 'granted']);
+  gc.charge(3000);
+  expect(gc.permitUrgent()).toBe('wait');
+  heap.oldBytes = 150 * MB;
+  expect(gc.permitUrgent()).toBe('too-long');
+});
+
 test('a budget of zero allows none', () => {
   const { gc } = budget({ budgetRatio: 0 });
   expect([gc.permitConcurrent(), gc.permitBlocking(1)]).toEqual(['off', 'off']);
