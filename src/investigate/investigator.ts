@@ -125,6 +125,7 @@ export class Investigator {
     const { jobs, sites } = this;
     this.input = input;
     if (input.growing.includes('sockets')) this.origins ??= new SocketOrigins();
+    if (this.holders.wantsWalk) jobs.start('walk', () => this.holders.walk());
     jobs.start('follow', () => this.follow());
     // Asked now, before the detector's own collection of this check has used the budget up.
     const permit = this.host.gcBudget.permitBlocking(input.heapUsedBytes);
@@ -146,7 +147,7 @@ export class Investigator {
 
   /** Heaviest first. They are weighed only while `wantsLargest`. */
   largestHolders(): LargestHolder[] {
-    return [];
+    return this.holders.largest();
   }
 
   /** Ends the search. From now on it only counts the holders that it has named. */
@@ -177,8 +178,11 @@ export class Investigator {
     const { host, locator } = this;
     return new HolderFinder({
       locator,
+      roots: host.roots,
       conditions: () => ({
         confirmed: this.input?.confirmed ?? false,
+        unexplained: this.input?.unexplained ?? false,
+        wantsLargest: this.input?.wantsLargest ?? false,
         intervalMs: host.checkIntervalMs(),
         maxPauseMs: host.config.forcedGc.maxPauseMs,
         allowanceBytes: this.input?.allowanceBytes ?? 0,

@@ -8,7 +8,7 @@ import type { Deployment } from './deployment';
 import type { ContextScope, NodeRed, RuntimeNode } from './red';
 
 /** The keys of one scope in one store. */
-interface Shelf {
+interface ContextKeys {
   scope: ContextScope;
   /** Undefined for the global context. */
   flowId: string | undefined;
@@ -16,23 +16,23 @@ interface Shelf {
   /** What ends each key's watch. */
   stops: Map<string, () => void>;
   /** A sample of the keys that have no watch of their own, and how many there are. */
-  rest: { keys: string[]; count: number };
+  others: { keys: string[]; count: number };
   listAtMs: number;
 }
 
 /** Keys beyond this many in one scope are made by code, and are sized together. */
 const MAX_NAMED_KEYS = 100;
 
-/** The share of the watches that named keys may take. The others are for each scope's rest, and for `watch()`. */
+/** The share of the watches that named keys may take. What is left is for each scope's unnamed keys, and for `watch()`. */
 const WATCH_SHARE = 2 / 3;
 
 /** Enough to extrapolate from, and read in about a millisecond. */
-const REST_SAMPLE = 200;
+const OTHERS_SAMPLED = 200;
 
 /** Keys are listed in one pause, so a scope waits this many times as long before the next: 1% of a core. */
 const WAIT_PER_LISTING = 100;
 
-function read({ scope, store }: Shelf, key: string): unknown {
+function read({ scope, store }: ContextKeys, key: string): unknown {
   try {
     const value = scope.get(key, store);
     // A watch would wait for a promise, and so mark its rejection as handled.
@@ -43,7 +43,7 @@ function read({ scope, store }: Shelf, key: string): unknown {
   }
 }
 
-function list({ scope, store }: Shelf): string[] {
+function list({ scope, store }: ContextKeys): string[] {
   try {
     return scope.keys(store) ?? [];
   } catch {
@@ -54,7 +54,7 @@ function list({ scope, store }: Shelf): string[] {
 
 /** Keeps a watch on each key of the global context and of each flow's. */
 export class ContextProfiler {
-  private readonly shelves = new Map<string, Shelf>();
+  private readonly scopes = new Map<string, ContextKeys>();
 
   constructor(
     private readonly red: NodeRed,
@@ -65,19 +65,19 @@ export class ContextProfiler {
   /** A context can be reached only through a node. */
   meet(node: RuntimeNode): void {
     const { flow, global } = node.context?.() ?? {};
-    if (global) this.shelve(global, undefined);
-    if (flow && node.z) this.shelve(flow, node.z);
+    if (global) this.addScope(global, undefined);
+    if (flow && node.z) this.addScope(flow, node.z);
   }
 
   deployed(): void {
     const { flows } = this.deployment();
-    for (const [id, shelf] of this.shelves) {
-      const { flowId, stops } = shelf;
+    for (const [id, context] of this.scopes) {
+      const { flowId, stops } = context;
       // The flow of a node in a subflow is the subflow's instance, which is a node itself.
       if (flowId && !flows.has(flowId) && !this.red.nodes.getNode(flowId)) {
         stops.forEach((stop) => stop());
-        this.shelves.delete(id);
-      } else for (const key of stops.keys()) this.watch(shelf, key);
+        this.scopes.delete(id);
+      } else for (const key of stops.keys()) this.watch(context, key);
     }
     for (const nodeIds of flows.values()) {
       const running = nodeIds.find((id) => this.red.nodes.getNode(id));
@@ -89,87 +89,87 @@ export class ContextProfiler {
   /** Called once an interval: watches the keys that are new, and lets go of those that are gone. */
   update(): void {
     let room = Math.floor(this.profiling.context.config.profiling.maxRecords * WATCH_SHARE);
-    let shelvesLeft = this.shelves.size;
-    for (const shelf of this.shelves.values()) {
+    let scopesLeft = this.scopes.size;
+    for (const context of this.scopes.values()) {
       const startMs = performance.now();
-      if (startMs >= shelf.listAtMs) {
+      if (startMs >= context.listAtMs) {
         // Half of what is left stays for the scopes that follow.
-        this.relist(shelf, Math.min(MAX_NAMED_KEYS, Math.ceil(shelvesLeft > 1 ? room / 2 : room)));
-        shelf.listAtMs = startMs + (performance.now() - startMs) * WAIT_PER_LISTING;
+        this.relist(context, Math.min(MAX_NAMED_KEYS, Math.ceil(scopesLeft > 1 ? room / 2 : room)));
+        context.listAtMs = startMs + (performance.now() - startMs) * WAIT_PER_LISTING;
       }
-      room = Math.max(0, room - shelf.stops.size);
-      shelvesLeft--;
+      room = Math.max(0, room - context.stops.size);
+      scopesLeft--;
     }
   }
 
-  private shelve(scope: ContextScope, flowId: string | undefined): void {
+  private addScope(scope: ContextScope, flowId: string | undefined): void {
     // A store's entry may be an alias: `default: "memory"`.
     const stores = Object.entries(this.red.settings.contextStorage ?? {}).filter(
       ([, it]) => typeof it !== 'string',
     );
     for (const store of stores.length > 1 ? stores.map(([name]) => name) : [undefined]) {
       const id = `${flowId} ${store}`;
-      if (this.shelves.has(id)) continue;
-      this.shelves.set(id, {
+      if (this.scopes.has(id)) continue;
+      this.scopes.set(id, {
         scope,
         flowId,
         store,
         stops: new Map(),
-        rest: { keys: [], count: 0 },
+        others: { keys: [], count: 0 },
         listAtMs: 0,
       });
     }
   }
 
-  private relist(shelf: Shelf, room: number): void {
-    const keys = list(shelf);
-    const canGrow = (key: string) => Number(['object', 'string'].includes(typeof read(shelf, key)));
+  private relist(context: ContextKeys, room: number): void {
+    const keys = list(context);
+    const canGrow = (key: string) => Number(['object', 'string'].includes(typeof read(context, key)));
     const names = keys
       .slice(0, 10 * MAX_NAMED_KEYS)
-      .filter((key) => !isDataKey(key) || this.usersOf(shelf, key));
+      .filter((key) => !isDataKey(key) || this.usersOf(context, key));
     const ranked = names.map((key) => ({ key, rank: canGrow(key) })).sort((a, b) => b.rank - a.rank);
     const wanted = new Set(ranked.slice(0, room).map(({ key }) => key));
-    const rest = keys.filter((key) => !wanted.has(key));
-    const taken = Math.min(rest.length, REST_SAMPLE);
-    shelf.rest = {
-      keys: Array.from({ length: taken }, (_, index) => rest[spread(index, taken, rest.length)] ?? ''),
-      count: rest.length,
+    const others = keys.filter((key) => !wanted.has(key));
+    const taken = Math.min(others.length, OTHERS_SAMPLED);
+    context.others = {
+      keys: Array.from({ length: taken }, (_, index) => others[spread(index, taken, others.length)] ?? ''),
+      count: others.length,
     };
     if (taken > 0) wanted.add(DATA_KEY);
-    for (const [key, stop] of shelf.stops) {
+    for (const [key, stop] of context.stops) {
       if (wanted.has(key)) continue;
       stop();
-      shelf.stops.delete(key);
+      context.stops.delete(key);
     }
-    for (const key of wanted) if (!shelf.stops.has(key)) this.watch(shelf, key);
+    for (const key of wanted) if (!context.stops.has(key)) this.watch(context, key);
   }
 
   /** A key that is written out in a node is a name, whatever it looks like. */
-  private usersOf({ flowId }: Shelf, key: string): string | undefined {
+  private usersOf({ flowId }: ContextKeys, key: string): string | undefined {
     return this.deployment().usersOf(key, flowId);
   }
 
-  private watch(shelf: Shelf, key: string): void {
+  private watch(context: ContextKeys, key: string): void {
     const extrapolate = ({ bytes, estimated }: Measurement): Measurement => {
-      const { keys, count } = shelf.rest;
+      const { keys, count } = context.others;
       const whole = Math.round((bytes * count) / Math.max(1, keys.length));
       return { bytes: whole, entries: count, estimated: estimated || count > keys.length };
     };
-    const subject = this.subjectOf(shelf, key);
-    const readRest = () => shelf.rest.keys.flatMap((each) => [each, read(shelf, each)]);
-    shelf.stops.set(
+    const subject = this.subjectOf(context, key);
+    const readOthers = () => context.others.keys.flatMap((each) => [each, read(context, each)]);
+    context.stops.set(
       key,
       key === DATA_KEY
-        ? this.profiling.watchState(subject, readRest, { extrapolate })
-        : this.profiling.watchState(subject, () => read(shelf, key)),
+        ? this.profiling.watchState(subject, readOthers, { extrapolate })
+        : this.profiling.watchState(subject, () => read(context, key)),
     );
   }
 
-  private subjectOf(shelf: Shelf, key: string): Subject {
-    const { flowId, store } = shelf;
+  private subjectOf(context: ContextKeys, key: string): Subject {
+    const { flowId, store } = context;
     const scope = flowId ? 'flow' : 'global';
     const flow = flowId && this.deployment().flowName(flowId);
-    const usedBy = this.usersOf(shelf, key);
+    const usedBy = this.usersOf(context, key);
     return {
       kind: 'context',
       key: ['node-red', flowId ?? scope, store, key].filter(Boolean).join(':'),

@@ -31,8 +31,8 @@ interface Watch extends Pick<WatchOptions, 'extrapolate'> {
 /** No further watch is sized in a slice that has lasted this long. */
 const SLICE_MS = 4;
 
-/** The rest between slices, which holds many large watches to about 4% of a core while they are sized. */
-const REST_MS = 100;
+/** The gap between slices, which holds many large watches to about 4% of a core while they are sized. */
+const GAP_MS = 100;
 
 /** Long-lived state that is sized once an interval: at most `maxRecords` values. */
 export class Watches {
@@ -89,8 +89,7 @@ export class Watches {
       const watch = this.watches.get(this.due.pop() ?? '');
       if (watch) this.size(watch, false);
     } while (this.due.length > 0 && performance.now() < endMs);
-    if (this.due.length > 0)
-      this.timer = setTimeout(() => this.host.run(() => this.slice()), REST_MS).unref();
+    if (this.due.length > 0) this.timer = setTimeout(() => this.host.run(() => this.slice()), GAP_MS).unref();
   }
 
   private size(watch: Watch, quiet: boolean): void {

@@ -1,19 +1,24 @@
-import { MIN_READINGS, steadyRate, withReading } from './steady-rate';
+// Follows the size of each possible holder that the walk offers. Each round:
+// 1. takes the candidates that are due, those that grow first;
+// 2. follows each one's reference path again, and counts what is at its end (count-methods.ts);
+// 3. judges whether its counts rise steadily (steady-rate.ts);
+// 4. makes it wait longer for its next count if it stood still, or was expensive to count.
+import type { Refusal } from '../../measure/size/step-budget';
 import type { CountReading } from '../../model/suspects';
-import { count, type CountTarget } from './count-methods';
-import type { ObjectReaders } from '../inspect/object-readers';
 import type { Job } from '../schedule/job';
-import { formatPath } from '../describe/path-text';
-import { remainderOf, type PathRoot } from './reference-path';
+import { CandidateIds } from './candidate-ids';
+import type { Count, CountTarget } from './count-methods';
+import { remainderOf } from './reference-path';
+import { MIN_READINGS, steadyRate, withReading } from './steady-rate';
 
-/** About 500 bytes each. When there are more, those that have stood still make room. */
+/** About 500 bytes each. When there are more, small ones that have stood still make room. */
 const MAX_CANDIDATES = 1000;
 
-/** A holder that stands still is looked at after twice as long each time, up to this many intervals. */
+/** A holder that stands still is counted after twice as long each time, up to this many intervals. */
 const MAX_WAIT_INTERVALS = 32;
 
-/** A count that cannot be sliced, or is merely dear, is repeated only after this many times its cost. */
-const REST_FACTOR = 100;
+/** An expensive count is repeated only after this many times its cost: sooner while a verdict is pending. */
+const COOLDOWN_FACTOR = { judged: 100, undecided: 20 };
 
 /** Listing a key or following a link takes no longer than this. */
 const MAX_MS_PER_ENTRY = 0.0003;
@@ -23,72 +28,93 @@ export interface Candidate extends CountTarget {
   readings: CountReading[];
   /** Entries per second, or zero while it is not growing steadily. */
   rate: number;
-  dueAtMs: number;
+  /** When it was last counted, or a count was last refused. */
+  triedAtMs: number;
   waitIntervals: number;
+  /** The least time until the next count, however short the intervals are. */
+  cooldownMs: number;
   /** Its variable has been seen to get a new object. */
   replaced?: boolean;
+  /** The sampling weight of its path's root when the readings were taken. */
+  rootWeight: number;
+  /** Why the last count was skipped. */
+  refusal?: Refusal | undefined;
 }
 
-export interface TrackerLimits {
-  intervalMs: number;
-  /** A holder whose count stops the application for longer than this is not counted again. */
-  maxPauseMs: number;
+export interface TrackerHost {
+  now(): number;
+  /** The time between two rounds. It may change at any moment. */
+  intervalMs(): number;
+  /** `rereadVariable` asks for the variable at the path's start to be read again, which takes the inspector. */
+  count(target: CountTarget, rereadVariable: boolean): Job<Count>;
 }
 
-const isMoving = ({ readings, waitIntervals }: Candidate) =>
-  Number(readings.length > 1 && waitIntervals === 1);
+const grewLastTime = ({ readings, waitIntervals }: Candidate) => readings.length > 1 && waitIntervals === 1;
+const lastCount = ({ readings }: Candidate) => readings.at(-1)?.count ?? 0;
+
+function byUrgency(a: Candidate, b: Candidate): number {
+  return (
+    b.rate - a.rate ||
+    Number(grewLastTime(b)) - Number(grewLastTime(a)) ||
+    a.readings.length - b.readings.length
+  );
+}
+
+/** An object that stands still may have been replaced in its variable by one that grows. */
+function mayHaveBeenReplaced({ readings, waitIntervals, path, replaced, method }: Candidate): boolean {
+  if (readings.length === 0) return false;
+  const stoodStill = waitIntervals > 1 && (path.anchor.application || readings.length % 3 === 0);
+  return stoodStill || replaced === true || method.kind === 'closures';
+}
 
 /** Counts the possible holders again and again, the growing ones most often. */
 export class CandidateTracker {
-  /** The path of a holder that was too large to count. */
-  uncounted: string | undefined;
   private candidates = new Map<string, Candidate>();
-  private readonly anchorIds = new WeakMap<PathRoot, string>();
-  private readonly objectIds = new WeakMap<object, number>();
-  private serial = 0;
+  private readonly ids = new CandidateIds();
+  private lastKey = 0;
 
-  constructor(
-    private readonly readers: ObjectReaders,
-    private readonly limits: TrackerLimits,
-  ) {}
+  constructor(private readonly host: TrackerHost) {}
 
   add(target: CountTarget): void {
-    const id = this.idOf(target);
+    const id = this.ids.of(target);
     const known = this.candidates.get(id);
-    // A later walk knows a function that is still alive.
-    if (known) known.route = target.route;
-    if (known || (this.candidates.size >= MAX_CANDIDATES && !this.makeRoom())) return;
+    if (known) {
+      // A later walk knows a function that is still alive. The readings so far were scaled by the earlier weight.
+      known.path = target.path;
+      known.path.anchor.weight = known.rootWeight;
+      return;
+    }
+    if (this.candidates.size >= MAX_CANDIDATES && !this.makeRoom()) return;
     this.candidates.set(id, {
       ...target,
-      key: ++this.serial,
+      key: ++this.lastKey,
       readings: [],
       rate: 0,
-      dueAtMs: 0,
+      triedAtMs: -Infinity,
       waitIntervals: 1,
+      cooldownMs: 0,
+      rootWeight: target.path.anchor.weight,
     });
   }
 
-  get size(): number {
-    return this.candidates.size;
+  all(): Candidate[] {
+    return [...this.candidates.values()];
   }
 
   growing(): Candidate[] {
-    return [...this.candidates.values()].filter(({ rate }) => rate > 0);
+    return this.all().filter(({ rate }) => rate > 0);
   }
 
-  /** Whether some holder has grown, but too few times to judge. */
+  /** Whether some holder is new or has grown, but has been counted too few times to judge. */
   undecided(): boolean {
-    return [...this.candidates.values()].some(
-      ({ readings, waitIntervals, dueAtMs }) =>
-        readings.length < MIN_READINGS && waitIntervals === 1 && dueAtMs < Infinity,
+    return this.all().some(
+      ({ readings, waitIntervals }) => readings.length < MIN_READINGS && waitIntervals === 1,
     );
   }
 
-  /** Whether some holder grew at its last count, and has not been found to grow steadily. */
-  hasMovers(): boolean {
-    return [...this.candidates.values()].some(
-      (one) => isMoving(one) && one.rate === 0 && one.dueAtMs <= performance.now(),
-    );
+  /** Whether a holder is due that grew at its last count, and has not yet been found to grow steadily. */
+  hasUrgentCounts(): boolean {
+    return this.all().some((one) => grewLastTime(one) && one.rate === 0 && this.isDue(one));
   }
 
   keepOnly(keys: ReadonlySet<number>): void {
@@ -97,101 +123,84 @@ export class CandidateTracker {
 
   /** Counts those that are due: all that grow, and for one interval the others, the least known first. */
   *round(): Job {
-    const now = performance.now();
-    const due = [...this.candidates].filter(([, { dueAtMs }]) => dueAtMs <= now);
-
-    due.sort(
-      ([, a], [, b]) => b.rate - a.rate || isMoving(b) - isMoving(a) || a.readings.length - b.readings.length,
-    );
-    for (const [id, candidate] of due) {
-      if (!isMoving(candidate) && performance.now() - now > this.limits.intervalMs) return;
-      if (!(yield* this.read(candidate))) this.candidates.delete(id);
+    const startMs = this.host.now();
+    const due = [...this.candidates].filter(([, candidate]) => this.isDue(candidate));
+    for (const [id, candidate] of due.sort(([, a], [, b]) => byUrgency(a, b))) {
+      if (!grewLastTime(candidate) && this.host.now() - startMs > this.host.intervalMs()) return;
+      if ((yield* this.read(candidate)) === 'gone') this.candidates.delete(id);
       yield;
     }
   }
 
-  private *read(candidate: Candidate): Job<boolean> {
-    const { readings, route } = candidate;
-    const last = readings.at(-1);
-    // Reading a variable again is dear, and matters only if it has been given a new object.
-    const stoodStill = candidate.waitIntervals > 1 && (route.anchor.application || readings.length % 3 === 0);
-    const fresh =
-      last !== undefined &&
-      (stoodStill || candidate.replaced === true || candidate.method.kind === 'closures');
-    const refBefore = route.anchor.ref;
-    const job = count(candidate, this.readers, fresh);
-    let [costMs, pauseMs] = [0, 0];
-    let step;
-    for (;;) {
-      const startMs = performance.now();
-      step = job.next();
-      const tookMs = performance.now() - startMs;
-      [costMs, pauseMs] = [costMs + tookMs, Math.max(pauseMs, tookMs)];
-      if (step.done) break;
-      yield;
-    }
-    const atMs = performance.now();
-    const reading = {
-      atMs,
-      count: Math.round(step.value.count),
-      collections: Math.round(step.value.collections),
-    };
-    if (reading.collections === 0) {
-      const remainder = route.anchor.ref?.deref() ? undefined : remainderOf(route);
-      if (remainder) candidate.route = remainder;
-      return remainder !== undefined;
-    }
-    if (route.anchor.ref !== refBefore) candidate.replaced = true;
-    candidate.readings = withReading(readings, reading);
-    candidate.rate = steadyRate(candidate.readings);
-    const moving =
-      !last || candidate.rate > 0 || reading.count > Math.max(...readings.map((one) => one.count));
-    candidate.waitIntervals = moving ? 1 : Math.min(MAX_WAIT_INTERVALS, candidate.waitIntervals * 2);
-    // On a busy machine a cheap count can take long, which must not delay the next one.
-    const dearMs = Math.min(
-      costMs,
-      candidate.method.kind === 'length' ? 0 : reading.count * MAX_MS_PER_ENTRY,
-    );
-    const restMs =
-      dearMs * (candidate.readings.length < MIN_READINGS && moving ? REST_FACTOR / 5 : REST_FACTOR);
+  private isDue({ triedAtMs, waitIntervals, cooldownMs }: Candidate): boolean {
     // Half an interval early, because rounds start when intervals do.
-    candidate.dueAtMs = atMs + Math.max((candidate.waitIntervals - 0.5) * this.limits.intervalMs, restMs);
-    const tooManyKeys =
-      candidate.method.kind === 'keys' && reading.count > this.readers.maxKeys * reading.collections;
-    if (tooManyKeys || (pauseMs > this.limits.maxPauseMs && candidate.method.kind !== 'length')) {
-      candidate.dueAtMs = Infinity;
-      this.uncounted = formatPath(route.anchor.name, route.steps);
-    }
-    return true;
+    const waitMs = Math.max((waitIntervals - 0.5) * this.host.intervalMs(), cooldownMs);
+    return triedAtMs + waitMs <= this.host.now();
   }
 
+  private *read(candidate: Candidate): Job<'kept' | 'gone'> {
+    const { anchor } = candidate.path;
+    const refBefore = anchor.ref;
+    const { result, costMs } = yield* this.timed(this.host.count(candidate, mayHaveBeenReplaced(candidate)));
+    if (result.status === 'gone') return this.restartPath(candidate);
+    candidate.triedAtMs = this.host.now();
+    candidate.refusal = result.status === 'skipped' ? result.refusal : undefined;
+    if (result.status === 'skipped') {
+      // There may be room for it later, so it keeps its readings and its rate.
+      candidate.waitIntervals = 2;
+      candidate.cooldownMs = costMs * COOLDOWN_FACTOR.undecided;
+      return 'kept';
+    }
+    if (anchor.ref !== refBefore) candidate.replaced = true;
+    this.record(candidate, result);
+    this.coolDown(candidate, costMs);
+    return 'kept';
+  }
+
+  /** Runs a job, and adds up the time of its steps. */
+  private *timed<Result>(job: Job<Result>): Job<{ result: Result; costMs: number }> {
+    for (let costMs = 0; ; yield) {
+      const startMs = this.host.now();
+      const step = job.next();
+      costMs += this.host.now() - startMs;
+      if (step.done) return { result: step.value, costMs };
+    }
+  }
+
+  /** A path may start at something short-lived, such as a request, and lead to something that lives on. */
+  private restartPath(candidate: Candidate): 'kept' | 'gone' {
+    const remainder = candidate.path.anchor.ref?.deref() ? undefined : remainderOf(candidate.path);
+    if (remainder) candidate.path = remainder;
+    return remainder ? 'kept' : 'gone';
+  }
+
+  private record(candidate: Candidate, result: Count & { status: 'counted' }): void {
+    const count = Math.round(result.count);
+    const { weight } = candidate.path.anchor;
+    // Counts that were scaled differently cannot be compared.
+    if (weight !== candidate.rootWeight) [candidate.readings, candidate.rootWeight] = [[], weight];
+    const isNewHigh = candidate.readings.every((earlier) => count > earlier.count);
+    const reading = { atMs: candidate.triedAtMs, count, collections: Math.round(result.collections) };
+    candidate.readings = withReading(candidate.readings, reading);
+    candidate.rate = steadyRate(candidate.readings);
+    candidate.waitIntervals =
+      isNewHigh || candidate.rate > 0 ? 1 : Math.min(MAX_WAIT_INTERVALS, candidate.waitIntervals * 2);
+  }
+
+  private coolDown(candidate: Candidate, costMs: number): void {
+    // On a busy machine a cheap count can take long, which must not delay the next one.
+    const expectedMs = candidate.method.kind === 'length' ? 0 : lastCount(candidate) * MAX_MS_PER_ENTRY;
+    const pending = candidate.readings.length < MIN_READINGS && candidate.waitIntervals === 1;
+    candidate.cooldownMs = Math.min(costMs, expectedMs) * COOLDOWN_FACTOR[pending ? 'undecided' : 'judged'];
+  }
+
+  /** Drops the smallest candidate that has stood still. A large one may be among the largest holders. */
   private makeRoom(): boolean {
-    for (const [id, { waitIntervals }] of this.candidates)
-      if (waitIntervals > 2) return this.candidates.delete(id);
-    return false;
-  }
-
-  private numberOf(object: object): number {
-    if (!this.objectIds.has(object)) this.objectIds.set(object, ++this.serial);
-    return this.objectIds.get(object)!;
-  }
-
-  /** The same in every walk. */
-  private idOf({ route: { anchor, steps }, method }: CountTarget): string {
-    let start = this.anchorIds.get(anchor);
-    if (start === undefined) {
-      const { variable, name } = anchor;
-      const object = anchor.ref?.deref() ?? variable?.readers[0]?.deref() ?? anchor;
-
-      start = variable?.depth === -1 ? `${variable.position.scriptId}:${name}` : `${this.numberOf(object)}`;
-      if (!anchor.ref) start += `:${name}`;
-      this.anchorIds.set(anchor, start);
+    let smallest: [string, Candidate] | undefined;
+    for (const entry of this.candidates) {
+      if (entry[1].waitIntervals > 2 && (!smallest || lastCount(entry[1]) < lastCount(smallest[1])))
+        smallest = entry;
     }
-    const way = steps
-      .map((step) =>
-        'key' in step ? String(step.key) : `*${step.only ? this.numberOf(step.only.deref() ?? step) : ''}`,
-      )
-      .join('/');
-    return `${start}/${way}/${method.kind === 'list' ? String(method.link) : method.kind}`;
+    return smallest !== undefined && this.candidates.delete(smallest[0]);
   }
 }

@@ -1,7 +1,7 @@
 // A closure that captures the one before it, as when a method is wrapped again on every call, is a linked
 // list whose links only the inspector can see.
 import type { InspectorReader } from '../inspect/inspector-reader';
-import { field, isReadable, sourceOf, type Key } from '../inspect/values';
+import { field, hasOwn, isReadable, namesIn, sourceOf, type Key } from '../inspect/values';
 
 /** Each link is a round trip to the inspector, so a count follows no more than this, and is a lower bound. */
 const MAX_HOPS = 24;
@@ -26,7 +26,7 @@ function previous(
 ): object | undefined {
   const scope = inspector
     .closure(closure)
-    .scopes.find(({ topLevel, variables }) => !topLevel && variable in variables);
+    .scopes.find(({ topLevel, variables }) => !topLevel && hasOwn(variables, variable));
   const value = keys.reduce(field, field(scope?.variables, variable));
   const twin = typeof value === 'function' && isReadable(value) && value !== closure;
   return twin && sourceOf(value) === sourceOf(closure) ? value : undefined;
@@ -52,7 +52,7 @@ export function chainFrom(
 ): ClosureChain | undefined {
   const [innermost] = inspector.closure(closure).scopes;
   if (!innermost || innermost.topLevel) return undefined;
-  return Object.keys(innermost.variables)
+  return namesIn(innermost.variables)
     .slice(0, MAX_HOPS)
     .flatMap((variable) =>
       (key === undefined ? [[]] : [[], [key]]).map((keys) => ({

@@ -1,89 +1,69 @@
 // How each kind of holder is counted, and how a few of its entries are got.
-import { types } from 'node:util';
-import { listKeys } from '../../measure/size/keys';
-import { countLinks, linksFrom, type ClosureChain } from './closure-chains';
-import type { ObjectReaders } from '../inspect/object-readers';
-import type { Job } from '../schedule/job';
-import { activeHandles } from '../inspect/node-internals';
-import { follow, type Reached, type ReferencePath } from './reference-path';
+import { stepBudget, type Refusal } from '../../measure/size/step-budget';
 import {
-  field,
-  isReadable,
+  byteLengthOf,
+  countKeys,
+  isWeakCollection,
   lengthOf,
-  nextNode,
   pick,
   REACH,
   sampleEntries,
   type Entries,
-  type Key,
-} from '../inspect/values';
+} from '../inspect/collections';
+import { activeHandles } from '../inspect/node-internals';
+import type { ObjectReaders } from '../inspect/object-readers';
+import { field, hasOwn, isArray, isReadable, nextNode, type Key } from '../inspect/values';
+import type { Job } from '../schedule/job';
+import { countLinks, linksFrom, type ClosureChain } from './closure-chains';
+import { countLists, type ListHead } from './linked-lists';
+import { follow, type Reached, type ReferencePath } from './reference-path';
 
 export type CountMethod =
   | { kind: 'length' | 'keys' | 'weak' | 'event-target' | 'timers' | 'handles' }
   | { kind: 'list'; link: Key }
+  /** The path may end at a view of the memory, which is replaced whenever the memory grows. */
+  | { kind: 'wasm'; memory: WeakRef<object> }
   | ClosureChain;
 
 export interface CountTarget {
-  route: ReferencePath;
+  path: ReferencePath;
   method: CountMethod;
 }
 
-/** About half a millisecond of following links. */
-const HOPS_PER_STEP = 4000;
+export type Count =
+  | { status: 'counted'; count: number; collections: number }
+  /** The path leads nowhere now. */
+  | { status: 'gone' }
+  | { status: 'skipped'; refusal: Refusal };
 
 /** Each of these has to be walked or listed in full, so few of one pattern are. */
-const MAX_DEAR_COLLECTIONS = 16;
+const MAX_LISTED_COLLECTIONS = 16;
 
 /** How full an array with empty slots is, is read from this many of them, for this many arrays of one pattern. */
 const SLOTS_SAMPLED = 512;
 const MAX_RINGS = 4;
 
-/** Brent's method, so a list that runs into a cycle ends too. */
-function* countNodes(head: WeakRef<object>, link: Key): Job<number> {
-  let [cursor, landmark] = [head, head];
-  let count = 1;
-  const advance = (): boolean => {
-    const start = head.deref();
-    let [node, mark] = [cursor.deref(), landmark.deref()];
-    for (let hop = 0; hop < HOPS_PER_STEP; hop++) {
-      node = node && nextNode(node, link);
-      if (!node || node === start || node === mark) return false;
-      if ((++count & (count - 1)) === 0) landmark = new WeakRef((mark = node));
-    }
-    cursor = new WeakRef(node!);
-    return true;
-  };
-  while (advance()) yield;
-  return count;
-}
+/** A sample of a list or of the timers comes from this far into it. */
+const NODES_PER_SAMPLE = 8;
+const TIMER_SAMPLE = { lists: 64, timersEach: 512 };
 
-function* countLists(heads: { ref: WeakRef<object>; weight: number }[], link: Key): Job<number> {
-  let count = 0;
-  for (const { ref, weight } of heads) {
-    count += weight * (yield* countNodes(ref, link));
-    yield;
-  }
-  return count;
-}
+const NO_ENTRIES: Entries = { count: 0, values: [] };
 
 function entriesOf(value: unknown, method: CountMethod, wanted: number, readers: ObjectReaders): Entries {
-  if (!isReadable(value)) return { count: 0, values: [] };
+  if (!isReadable(value) || method.kind === 'wasm') return NO_ENTRIES;
   if (method.kind === 'closures') {
     const values = readers.inspector ? linksFrom(value, method, readers.inspector, wanted) : [];
     return { count: values.length, values };
   }
-  if (method.kind === 'weak') {
-    if (!types.isWeakMap(value) && !types.isWeakSet(value)) return { count: 0, values: [] };
-    const { count, keys, values } = readers.internals.weakEntries(value, types.isWeakMap(value));
-    return { count, values: pick(values, wanted), ...(keys && { keys: pick(keys, wanted) }) };
-  }
+  if (method.kind === 'weak')
+    return (isWeakCollection(value) && readers.internals.weakEntries(value, wanted)) || NO_ENTRIES;
   if (method.kind !== 'list' && method.kind !== 'event-target')
     return sampleEntries(value, wanted, true, REACH.far);
   const link = method.kind === 'list' ? method.link : 'next';
   const nodes = new Set<object>();
   for (
     let node = nextNode(value, link);
-    node && nodes.size < wanted * 8 && !nodes.has(node);
+    node && nodes.size < wanted * NODES_PER_SAMPLE && !nodes.has(node);
     node = nextNode(node, link)
   )
     nodes.add(node);
@@ -92,59 +72,84 @@ function entriesOf(value: unknown, method: CountMethod, wanted: number, readers:
 
 /** A ring buffer or a deque doubles its array, so its length stands still while it fills. */
 function filledShare(value: unknown): number {
-  if (!isReadable(value) || !Array.isArray(value) || value.length === 0) return 1;
-  if (Object.hasOwn(value, value.length - 1)) return 1;
+  if (!isArray(value) || value.length === 0 || hasOwn(value, value.length - 1)) return 1;
   const { values } = sampleEntries(value, SLOTS_SAMPLED);
   return values.filter((slot) => slot !== undefined).length / values.length;
 }
 
-function sizeOf(value: unknown, method: CountMethod, readers: ObjectReaders): number {
-  if (method.kind === 'length') return lengthOf(value) ?? 0;
-  if (method.kind === 'weak') return entriesOf(value, method, 0, readers).count;
-  if (method.kind === 'event-target') return Number(field(value, 'size')) || 0;
-  if (!isReadable(value) || ArrayBuffer.isView(value)) return 0;
-  const { count, stale } = listKeys(value);
-  return stale && count <= readers.maxKeys ? Object.keys(value).length : count;
+/** Undefined if the step budget refuses. */
+function sizeOf(value: unknown, { kind }: CountMethod, readers: ObjectReaders): number | undefined {
+  if (kind === 'length') return lengthOf(value) ?? byteLengthOf(value) ?? 0;
+  if (!isReadable(value)) return 0;
+  if (kind === 'weak') return isWeakCollection(value) ? readers.internals.weakSize(value) : 0;
+  if (kind === 'keys') return countKeys(value);
+  const size = field(value, 'size');
+  return typeof size === 'number' ? size : 0;
 }
 
-function thinned(reached: Reached[]): Reached[] {
-  const taken = pick(reached, MAX_DEAR_COLLECTIONS);
+/** A few of the collections, weighted to represent all. */
+function sampleCollections(reached: Reached[]): Reached[] {
+  const taken = pick(reached, MAX_LISTED_COLLECTIONS);
   return taken.map((one) => ({ ...one, weight: (one.weight * reached.length) / taken.length }));
 }
 
-export interface Count {
-  count: number;
-  collections: number;
+function countedOrGone(count: number, collections: number): Count {
+  return collections > 0 ? { status: 'counted', count, collections } : { status: 'gone' };
+}
+
+function sumSizes(all: Reached[], method: CountMethod, readers: ObjectReaders): Count {
+  const reached = method.kind === 'length' || method.kind === 'event-target' ? all : sampleCollections(all);
+  let [total, collections] = [0, 0];
+  for (const { value, weight } of reached) {
+    const size = sizeOf(value, method, readers);
+    if (size === undefined) return { status: 'skipped', refusal: stepBudget.takeRefusal() ?? 'weak-entries' };
+    const filled = method.kind === 'length' && all.length <= MAX_RINGS ? filledShare(value) : 1;
+    total += weight * filled * size;
+    collections += weight;
+  }
+  return countedOrGone(total, collections);
 }
 
 /** Everything that touches the application's objects, so that the job itself holds none. */
-function survey({ route, method }: CountTarget, readers: ObjectReaders, fresh: boolean) {
-  const all = follow(route, readers, fresh);
-  const reached = method.kind === 'length' || method.kind === 'event-target' ? all : thinned(all);
-  let [count, collections] = [0, 0];
-  const heads = [];
-  for (const { value, weight } of reached) {
-    collections += weight;
-    const filled = method.kind === 'length' && all.length <= MAX_RINGS ? filledShare(value) : 1;
-    if (method.kind !== 'list' && method.kind !== 'closures')
-      count += weight * filled * sizeOf(value, method, readers);
-    else if (isReadable(value)) heads.push({ ref: new WeakRef(value), weight });
-  }
-  return { count, collections, heads };
+function countInOneStep(
+  { path, method }: CountTarget,
+  readers: ObjectReaders,
+  rereadVariable: boolean,
+): Count | ListHead[] {
+  stepBudget.takeRefusal();
+  const reached = follow(path, readers, rereadVariable);
+  const refusal = stepBudget.takeRefusal();
+  if (reached.length === 0) return refusal ? { status: 'skipped', refusal } : { status: 'gone' };
+  if (method.kind !== 'list' && method.kind !== 'closures') return sumSizes(reached, method, readers);
+  return sampleCollections(reached).flatMap(({ value, weight }) =>
+    isReadable(value) ? [{ ref: new WeakRef(value), weight }] : [],
+  );
 }
 
-/** No collections means that the route leads nowhere now. */
-export function* count(target: CountTarget, readers: ObjectReaders, fresh: boolean): Job<Count> {
+function* countTimers({ internals }: ObjectReaders): Job<Count> {
+  const heads = internals.timerLists().map(({ list, weight }) => ({ ref: new WeakRef(list), weight }));
+  const { nodes, lists } = yield* countLists(heads, '_idleNext');
+  // Each list's head is one of its nodes, and no timer.
+  return countedOrGone(nodes - lists, 1);
+}
+
+/** `rereadVariable` reads the variable at the path's start again, although its last value is still alive. */
+export function* count(target: CountTarget, readers: ObjectReaders, rereadVariable: boolean): Job<Count> {
   const { method } = target;
-  if (method.kind === 'handles') return { count: activeHandles().length, collections: 1 };
-  if (method.kind === 'timers') {
-    const heads = readers.internals.timerLists().map((list) => ({ ref: new WeakRef(list), weight: 1 }));
-    return { count: (yield* countLists(heads, '_idleNext')) - heads.length, collections: 1 };
+  if (method.kind === 'handles') return countedOrGone(activeHandles().length, 1);
+  if (method.kind === 'timers') return yield* countTimers(readers);
+  if (method.kind === 'wasm') {
+    const bytes = byteLengthOf(method.memory.deref());
+    return bytes === undefined ? { status: 'gone' } : countedOrGone(bytes, 1);
   }
-  const { count, collections, heads } = survey(target, readers, fresh);
-  if (method.kind === 'closures' && heads[0] && readers.inspector)
-    return { count: yield* countLinks(heads[0].ref, method, readers.inspector), collections };
-  return { count: method.kind === 'list' ? yield* countLists(heads, method.link) : count, collections };
+  const heads = countInOneStep(target, readers, rereadVariable);
+  if (!Array.isArray(heads)) return heads;
+  if (method.kind === 'list') {
+    const { nodes, lists } = yield* countLists(heads, method.link);
+    return countedOrGone(nodes, lists);
+  }
+  if (method.kind !== 'closures' || !heads[0] || !readers.inspector) return { status: 'gone' };
+  return countedOrGone(yield* countLinks(heads[0].ref, method, readers.inspector), 1);
 }
 
 /** A few entries, spread over the holder and, where it is one of many, over several of them. */
@@ -160,7 +165,9 @@ export function sample(
     return { count: handles.length, values: pick(handles.slice(handles.length >> 1), wanted) };
   }
   if (method.kind === 'timers') {
-    const timers = pick(internals.timerLists(), 64).flatMap((list) => internals.timersOf(list, 512));
+    const timers = pick(internals.timerLists(), TIMER_SAMPLE.lists).flatMap(({ list }) =>
+      internals.timersOf(list, TIMER_SAMPLE.timersEach),
+    );
     return { count: timers.length, values: pick(timers, wanted) };
   }
   const bySize = reached.toSorted((a, b) => (lengthOf(b.value) ?? 0) - (lengthOf(a.value) ?? 0));

@@ -1,9 +1,9 @@
-// A route is the way from a variable to a holder. Following it again, rather than keeping the object,
+// A reference path is the way from a variable to a holder. Following it again, rather than keeping the object,
 // also follows holders that are replaced as they grow, and sums over all collections of one pattern.
-import { types } from 'node:util';
+import { lengthOf, mapEntry, sampleEntries } from '../inspect/collections';
 import type { ObjectReaders } from '../inspect/object-readers';
 import type { InspectorReader, Position } from '../inspect/inspector-reader';
-import { classOf, field, isReadable, lengthOf, nameOf, sampleEntries, type Key } from '../inspect/values';
+import { classOf, field, isReadable, nameOf, type Key } from '../inspect/values';
 
 /** A variable that a function has captured. */
 export interface Variable {
@@ -14,7 +14,7 @@ export interface Variable {
   depth: number;
 }
 
-/** Where a route starts. */
+/** Where a path starts. */
 export interface PathRoot {
   name: string;
   /** What it held when it was last read. */
@@ -22,9 +22,11 @@ export interface PathRoot {
   variable?: Variable;
   /** The module whose exports it is. */
   exportsOf?: string;
+  /** The caller has handed it in as the application's. */
+  given?: boolean;
   /** The nearest module on the way here: a guess at the file. */
   via?: string;
-  /** How many like it it stands for, when it was found in a sample. */
+  /** Sampling weight: how many similar roots this one represents. */
   weight: number;
   application: boolean;
 }
@@ -44,15 +46,15 @@ export interface ReferencePath {
   owners?: (WeakRef<object> | undefined)[];
 }
 
-/** Something at the end of a route, with the objects on the way to it. */
+/** Something at the end of a path, with the objects on the way to it. */
 export interface Reached {
   value: unknown;
   owner?: Reached;
-  /** How many it stands for. */
+  /** Sampling weight: how many similar values this one represents. */
   weight: number;
 }
 
-/** Following a route looks at about this many values, whatever it fans out to. */
+/** Following a path looks at about this many values, whatever it fans out to. */
 const MAX_REACHED = 512;
 
 /** Each #private field takes a round trip to the inspector. */
@@ -63,7 +65,7 @@ export function readVariable({ name, variable }: PathRoot, inspector: InspectorR
   return reader && inspector?.closure(reader).scopes.at(variable!.depth)?.variables[name];
 }
 
-/** `fresh` reads the variable again, which is dear, although what it held is still alive. */
+/** `fresh` reads the variable again, which takes the inspector, although its last value is still alive. */
 function readAnchor(anchor: PathRoot, { inspector, internals }: ObjectReaders, fresh: boolean): unknown {
   const known = anchor.ref?.deref();
   if (known && !fresh) return known;
@@ -91,17 +93,38 @@ function take(
   let value: unknown;
   if (step.kind === 'entries') value = step.only?.deref();
   else if (step.kind === 'property') value = field(object, step.key);
-  else if (step.kind === 'entry') value = types.isMap(object) && Map.prototype.get.call(object, step.key);
-  else if (inspector?.hasPrivateFields(object)) value = inspector.privateFields(object).get(step.key);
+  else if (step.kind === 'entry') value = mapEntry(object, step.key);
+  else value = inspector?.privateFields(object, step.key).get(step.key);
   return value ? [{ value: internals.unwrap(value), owner, weight }] : [];
 }
 
+/**
+ * What several members of a sample lead to exists once. The more of that there is, the fewer objects the others
+ * represent, by Chao's estimate of how many a sample has missed.
+ */
+export function withoutRepeats(reached: Reached[]): Reached[] {
+  const times = new Map<unknown, number>();
+  for (const { value } of reached) if (isReadable(value)) times.set(value, (times.get(value) ?? 0) + 1);
+  if (![...times.values()].some((count) => count > 1)) return reached;
+  const seen = (wanted: number) => [...times.values()].filter((count) => count === wanted).length;
+  const [once, twice] = [seen(1), seen(2)];
+  const maxWeight = twice > 0 ? 1 + once / (2 * twice) : Infinity;
+  return reached.flatMap((one) => {
+    if (!isReadable(one.value)) return [one];
+    const count = times.get(one.value);
+    times.delete(one.value);
+    return count ? [{ ...one, weight: count > 1 ? 1 : Math.min(one.weight, maxWeight) }] : [];
+  });
+}
+
+/** `fresh` is as for `readAnchor`. */
 export function follow(
   { anchor, steps, owners }: ReferencePath,
   readers: ObjectReaders,
   fresh: boolean,
 ): Reached[] {
   const start = readAnchor(anchor, readers, fresh);
+  if (isReadable(start) && readers.shared.has(start)) anchor.weight = 1;
   let reached: Reached[] = start ? [{ value: start, weight: anchor.weight }] : [];
   steps.forEach((step, index) => {
     if (step.kind === 'entries' && step.only && reached.length > 0) {
@@ -109,14 +132,17 @@ export function follow(
       const owner = reached.find(({ value }) => value === owners?.[index]?.deref()) ?? reached[0]!;
       reached = [{ ...owner, weight: 1 }];
     }
-    const dear = steps.slice(index).some(({ kind }) => kind === 'private');
-    const wanted = Math.max(2, Math.floor((dear ? MAX_REACHED_PRIVATELY : MAX_REACHED) / reached.length));
-    reached = reached.flatMap((owner) => take(owner, step, wanted, readers));
+    const throughPrivate = steps.slice(index).some(({ kind }) => kind === 'private');
+    const wanted = Math.max(
+      2,
+      Math.floor((throughPrivate ? MAX_REACHED_PRIVATELY : MAX_REACHED) / reached.length),
+    );
+    reached = withoutRepeats(reached.flatMap((owner) => take(owner, step, wanted, readers)));
   });
   return reached;
 }
 
-/** The rest of a route whose start has gone, as a timer or a request does, from the first object that outlived it. */
+/** The rest of a path whose start has gone, as a timer or a request does, from the first object that outlived it. */
 export function remainderOf({ anchor, steps, owners = [] }: ReferencePath): ReferencePath | undefined {
   const index = owners.findIndex((ref, at) => at > 0 && ref?.deref());
   const ref = owners[index];

@@ -4,21 +4,24 @@ import { types } from 'node:util';
 import { sum } from '../../model/statistics';
 import type { EntryWeight } from '../../model/suspects';
 import type { Resource } from '../../model/trends';
-import { byteLengthOfBuffer, readContents, readView } from '../../measure/size/contents';
+import { readContents } from '../../measure/size/contents';
 import * as layout from '../../measure/size/layout';
+import { stringStorageOf } from '../../measure/size/storage';
+import { bufferOf, byteLengthOf, isView, isWeakCollection, type Entries } from '../inspect/collections';
 import type { Job } from '../schedule/job';
 import type { InspectorReader } from '../inspect/inspector-reader';
-import { isTimerLink, isWeakCollection, startsList } from '../find/shapes';
+import { isTimerLink, startsList } from '../find/shapes';
 import {
   field,
   handleOf,
-  isNative,
+  hasOwn,
   isReadable,
-  nameOf,
+  MAX_SEARCHED_CHARACTERS,
+  namesIn,
   nextNode,
   prototypeOf,
   sourceOf,
-  type Entries,
+  wrapsNative,
   type Key,
 } from '../inspect/values';
 
@@ -36,9 +39,6 @@ const UNREAD_BYTES = 64;
 
 /** A timer or socket this near to the entry is the entry's own. */
 const NEAR_DEPTH = 4;
-
-/** From this length V8 makes a substring point into the whole string that it was cut from. */
-const MIN_SLICED_CHARACTERS = 13;
 
 const ARROW_WITH_THIS = /^(async\s*)?(\(|[\w$]+\s*=>)[^]*\bthis\b/;
 
@@ -58,21 +58,22 @@ interface Item {
 
 function resourceOf(object: object): Resource | undefined {
   if (field(object, '_onTimeout')) return 'timers';
-  if (!handleOf(object)) return undefined;
-  if (Object.hasOwn(object, 'connecting')) return 'sockets';
-  return Object.hasOwn(object, '_writableState') ? 'native' : 'handles';
+  if (!handleOf(object)) return wrapsNative(object) ? 'native' : undefined;
+  if (hasOwn(object, 'connecting')) return 'sockets';
+  return hasOwn(object, '_writableState') ? 'native' : 'handles';
 }
 
-class Scale {
+class EntrySizer {
   readonly seen = new WeakSet<object>();
   readonly reached = new WeakSet<object>();
   readonly holds = new Set<Resource>();
   opaque = false;
+  substrings = false;
   private heapBytes = 0;
   private externalBytes = 0;
   private closures = 0;
   private queue: Item[] = [];
-  private priming = true;
+  private markingShared = true;
 
   constructor(private readonly inspector: InspectorReader | undefined) {}
 
@@ -82,57 +83,67 @@ class Scale {
     for (let index = 0; index < this.queue.length && index < MAX_OBJECTS; index++)
       this.add(this.queue[index]!);
     const unread = this.queue.slice(MAX_OBJECTS);
-    if (unread.length > 0) this.hide();
+    if (unread.length > 0) this.markOpaque();
     this.heapBytes += UNREAD_BYTES * sum(unread.map(({ factor }) => factor));
     this.queue = [];
-    this.priming = false;
+    this.markingShared = false;
     return { heapBytes: this.heapBytes, externalBytes: this.externalBytes };
   }
 
   private push(value: unknown, { factor, depth }: Item, scale = 1): void {
     const item = { value, factor: factor * scale, depth: depth + 1 };
     if (!isReadable(value)) return this.add(item);
-    if (!this.priming && depth < NEAR_DEPTH) this.reached.add(value);
+    if (!this.markingShared && depth < NEAR_DEPTH) this.reached.add(value);
     if (this.seen.has(value)) return;
     this.seen.add(value);
     this.queue.push(item);
   }
 
   private add(item: Item): void {
-    const { value, factor, depth } = item;
-    if (typeof value === 'string') {
-      this.heapBytes += factor * layout.stringBytes(value);
-      if (depth <= 1 && value.length >= MIN_SLICED_CHARACTERS) this.opaque = true;
-    } else if (typeof value === 'number')
+    const { value, factor } = item;
+    if (typeof value === 'string') this.addString(value, item);
+    else if (typeof value === 'number')
       this.heapBytes += (value | 0) === value ? 0 : factor * layout.HEAP_NUMBER_BYTES;
     else if (isReadable(value)) this.addObject(value, item);
-    else if (types.isProxy(value)) this.hide();
+    else if (types.isProxy(value)) this.markOpaque();
   }
 
-  private hide(): void {
-    if (!this.priming) this.opaque = true;
+  private addString(text: string, { factor, depth }: Item): void {
+    // Asked first, since sizing a concatenation flattens it.
+    const storage = stringStorageOf(text);
+    if (storage === 'substring' || (storage === 'unknown' && depth <= 1)) this.opaque = true;
+    if (storage === 'substring') this.substrings = true;
+    this.heapBytes += factor * layout.stringBytes(text);
+  }
+
+  private markOpaque(): void {
+    if (!this.markingShared) this.opaque = true;
   }
 
   private addObject(object: object, item: Item): void {
     const { factor } = item;
-    if (ArrayBuffer.isView(object)) {
-      const { buffer, byteLength } = readView(object);
+    if (isView(object)) {
+      const buffer = bufferOf(object)!;
       this.heapBytes += factor * layout.VIEW_BYTES;
       // A small Buffer is cut from a pool that it shares with its neighbours. Any other view keeps the whole.
-      if (byteLengthOfBuffer(buffer) === Buffer.poolSize) this.externalBytes += factor * byteLength;
+      if (byteLengthOf(buffer) === Buffer.poolSize) this.externalBytes += factor * byteLengthOf(object)!;
       else this.push(buffer, item);
       return;
     }
     if (types.isAnyArrayBuffer(object)) {
       this.heapBytes += factor * layout.ARRAY_BUFFER_BYTES;
-      this.externalBytes += factor * byteLengthOfBuffer(object);
+      this.externalBytes += factor * byteLengthOf(object)!;
       return;
     }
-    if (types.isPromise(object) || types.isGeneratorObject(object) || isWeakCollection(object)) this.hide();
+    if (types.isPromise(object) || types.isGeneratorObject(object) || isWeakCollection(object))
+      this.markOpaque();
     if (object === globalThis || object === process || types.isModuleNamespaceObject(object)) return;
-    const resource = !this.priming && item.depth <= NEAR_DEPTH && resourceOf(object);
+    const resource = !this.markingShared && item.depth <= NEAR_DEPTH && resourceOf(object);
     if (resource) this.holds.add(resource);
+    if (resource === 'native') this.markOpaque();
     this.addContents(object, item);
+    // A WebAssembly memory.
+    this.push(bufferOf(object), item);
     if (typeof object === 'function') this.addClosure(object, item);
     else if (this.inspector?.hasPrivateFields(object) && this.closures++ < MAX_CLOSURES)
       for (const value of this.inspector.privateFields(object).values()) this.push(value, item);
@@ -142,7 +153,8 @@ class Scale {
     const contents = readContents(object, CHILDREN_PER_COLLECTION);
     this.heapBytes += item.factor * (typeof contents === 'number' ? contents : contents.ownBytes);
     if (typeof contents === 'number') return;
-    const { count, keys, values, shape } = contents;
+    const { count, keys, values, shape, stale } = contents;
+    if (stale) this.markOpaque();
     if (shape === 'array' && values.every((value) => typeof value === 'number')) return;
     const scale = count / values.length;
     values.forEach((value, index) => {
@@ -151,7 +163,7 @@ class Scale {
       else if (isTimerLink(key)) return;
       else if (isLink(object, key as Key)) {
         // A list deep inside the entry may be its own, as a syntax tree's tokens are.
-        if (item.depth > 1) this.hide();
+        if (item.depth > 1) this.markOpaque();
         return;
       }
       this.push(value, item, scale);
@@ -160,14 +172,14 @@ class Scale {
 
   private addClosure(callable: object, item: Item): void {
     this.heapBytes += item.factor * layout.OPAQUE_BYTES;
-    const source = sourceOf(callable);
+    const source = sourceOf(callable).slice(0, MAX_SEARCHED_CHARACTERS);
     // The inspector does not show the `this` that an arrow function has captured.
-    if (ARROW_WITH_THIS.test(source)) this.hide();
-    const unreadable = isNative(source) && !nameOf(callable).startsWith('bound ');
-    if (unreadable || !this.inspector || this.closures++ >= MAX_CLOSURES) return this.hide();
-    for (const { topLevel, variables } of this.inspector.closure(callable).scopes) {
+    if (ARROW_WITH_THIS.test(source)) this.markOpaque();
+    const closure = this.closures++ < MAX_CLOSURES ? this.inspector?.closure(callable) : undefined;
+    if (!closure?.position && !closure?.scopes.length) return this.markOpaque();
+    for (const { topLevel, variables } of closure.scopes) {
       if (topLevel) continue;
-      for (const name of Object.keys(variables)) {
+      for (const name of namesIn(variables)) {
         this.heapBytes += item.factor * VARIABLE_BYTES;
         this.push(field(variables, name), item);
       }
@@ -205,9 +217,9 @@ export function weigh(
   surroundings: unknown[],
   inspector: InspectorReader | undefined,
 ): Job<Weighing> {
-  const scale = new Scale(inspector);
+  const sizer = new EntrySizer(inspector);
   for (const value of [...surroundings, ...values, ...(keys ?? [])])
-    if (isReadable(value)) scale.seen.add(value);
+    if (isReadable(value)) sizer.seen.add(value);
   const keyed = keys?.some((key) => key !== undefined) ?? false;
   // The same object in every entry, as when one listener is added again and again, costs nothing more.
   const once = (list: unknown[] | undefined, index: number) =>
@@ -215,26 +227,27 @@ export function weigh(
   const samples = values.map((_, index) => [once(keys, index), once(values, index)].map(hold));
   const entries = [...values, ...(keys ?? [])].filter(isReadable).map((entry) => new WeakRef(entry));
   const callback = callbackOf(values[values.length >> 1]);
-  return weighSamples(scale, samples, keyed, { entries, callback: callback && new WeakRef(callback) });
+  return weighSamples(sizer, samples, keyed, { entries, callback: callback && new WeakRef(callback) });
 }
 
 function* weighSamples(
-  scale: Scale,
+  sizer: EntrySizer,
   samples: Held[][],
   keyed: boolean,
   rest: Pick<Weighing, 'entries' | 'callback'>,
 ): Job<Weighing> {
   const weights = [];
   for (const parts of samples) {
-    weights.push(scale.weigh(parts.map(release)));
+    weights.push(sizer.weigh(parts.map(release)));
     yield;
   }
   const marginal = weights.length > 1 ? weights.slice(1) : weights;
   const weight = {
     heapBytes: SLOT_BYTES[keyed ? 'keyed' : 'plain'] + typical(marginal.map(({ heapBytes }) => heapBytes)),
     externalBytes: sum(marginal.map(({ externalBytes }) => externalBytes)) / Math.max(1, marginal.length),
-    holds: [...scale.holds],
-    opaque: scale.opaque,
+    holds: [...sizer.holds],
+    opaque: sizer.opaque || samples.length === 0,
+    substrings: sizer.substrings,
   };
-  return { weight, reached: scale.reached, ...rest };
+  return { weight, reached: sizer.reached, ...rest };
 }

@@ -1,10 +1,7 @@
-/** What costs more than this is as remote as can be. */
+/** Tasks that cost more than this share the last bucket. */
 const MAX_COST = 63;
 
-/** With about 220 bytes a task, the frontier stays under 2 MB. */
-const MAX_TASKS = 8000;
-
-/** The walk's pending tasks: cheapest first, and in order of arrival among equals. When full, it drops the dearest. */
+/** The walk's pending tasks: cheapest first, and in order of arrival among equals. When full, it drops the costliest. */
 export class CostQueue<Task> {
   size = 0;
   private readonly buckets = Array.from({ length: MAX_COST + 1 }, () => ({
@@ -12,12 +9,14 @@ export class CostQueue<Task> {
     arriving: [] as Task[],
   }));
 
+  constructor(private readonly maxTasks: number) {}
+
   add(cost: number, task: Task): void {
     const bucket = this.buckets[Math.min(MAX_COST, cost)]!;
-    if (this.size >= MAX_TASKS) {
-      const dearest = this.buckets.findLast(({ next, arriving }) => next.length + arriving.length > 0)!;
-      if (this.buckets.indexOf(dearest) <= cost) return;
-      (dearest.arriving.length > 0 ? dearest.arriving : dearest.next).pop();
+    if (this.size >= this.maxTasks) {
+      const costliest = this.buckets.findLast(({ next, arriving }) => next.length + arriving.length > 0)!;
+      if (this.buckets.indexOf(costliest) <= cost) return;
+      (costliest.arriving.length > 0 ? costliest.arriving : costliest.next).pop();
       this.size--;
     }
     bucket.arriving.push(task);
@@ -28,6 +27,11 @@ export class CostQueue<Task> {
   cheapest(): number {
     const cost = this.buckets.findIndex(({ next, arriving }) => next.length + arriving.length > 0);
     return cost < 0 ? Infinity : cost;
+  }
+
+  /** In the order in which they would be taken. */
+  all(): Task[] {
+    return this.buckets.flatMap(({ next, arriving }) => [...next.toReversed(), ...arriving]);
   }
 
   take(): Task | undefined {

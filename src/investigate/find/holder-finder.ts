@@ -2,14 +2,20 @@
 // 1. `walk` visits the application's objects from their roots, and offers each possible holder (holder-search.ts);
 // 2. `follow` counts those candidates again and again (count/), then weighs and names those that grow (describe/);
 // 3. `findings` says what grows, `largest` what holds the most, and `skipped` what was unsafe to read.
+import { getHeapStatistics } from 'node:v8';
+import { CALM_PAUSE_MS, stepBudget } from '../../measure/size/step-budget';
 import { describeError } from '../../model/format';
 import type { GrowingState } from '../../model/records';
-import type { Frame, HolderFinding } from '../../model/suspects';
+import type { Frame, HolderFinding, LargestHolder } from '../../model/suspects';
 import type { ScriptFunction } from '../allocations/allocation-sites';
 import { CandidateTracker } from '../count/candidate-tracker';
-import { HolderFindings, type DescribedHolder } from '../describe/holder-findings';
+import { count } from '../count/count-methods';
+import { HolderDescriber, type DescribedHolder } from '../describe/holder-describer';
+import { HolderFindings } from '../describe/holder-findings';
+import { LargestHolders } from '../describe/largest-holders';
 import { Namer } from '../describe/naming';
 import { Scripts } from '../describe/scripts';
+import { SkippedSteps, type SkippedStep } from '../describe/skipped-steps';
 import { InspectorReader } from '../inspect/inspector-reader';
 import { NodeInternals } from '../inspect/node-internals';
 import type { ObjectReaders } from '../inspect/object-readers';
@@ -23,11 +29,16 @@ import type { Landmarks } from './visit-closure';
 const DEBUGGER_MS_PER_SCRIPT = 0.2;
 const NODE_SCRIPTS = 150;
 
-const LISTING_MS_PER_KEY = 0.0005;
+/** Bound functions are read once a confirmed leak has gone unexplained for this many rounds. */
+const BOUND_FUNCTIONS_AFTER_ROUNDS = 7;
 
 export interface FinderConditions {
   /** An alert is firing, or somebody has asked for this search. */
   confirmed: boolean;
+  /** No holder accounts for the growth yet. */
+  unexplained: boolean;
+  /** `follow` also weighs and names the largest holders. */
+  wantsLargest: boolean;
   /** The time between two rounds of `follow` just now. */
   intervalMs: number;
   /** `forcedGc.maxPauseMs`. Until `confirmed`, a lower limit applies. */
@@ -42,6 +53,8 @@ export interface FinderHost {
   conditions(): FinderConditions;
   /** Objects of the guardian, which the walk stays out of. */
   own(): unknown[];
+  /** Objects and functions of the application that no module or handle leads to, such as a test's function. */
+  roots?: readonly object[] | undefined;
   /** A function that the main bundle has in a top-level variable, by which the walk knows that scope for ours. */
   marker: unknown;
   /** Who opens sockets, if that is known. */
@@ -53,6 +66,13 @@ interface Parts {
   readers: ObjectReaders;
   tracker: CandidateTracker;
   findings: HolderFindings;
+  largest: LargestHolders;
+  skipped: SkippedSteps;
+}
+
+function usedBytes(): number {
+  const { used_heap_size: heapBytes, external_memory: externalBytes } = getHeapStatistics();
+  return heapBytes + externalBytes;
 }
 
 let sharedInspector: InspectorReader | undefined;
@@ -69,6 +89,11 @@ export class HolderFinder {
   private leads: { files: readonly string[]; running: RunningScope[] } | undefined;
   private cancelStackCapture: (() => void) | undefined;
   private rounds = 0;
+  private unexplainedRounds = 0;
+  private inSlice = false;
+  private concluded = false;
+  /** What the last walk that ended was refused, and under which limits. */
+  private lastWalk: { refused: SkippedStep[]; limits: string } | undefined;
 
   constructor(private readonly host: FinderHost) {
     try {
@@ -90,7 +115,14 @@ export class HolderFinder {
 
   /** `follow` has work that a verdict waits for, and should not wait its turn behind the walk. */
   get urgent(): boolean {
-    return this.parts !== undefined && (this.parts.tracker.hasMovers() || this.parts.findings.updating);
+    return this.parts !== undefined && (this.parts.tracker.hasUrgentCounts() || this.parts.findings.updating);
+  }
+
+  /** The last walk left out steps that may be permitted now, so another should be started. */
+  get wantsWalk(): boolean {
+    const { lastWalk } = this;
+    if (this.search || this.concluded || !lastWalk || lastWalk.limits === this.limits()) return false;
+    return lastWalk.refused.some(({ refusal }) => refusal !== 'bound-function' || this.hasCauseForBound);
   }
 
   /** Whether the job of `walk` may take a step now. */
@@ -99,39 +131,16 @@ export class HolderFinder {
   }
 
   /** One walk. Run one at a time. */
-  *walk(): Job {
-    const { readers, tracker } = (this.parts ??= this.createParts());
-    yield;
-    this.search = new HolderSearch(readers, tracker, {
-      own: [this, this.host, ...this.host.own()],
-      marker: this.host.marker,
-      intervals: () => this.rounds,
-      takeLeads: () => {
-        const { leads } = this;
-        this.leads = undefined;
-        return leads;
-      },
-      begun: (modules, landmarks) => {
-        this.scripts.modules = modules;
-        this.landmarks = landmarks;
-        this.addLeads();
-      },
-      fail: (error) => this.host.fail(error),
-    });
-    try {
-      yield* this.search.run();
-    } finally {
-      this.endWalk();
-    }
+  walk(): Job {
+    return this.withinBudget(this.runWalk(), () => this.hasCauseForBound);
   }
 
   /** One round of counting, weighing and naming. Start one each interval. */
-  *follow(): Job {
-    this.rounds++;
-    if (!this.parts) return;
-    const { tracker, findings } = this.parts;
-    yield* tracker.round();
-    yield* findings.update(tracker.growing(), this.landmarks.aliases);
+  follow(): Job {
+    // The entries of a holder that is known to leak are cause enough.
+    const readsBound = () =>
+      this.hasCauseForBound || (this.host.conditions().confirmed && this.parts?.findings.updating === true);
+    return this.withinBudget(this.runRound(), readsBound);
   }
 
   /** The holders that grow and have a name, heaviest first. */
@@ -143,11 +152,14 @@ export class HolderFinder {
     return this.parts?.findings.findings(watched) ?? [];
   }
 
+  /** What holds the most memory, heaviest first, as of the last round in which it was wanted. No two hold the same. */
+  largest(): LargestHolder[] {
+    return this.parts?.largest.list ?? [];
+  }
+
   /** What was left out because it might have harmed the process: a few sentences, with no data of the application. */
   skipped(): string[] {
-    return this.parts?.tracker.uncounted === undefined
-      ? []
-      : ['A holder has too many entries to be counted.'];
+    return this.parts?.skipped.sentences ?? [];
   }
 
   /** Takes what a reading of the allocation sites has told: files by script id, and the files that allocate. */
@@ -176,11 +188,13 @@ export class HolderFinder {
 
   /** Lets go of the application's objects. Call it at the end of every slice. */
   release(): void {
+    this.inSlice = false;
     this.inspector?.release();
   }
 
   /** Ends the search, once the job of `walk` is cancelled. From now on `follow` counts only the named holders. */
   conclude(): void {
+    this.concluded = true;
     this.stop();
     this.parts?.tracker.keepOnly(new Set(this.named().map(({ candidate }) => candidate.key)));
   }
@@ -190,7 +204,75 @@ export class HolderFinder {
     this.cancelStackCapture?.();
   }
 
+  private get hasCauseForBound(): boolean {
+    return this.unexplainedRounds >= BOUND_FUNCTIONS_AFTER_ROUNDS;
+  }
+
+  private pauseLimitMs(): number {
+    const { confirmed, maxPauseMs } = this.host.conditions();
+    return confirmed ? maxPauseMs : Math.min(CALM_PAUSE_MS, maxPauseMs);
+  }
+
+  private limits(): string {
+    return `${this.pauseLimitMs()} ${this.hasCauseForBound}`;
+  }
+
+  /** All steps of one slice share one pause of the step budget. */
+  private *withinBudget(job: Job, readsBoundFunctions: () => boolean): Job {
+    for (;;) {
+      if (!this.inSlice) stepBudget.begin(this.pauseLimitMs());
+      this.inSlice = true;
+      if (this.inspector) this.inspector.readsBoundFunctions = readsBoundFunctions();
+      if (job.next().done) return;
+      yield;
+    }
+  }
+
+  private *runWalk(): Job {
+    const { readers, tracker } = (this.parts ??= this.createParts());
+    this.concluded = false;
+    yield;
+    this.search = new HolderSearch(readers, tracker, {
+      own: [this, this.host, ...this.host.own()],
+      marker: this.host.marker,
+      roots: this.host.roots ?? [],
+      intervals: () => this.rounds,
+      limits: () => this.limits(),
+      takeLeads: () => {
+        const { leads } = this;
+        this.leads = undefined;
+        return leads;
+      },
+      begun: (modules, landmarks) => {
+        this.scripts.modules = modules;
+        this.landmarks = landmarks;
+        this.addLeads();
+      },
+      fail: (error) => this.host.fail(error),
+    });
+    try {
+      yield* this.search.run();
+    } finally {
+      this.endWalk();
+    }
+  }
+
+  private *runRound(): Job {
+    const { confirmed, unexplained, wantsLargest } = this.host.conditions();
+    this.rounds++;
+    if (confirmed && unexplained) this.unexplainedRounds++;
+    if (!this.parts) return;
+    const { tracker, findings, largest, skipped } = this.parts;
+    yield* tracker.round();
+    yield* findings.update(tracker.growing());
+    if (this.concluded) return;
+    if (wantsLargest) yield* largest.update(tracker.all());
+    const uncounted = tracker.all().flatMap(({ refusal, path }) => (refusal ? [{ refusal, path }] : []));
+    yield* skipped.update([...uncounted, ...(this.search?.refused() ?? this.lastWalk?.refused ?? [])]);
+  }
+
   private endWalk(): void {
+    if (this.search) this.lastWalk = { refused: this.search.refused(), limits: this.limits() };
     this.search?.stop();
     this.search = undefined;
   }
@@ -201,19 +283,22 @@ export class HolderFinder {
 
   private createParts(): Parts {
     const { host, inspector } = this;
-    const { maxPauseMs } = host.conditions();
-    const maxKeys = maxPauseMs / LISTING_MS_PER_KEY;
-    const readers = { inspector, internals: new NodeInternals(inspector), maxKeys };
+    const readers = { inspector, internals: new NodeInternals(inspector), shared: new WeakSet() };
     const namer = new Namer(inspector, this.scripts, host.locator);
+    const describer = new HolderDescriber(readers, namer, {
+      aliases: () => this.landmarks.aliases,
+      socketOpener: () => host.socketOpener(),
+    });
     return {
       readers,
-      tracker: new CandidateTracker(readers, {
-        get intervalMs() {
-          return host.conditions().intervalMs;
-        },
-        maxPauseMs,
+      tracker: new CandidateTracker({
+        now: () => performance.now(),
+        intervalMs: () => host.conditions().intervalMs,
+        count: (target, rereadVariable) => count(target, readers, rereadVariable),
       }),
-      findings: new HolderFindings(readers, namer, () => host.socketOpener()),
+      findings: new HolderFindings(describer),
+      largest: new LargestHolders(describer, usedBytes),
+      skipped: new SkippedSteps(namer),
     };
   }
 }

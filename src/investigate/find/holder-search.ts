@@ -1,5 +1,7 @@
 // One walk from start to end: which roots it is given when, and how far it has got.
-import { WalkQueue } from './walk-queue';
+import type { Refusal } from '../../measure/size/step-budget';
+import type { SkippedStep } from '../describe/skipped-steps';
+import { pathTo, WalkQueue } from './walk-queue';
 import { ApplicationCode } from './application-code';
 import type { ObjectReaders } from '../inspect/object-readers';
 import type { Job } from '../schedule/job';
@@ -16,7 +18,7 @@ const MAX_OBJECTS = 150_000;
 /** Timers and sockets come and go, so they are listed again after this many intervals. */
 const LIVE_ROOTS_EVERY = 8;
 
-/** Up to this cost, the frontier holds the application's own state. */
+/** Up to this cost, the queue holds the application's own state. */
 const APPLICATION_COST = 6;
 
 export interface SearchHost {
@@ -24,7 +26,11 @@ export interface SearchHost {
   own: unknown[];
   /** A function of the main bundle, by which its top level is known. */
   marker: unknown;
+  /** Walked before all else. */
+  roots: readonly object[];
   intervals(): number;
+  /** Changes whenever the step budget may permit more than before. */
+  limits(): string;
   /** The files in which surviving memory is allocated, and the variables that were caught running. Each is given once. */
   takeLeads(): { files: readonly string[]; running: readonly RunningScope[] } | undefined;
   /** Called once the modules are listed. */
@@ -39,7 +45,7 @@ export class HolderSearch {
   private listed = false;
 
   constructor(
-    readers: ObjectReaders,
+    private readonly readers: ObjectReaders,
     private readonly tracker: CandidateTracker,
     private readonly host: SearchHost,
   ) {
@@ -53,7 +59,12 @@ export class HolderSearch {
   }
 
   get pastApplication(): boolean {
-    return this.listed && this.walk.queue.frontier.cheapest() > APPLICATION_COST;
+    return this.listed && this.walk.queue.tasks.cheapest() > APPLICATION_COST;
+  }
+
+  /** What the step budget has refused, the cheapest to reach first. */
+  refused(): SkippedStep[] {
+    return this.walk.refused.all().map(({ refusal, task }) => ({ refusal, path: pathTo(task.place) }));
   }
 
   stop(): void {
@@ -65,16 +76,18 @@ export class HolderSearch {
     const { walk, roots, host } = this;
     for (const kind of ['timers', 'handles'] as const)
       this.tracker.add({
-        route: { anchor: { name: kind, weight: 1, application: false }, steps: [] },
+        path: { anchor: { name: kind, weight: 1, application: false }, steps: [] },
         method: { kind },
       });
     for (const object of host.own) walk.queue.ignore(object);
     this.routes.start();
     yield* roots.addAll();
+    for (const given of host.roots) roots.addGiven(given);
     this.listed = true;
     host.begun(roots.modules, walk.closures.landmarks);
     let dependencies = false;
     let listedAt = host.intervals();
+    let limits = host.limits();
     while (walk.visited < MAX_OBJECTS) {
       const leads = host.takeLeads();
       this.addRoute();
@@ -84,12 +97,23 @@ export class HolderSearch {
       } else if (host.intervals() - listedAt >= LIVE_ROOTS_EVERY) {
         listedAt = host.intervals();
         roots.addLive();
+        this.retry(false);
+      } else if (limits !== host.limits()) {
+        limits = host.limits();
+        roots.addGlobals();
+        this.retry(true);
       } else if (!dependencies && roots.isDue()) {
         dependencies = true;
         yield* roots.addDependencies();
-      } else if (!this.visitNext()) return;
+      } else if (!this.visitNext() && !this.retry(false)) return;
       yield;
     }
+  }
+
+  private retry(limitsChanged: boolean): boolean {
+    const mayFit = (refusal: Refusal) =>
+      refusal !== 'bound-function' || this.readers.inspector?.readsBoundFunctions === true;
+    return this.walk.retry(mayFit, limitsChanged);
   }
 
   private addRoute(): void {

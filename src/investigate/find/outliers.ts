@@ -1,9 +1,9 @@
 // A sample of a large collection misses the one entry that grows, such as the history of the busiest room.
-import { types } from 'node:util';
-import { field, isReadable, keysOf, lengthOf, type Key } from '../inspect/values';
+import { entriesFrom, isView, lengthOf } from '../inspect/collections';
+import { field, isReadable, keysOf, type Key } from '../inspect/values';
 
 /** Each step takes about a millisecond, and an iterator must skip all that came before it. */
-export const SWEEP = { step: 250, max: 20_000 };
+export const SCAN = { step: 250, max: 20_000 };
 
 /** A shorter collection is no outlier, whatever its neighbours hold. */
 const MIN_LENGTH = 32;
@@ -15,27 +15,11 @@ export interface Outlier {
   key?: Key;
 }
 
-function entriesFrom(collection: object, offset: number): unknown[] {
-  const end = offset + SWEEP.step;
-  if (Array.isArray(collection))
-    return Array.from({ length: SWEEP.step }, (_, index) => field(collection, String(offset + index)));
-  const iterator = types.isMap(collection)
-    ? Map.prototype.values.call(collection)
-    : Set.prototype.values.call(collection);
-  const entries: unknown[] = [];
-  for (let place = 0; place < end; place++) {
-    const entry: unknown = iterator.next().value;
-    if (place >= offset) entries.push(entry);
-  }
-  return entries;
-}
-
-const sizeOf = (value: unknown) =>
-  isReadable(value) && !ArrayBuffer.isView(value) ? lengthOf(value) : undefined;
+const sizeOf = (value: unknown) => (isReadable(value) && !isView(value) ? lengthOf(value) : undefined);
 
 /** Where a typical entry keeps collections. `undefined` stands for the entry itself. */
 export function collectionKeys(entry: unknown): (Key | undefined)[] {
-  if (!isReadable(entry) || ArrayBuffer.isView(entry)) return [];
+  if (!isReadable(entry) || isView(entry)) return [];
   if (sizeOf(entry) !== undefined) return [undefined];
   const { keys } = keysOf(entry);
   return keys.slice(0, MAX_FIELDS).filter((key) => sizeOf(field(entry, key)) !== undefined);
@@ -43,7 +27,7 @@ export function collectionKeys(entry: unknown): (Key | undefined)[] {
 
 /** Among one step of an array, Map or Set: the nested collections that are longer than all their peers together. */
 export function outliersFrom(collection: object, offset: number, keys: (Key | undefined)[]): Outlier[] {
-  const entries = entriesFrom(collection, offset).filter(isReadable);
+  const entries = entriesFrom(collection, offset, SCAN.step).filter(isReadable);
   return keys.flatMap((key) => {
     const sizes = entries.map((entry) => sizeOf(key === undefined ? entry : field(entry, key)) ?? 0);
     const longest = Math.max(...sizes);

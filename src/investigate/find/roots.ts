@@ -5,7 +5,8 @@ import type { Job } from '../schedule/job';
 import { activeHandles, activeRequests, requireCache, type NodeInternals } from '../inspect/node-internals';
 import type { PathRoot } from '../count/reference-path';
 import type { RunningScope } from './running-frames';
-import { classOf, field, isReadable, keysOf, lengthOf, nameOf, pick } from '../inspect/values';
+import { lengthOf, pick } from '../inspect/collections';
+import { classOf, field, globalKeys, hasOwn, isReadable, keysOf, nameOf, namesIn } from '../inspect/values';
 import type { ClosureVisitor } from './visit-closure';
 
 const COST = {
@@ -36,12 +37,16 @@ const MANY_CHILDREN = 64;
 const NODE_GLOBALS =
   /^(global|fetch|crypto|performance|navigator|atob|btoa|structuredClone|queueMicrotask|(local|session)Storage|(set|clear)(Immediate|Interval|Timeout))$/;
 
-/** Node's modules in which an application can pile things up: marks and measures, sockets, storages. */
+/** Node's modules in which an application can pile things up, such as marks and measures, sockets and subscribers. */
 const STATEFUL_BUILTINS = [
   'internal/perf/observe',
   'internal/perf/usertiming',
   '_http_agent',
   'async_hooks',
+  'diagnostics_channel',
+  'internal/abort_controller',
+  'internal/process/promises',
+  'internal/source_map/source_map_cache',
   'internal/async_local_storage/async_hooks',
 ];
 
@@ -97,6 +102,8 @@ export class Roots {
     yield;
     this.addGlobals();
     STATEFUL_BUILTINS.forEach((id, index) => this.addModule(`node:${id}`, stateful[index], COST.node));
+    const loader = 'node:internal/modules/esm/loader';
+    queue.addRoot(internals.esModuleCache(), { ...root('loadCache'), exportsOf: loader }, COST.hinted);
   }
 
   /** The dependencies, which the walk adds when it has got as far as they are. */
@@ -108,7 +115,7 @@ export class Roots {
   }
 
   isDue(): boolean {
-    return this.queue.frontier.cheapest() >= COST.dependency;
+    return this.queue.tasks.cheapest() >= COST.dependency;
   }
 
   /** Brings forward the modules in which surviving memory is allocated. */
@@ -142,6 +149,10 @@ export class Roots {
     }
   }
 
+  addGiven(value: object): void {
+    this.queue.addRoot(value, { ...root('target', 1, true), given: true }, COST.serving);
+  }
+
   addRoute(route: unknown): void {
     this.queue.addRoot(route, root('route'), COST.serving, true);
   }
@@ -150,7 +161,7 @@ export class Roots {
   addLive(): void {
     const { queue, internals } = this;
     const handles = [...activeHandles(), ...activeRequests()];
-    const servers = handles.filter((handle) => Object.hasOwn(handle, '_connections'));
+    const servers = handles.filter((handle) => hasOwn(handle, '_connections'));
     for (const server of pick(servers, MAX_HANDLES)) queue.addRoot(server, root('server'), COST.live);
     const others = pick(handles, MAX_HANDLES);
     for (const handle of others) {
@@ -158,7 +169,7 @@ export class Roots {
       const cost = isReadable(field(handle, 'server')) ? COST.accepted : COST.input;
       queue.addRoot(handle, root(name, handles.length / others.length), cost);
     }
-    for (const list of pick(internals.timerLists(), MAX_TIMER_LISTS)) {
+    for (const { list } of pick(internals.timerLists(), MAX_TIMER_LISTS)) {
       const ends = (['_idleNext', '_idlePrev'] as const).flatMap((link) =>
         internals.timersOf(list, TIMERS_PER_END, link),
       );
@@ -167,17 +178,18 @@ export class Roots {
     queue.addRoot(internals.firstImmediate(), root('immediate'), COST.live);
   }
 
-  private addGlobals(): void {
+  /** Their keys may not fit the step budget at first, so this is repeated. */
+  addGlobals(): void {
     const { queue } = this;
     let functions = 0;
-    for (const key of [...Object.keys(globalThis), ...Object.getOwnPropertySymbols(globalThis)]) {
+    for (const key of globalKeys()) {
       if (typeof key === 'string' && NODE_GLOBALS.test(key)) continue;
       // Polyfills and compilers' helpers come by the dozen, from one module.
       const sibling = typeof field(globalThis, key) === 'function' && functions++ > 0;
       queue.addProperty(globalThis, key, root('globalThis', 1, typeof key === 'string'), COST.live, sibling);
     }
     queue.addProperty(process, '_events', root('process', 1, true), COST.live);
-    for (const key of Reflect.ownKeys(process)) {
+    for (const key of keysOf(process).keys) {
       // The rest of it is Node's, but for what somebody has hung there.
       if (typeof field(process, key) === 'object')
         queue.addProperty(process, key, root('process'), COST.node);
@@ -188,13 +200,15 @@ export class Roots {
   private *listModules(): Job {
     const cache = requireCache();
     const files = new Set<string>();
-    for (const file of Object.keys(cache)) {
+    for (const file of namesIn(cache)) {
       this.listCommonJs(file, field(cache, file));
       files.add(file);
       yield;
     }
     for (const [url, namespace] of this.internals.esModules()) {
-      if (!files.has(pathOf(url))) this.list(pathOf(url), namespace);
+      const file = pathOf(url);
+      if (!files.has(file)) this.list(file, namespace);
+      files.add(file);
       yield;
     }
     this.modules.sort((a, b) => Number(b.anchor.application) - Number(a.anchor.application));
@@ -220,7 +234,7 @@ export class Roots {
   }
 
   private addModule(file: string, exports: unknown, cost: number): void {
-    if (isReadable(exports) && keysOf(exports).count > 0)
+    if (isReadable(exports))
       this.queue.addRoot(exports, { ...root('exports'), exportsOf: file, via: file }, cost);
   }
 }

@@ -7,16 +7,17 @@ import { builtin } from '../../measure/process/builtins';
 import { callsTo } from '../locate/call-sites';
 import { asOwnFrame } from '../allocations/profile';
 import type { ScriptFunction } from '../allocations/allocation-sites';
+import { withoutFormattingStacks } from '../inspect/error-hooks';
 import type { InspectorReader, Position } from '../inspect/inspector-reader';
 import { post, session } from '../../measure/inspector/session';
-import { field, isReadable } from '../inspect/values';
+import { field, isReadable, namesIn } from '../inspect/values';
 
 /** Each look at the stack costs some 20 µs. */
 const MAX_PROMISES_SEEN = 200;
 const MAX_FRAMES = 8;
 
 /** A profile and a stack may name one function differently, so after this many promises its file is enough. */
-const PATIENCE_PROMISES = 50;
+const PROMISES_BEFORE_FILE_MATCH = 50;
 
 export interface RunningScope {
   file: string;
@@ -50,7 +51,7 @@ function scopesOf(
       return [...(objects as object[]), { this: self }].map((scope) => ({
         file: files.get(scriptId)!,
         position: { scriptId, lineNumber, columnNumber },
-        variables: Object.keys(scope).flatMap((name): RunningScope['variables'] => {
+        variables: namesIn(scope).flatMap((name): RunningScope['variables'] => {
           const value = field(scope, name);
           return isReadable(value) ? [[name, new WeakRef(value)]] : [];
         }),
@@ -74,7 +75,7 @@ function readStack(files: ReadonlyMap<string, string>, inspector: InspectorReade
   session().on('Debugger.paused', paused);
   try {
     post('Debugger.enable', { maxScriptsCacheSize: 0 });
-    post('Runtime.evaluate', { expression: 'debugger' });
+    withoutFormattingStacks(() => post('Runtime.evaluate', { expression: 'debugger' }));
   } finally {
     post('Debugger.disable');
     session().off('Debugger.paused', paused);
@@ -111,7 +112,8 @@ export function whenRunning(
       (call) =>
         !call.awaiting &&
         functions.some(
-          ({ file, name }) => file === call.file && (name === call.name || seen >= PATIENCE_PROMISES),
+          ({ file, name }) =>
+            file === call.file && (name === call.name || seen >= PROMISES_BEFORE_FILE_MATCH),
         ),
     );
     if (running || ++seen >= MAX_PROMISES_SEEN) stop();

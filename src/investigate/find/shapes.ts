@@ -1,15 +1,14 @@
 // Recognises the shapes that holders have.
-import { types } from 'node:util';
 import { isDataKey } from '../../model/redact';
+import { pick } from '../inspect/collections';
 import type { ApplicationCode } from './application-code';
 import {
   field,
-  hasStaticPrivates,
+  hasOwn,
   isReadable,
-  keysOf,
   MAX_NAMED_KEYS,
+  namesIn,
   nextNode,
-  pick,
   prototypeOf,
   type Key,
 } from '../inspect/values';
@@ -33,12 +32,8 @@ export function startsList(node: object, link: Key): boolean {
   return false;
 }
 
-export function isWeakCollection(object: object): boolean {
-  return types.isWeakMap(object) || types.isWeakSet(object);
-}
-
 export function isHttpMessage(object: object): boolean {
-  return Object.hasOwn(object, 'rawHeaders') || Object.hasOwn(object, 'outputData');
+  return hasOwn(object, 'rawHeaders') || hasOwn(object, 'outputData');
 }
 
 /** Node's timers are linked to each other, which says nothing about the application. */
@@ -72,19 +67,10 @@ export function hasDataKey(keys: Key[]): boolean {
   return keys.slice(-2).some((key) => typeof key === 'string' && isDataKey(key));
 }
 
-/** Whether a function has properties or static fields of its own. Most have none. */
-export function hasState(callable: object): boolean {
-  return (
-    keysOf(callable).count > 0 ||
-    Object.getOwnPropertySymbols(callable).length > 0 ||
-    hasStaticPrivates(callable)
-  );
-}
-
 /** Node's modules, and few others, keep the language's methods in variables such as `ArrayPrototypePush`. */
 const PRIMORDIAL =
   /^(primordials|internalBinding|Safe(Map|Set)|ReflectApply|ObjectSetPrototypeOf|(Array|String|Function)Prototype[A-Z]\w+)$/;
 
 export function isNodeScope(variables: object): boolean {
-  return Object.keys(variables).some((name) => PRIMORDIAL.test(name));
+  return namesIn(variables).some((name) => PRIMORDIAL.test(name));
 }

@@ -4,7 +4,7 @@ import { chainFrom } from '../count/closure-chains';
 import type { Position, Scope } from '../inspect/inspector-reader';
 import type { PathRoot, Variable } from '../count/reference-path';
 import { isHttpMessage, isNodeScope } from './shapes';
-import { field, isReadable, nameOf } from '../inspect/values';
+import { field, isArray, isReadable, nameOf, namesIn } from '../inspect/values';
 
 const MAX_READERS = 4;
 const MAX_ALIASES = 4;
@@ -46,7 +46,7 @@ export class ClosureVisitor {
     }
     const reader = new WeakRef(callable);
     if (!this.queue.seen.has(callable) && isReadable(field(callable, 'prototype')))
-      this.queue.queue('visit', callable, place, cost + COST.closure);
+      this.queue.addTask('visit', callable, place, cost + COST.closure);
     scopes.forEach(({ topLevel, variables }, depth) => {
       // Node's own state would take up most of the walk. What an application can add to is a root.
       if (
@@ -74,7 +74,7 @@ export class ClosureVisitor {
   private isOwn({ scriptId }: Position, scopes: Scope[]): boolean {
     if (this.ownScripts.has(scriptId)) return true;
     const own = scopes.find(({ topLevel, variables }) => {
-      const names = topLevel && this.landmarks.scripts.has(scriptId) ? [] : Object.keys(variables);
+      const names = topLevel && this.landmarks.scripts.has(scriptId) ? [] : namesIn(variables);
       return (
         names.length >= MIN_OWN_VARIABLES && names.some((name) => this.markers.includes(variables[name]))
       );
@@ -107,7 +107,7 @@ export class ClosureVisitor {
     }: Pick<WalkNode, 'weight' | 'application' | 'serving'> & { anchor: Pick<PathRoot, 'via'> },
     cost: number,
   ): void {
-    for (const name of Object.keys(variables)) {
+    for (const name of namesIn(variables)) {
       const value =
         name === 'require' ? undefined : this.queue.readers.internals.unwrap(field(variables, name));
       const object = isReadable(value) ? value : undefined;
@@ -121,7 +121,7 @@ export class ClosureVisitor {
         if (aliases.length < MAX_ALIASES) this.landmarks.aliases.set(object, [...aliases, anchor]);
       }
       // A wrapper's shorthand for a list, such as `stack`, says less than its owner's `router.stack`.
-      const shorthand = serving && !application && Array.isArray(object);
+      const shorthand = serving && !application && isArray(object);
       const declared = typeof value === 'function' && object !== undefined && nameOf(object) === name;
       this.queue.reach(
         value,

@@ -2,19 +2,27 @@
 import { types } from 'node:util';
 import { isDataKey } from '../../model/redact';
 import { below, COST, MIN_SIZE, type WalkQueue, type WalkNode, type WalkTask } from './walk-queue';
-import { collectionKeys, outliersFrom, SWEEP } from './outliers';
+import { collectionKeys, outliersFrom, SCAN } from './outliers';
 import type { Step } from '../count/reference-path';
-import { hasDataKey, isDictionary, isTimerLink, isWeakCollection, startsList } from './shapes';
+import { hasDataKey, isDictionary, isTimerLink, startsList } from './shapes';
+import { stepBudget } from '../../measure/size/step-budget';
+import {
+  bufferOf,
+  byteLengthOf,
+  isWeakCollection,
+  lengthOf,
+  sampleEntries,
+  pick,
+  weakTargetOf,
+} from '../inspect/collections';
 import {
   classOf,
   describeProperty,
   field,
+  isArray,
   isReadable,
   keysOf,
-  lengthOf,
   nameOf,
-  pick,
-  sampleEntries,
   type Key,
 } from '../inspect/values';
 
@@ -43,23 +51,21 @@ export class ObjectVisitor {
       if (!this.queue.seen.has(constructor))
         this.queue.addRoot(constructor, anchor, own ? cost : cost + COST.class);
     }
-    const length = lengthOf(object);
-    if (ArrayBuffer.isView(object)) {
-      if (length! >= MIN_SIZE.bytes) this.queue.offer(place, { kind: 'length' });
-      return;
-    }
+    if (byteLengthOf(object) !== undefined) return this.offerBytes(object, place);
     if (types.isBoxedPrimitive(object)) return;
+    if (weakTargetOf(object) !== undefined) this.visitEntries(object, place, cost, 1);
+    const length = lengthOf(object);
     const least = from.application ? MIN_SIZE.application : MIN_SIZE.library;
     if (isWeakCollection(object)) this.queue.offer(from, { kind: 'weak' });
     if (types.isWeakMap(object)) this.visitWeakValues(object, place, cost);
     if (length !== undefined) {
       if (length >= least) this.queue.offer(from, { kind: 'length' });
       this.visitEntries(object, place, cost, length <= ENTRIES.all ? length : ENTRIES.sample);
-      if (from.application && from.weight === 1 && length > ENTRIES.all && length <= SWEEP.max)
-        this.queue.queue('sweep', object, place, cost + COST.remainder, 0);
+      if (from.application && from.weight === 1 && length > ENTRIES.all && length <= SCAN.max)
+        this.queue.addTask('scan', object, place, cost + COST.remainder, 0);
     }
     // The keys of an array are its indices, which are too many to list.
-    if (!Array.isArray(object)) this.visitProperties(object, place, cost, least);
+    if (!isArray(object)) this.visitProperties(object, place, cost, least);
     if (this.queue.readers.inspector?.hasPrivateFields(object)) {
       for (const [key, value] of this.queue.readers.inspector.privateFields(object))
         this.queue.reach(
@@ -77,15 +83,22 @@ export class ObjectVisitor {
   }
 
   /** One step of the search for an entry that holds far more than its peers. */
-  sweep(object: object, { place, cost, offset = 0 }: WalkTask): void {
+  scan(object: object, { place, cost, offset = 0 }: WalkTask): void {
     const keys = collectionKeys(sampleEntries(object, 1).values[0]);
     if (keys.length === 0) return;
     for (const { entry, key } of outliersFrom(object, offset, keys)) {
       const at = below(place, { kind: 'entries', only: new WeakRef(entry) });
       this.queue.offer(key === undefined ? at : below(at, { kind: 'property', key }), { kind: 'length' });
     }
-    if (offset + SWEEP.step < Math.min(SWEEP.max, lengthOf(object)!))
-      this.queue.queue('sweep', object, place, cost, offset + SWEEP.step);
+    if (offset + SCAN.step < Math.min(SCAN.max, lengthOf(object)!))
+      this.queue.addTask('scan', object, place, cost, offset + SCAN.step);
+  }
+
+  /** A Buffer, an ArrayBuffer or a WebAssembly memory. */
+  private offerBytes(object: object, place: WalkNode): void {
+    if (byteLengthOf(object)! < MIN_SIZE.bytes) return;
+    const memory = this.queue.readers.inspector?.wasmMemoryOf(bufferOf(object)!);
+    this.queue.offer(place, memory ? { kind: 'wasm', memory: new WeakRef(memory) } : { kind: 'length' });
   }
 
   private visitEntries(object: object, place: WalkNode, cost: number, wanted: number): void {
@@ -98,12 +111,12 @@ export class ObjectVisitor {
       count <= 4 * ENTRIES.more &&
       values.some(isReadable)
     )
-      this.queue.queue('more', object, place, cost + COST.remainder);
+      this.queue.addTask('more', object, place, cost + COST.remainder);
   }
 
   /** Injectors keep their instances in WeakMaps, and compilers keep #private fields there. */
   private visitWeakValues(map: object, place: WalkNode, cost: number): void {
-    const { count, values } = this.queue.readers.internals.weakEntries(map, true);
+    const { count = 0, values = [] } = this.queue.readers.internals.weakEntries(map, ENTRIES.all) ?? {};
     const few = count <= ENTRIES.all;
     // Each is followed by itself, since any look into a WeakMap lists all of it.
     for (const value of pick(values, few ? count : ENTRIES.sample).filter(isReadable)) {
@@ -114,6 +127,8 @@ export class ObjectVisitor {
 
   private visitProperties(object: object, place: WalkNode, cost: number, least: number): void {
     const { keys, count } = keysOf(object);
+    // It could only be counted.
+    if (count > 0 && keys.length === 0) stepBudget.refusal = 'keys';
     const lastKey = place.step?.kind === 'property' ? place.step.key : undefined;
     if (count >= Math.max(least, MIN_SIZE.keys) && (count > 64 || hasDataKey(keys)))
       this.queue.offer(place, { kind: 'keys' });
@@ -155,7 +170,8 @@ export class ObjectVisitor {
     if (!isReadable(events) || !types.isMap(events)) return;
     const { keys = [], values } = sampleEntries(events, ENTRIES.all, true);
     keys.forEach((key, index) => {
-      if (typeof key !== 'string' || !(Number(field(values[index], 'size')) >= MIN_SIZE.application)) return;
+      const size = field(values[index], 'size');
+      if (typeof key !== 'string' || typeof size !== 'number' || size < MIN_SIZE.application) return;
       this.queue.offer(below(place, { kind: 'entry', key }), { kind: 'event-target' });
       const first = field(values[index], 'next');
       this.queue.addRoot(

@@ -3,14 +3,14 @@ import type { ApplicationCode } from './application-code';
 import { CostQueue } from './cost-queue';
 import type { CountMethod, CountTarget } from '../count/count-methods';
 import type { ObjectReaders } from '../inspect/object-readers';
-import type { PathRoot, Step } from '../count/reference-path';
-import { hasState } from './shapes';
+import type { PathRoot, ReferencePath, Step } from '../count/reference-path';
+import { isView, lengthOf } from '../inspect/collections';
 import {
   field,
+  hasProperties,
+  isBound,
   isNative,
   isReadable,
-  lengthOf,
-  nameOf,
   prototypeOf,
   sourceOf,
   type Key,
@@ -41,9 +41,13 @@ export const COST = {
 /** The least size that is worth following, in the application's own state and elsewhere. */
 export const MIN_SIZE = { application: 2, library: 12, keys: 8, characters: 4096, bytes: 16_384 };
 
+/** With about 220 bytes a task, the queue stays under 2 MB. */
+const MAX_TASKS = 8000;
+
 const LIKELY_ENTRIES = 32;
 const MAX_STEPS = 16;
 
+/** Where the walk found a value: one step below its parent, or at a root. */
 export interface WalkNode {
   anchor: PathRoot;
   parent?: WalkNode;
@@ -51,21 +55,24 @@ export interface WalkNode {
   /** The object that was found there, once it has been visited. */
   ref?: WeakRef<object>;
   depth: number;
-  /** How many like it it stands for. */
+  /** Sampling weight: how many similar objects this one represents. */
   weight: number;
   /** It belongs to the application's own state. */
   application: boolean;
-  /** It is known to be at work, as a route that is being served is, so its closures are worth reading at once. */
+  /** It handles requests that are being served, so its closures are read at once. */
   serving?: boolean;
 }
 
 export interface WalkTask {
-  action: 'visit' | 'open' | 'more' | 'sweep';
-  /** Where a sweep goes on. */
+  /** Read an object's properties, a function's closure, more entries of a collection, or scan it for outliers. */
+  action: 'visit' | 'open' | 'more' | 'scan';
+  /** Where a scan goes on. */
   offset?: number;
   ref: WeakRef<object>;
   place: WalkNode;
   cost: number;
+  /** How often the step budget has refused it. */
+  refusals?: number;
 }
 
 export function below(parent: WalkNode, step: Step, weight = 1): WalkNode {
@@ -81,8 +88,12 @@ function ownersOf({ parent, step }: WalkNode): (WeakRef<object> | undefined)[] {
   return parent && step ? [...ownersOf(parent), parent.ref] : [];
 }
 
+export function pathTo(place: WalkNode): ReferencePath {
+  return { anchor: place.anchor, steps: stepsTo(place), owners: ownersOf(place) };
+}
+
 export class WalkQueue {
-  readonly frontier = new CostQueue<WalkTask>();
+  readonly tasks = new CostQueue<WalkTask>(MAX_TASKS);
   /** The exports of modules, which are walked under their own name wherever they are met. */
   readonly modules = new WeakMap<object, PathRoot>();
   /** The objects whose properties have been read, and the functions whose closures have. */
@@ -120,35 +131,40 @@ export class WalkQueue {
     this.reach(field(object, key), below(place, { kind: 'property', key }), cost, sibling);
   }
 
-  queue(action: WalkTask['action'], object: object, place: WalkNode, cost: number, offset?: number): void {
-    this.frontier.add(cost, { action, ref: new WeakRef(object), place, cost, offset });
+  addTask(action: WalkTask['action'], object: object, place: WalkNode, cost: number, offset?: number): void {
+    this.tasks.add(cost, { action, ref: new WeakRef(object), place, cost, offset });
   }
 
   offer(place: WalkNode, method: CountMethod): void {
-    this.found({ route: { anchor: place.anchor, steps: stepsTo(place), owners: ownersOf(place) }, method });
+    this.found({ path: pathTo(place), method });
   }
 
   reach(found: unknown, place: WalkNode, cost: number, sibling = false): void {
     const value = this.readers.internals.unwrap(found);
     if (typeof value === 'string' && value.length >= MIN_SIZE.characters)
       this.offer(place, { kind: 'length' });
-    if (!isReadable(value) || this.seen.has(value) || place.depth > MAX_STEPS) return;
+    if (!isReadable(value) || place.depth > MAX_STEPS) return;
+    if (this.seen.has(value)) return this.meetAgain(value, place);
     const module = this.modules.get(value);
     if (module && module !== place.anchor)
       return this.addRoot(value, module, cost + COST.library + (place.application ? 0 : COST.closure));
     if (typeof value !== 'function') {
       const length = lengthOf(value);
       if (length === 0) return;
-      // What looks like a holder is counted early. What it leads to is no nearer for that.
+      // Visit likely collections sooner. Their children keep the normal priority.
       const likely =
-        length === undefined
-          ? prototypeOf(value) === null
-          : length >= LIKELY_ENTRIES && !ArrayBuffer.isView(value);
+        length === undefined ? prototypeOf(value) === null : length >= LIKELY_ENTRIES && !isView(value);
       const task: WalkTask = { action: 'visit', ref: new WeakRef(value), place, cost };
-      return this.frontier.add(likely && !place.serving ? Math.max(0, cost - COST.likelyHolder) : cost, task);
+      return this.tasks.add(likely && !place.serving ? Math.max(0, cost - COST.likelyHolder) : cost, task);
     }
     const repeatCost = this.queueClosure(value, place, cost, sibling);
-    if (hasState(value)) this.queue('visit', value, place, cost + (place.application ? 0 : repeatCost));
+    if (hasProperties(value) || this.readers.inspector?.hasPrivateFields(value))
+      this.addTask('visit', value, place, cost + (place.application ? 0 : repeatCost));
+  }
+
+  /** What two members of a sample lead to exists once, however many members the sample represents. */
+  meetAgain(object: object, { weight }: WalkNode): void {
+    if (weight > 1) this.readers.shared.add(object);
   }
 
   /** Returns what it adds to the cost for closures of the same code that came before. */
@@ -156,17 +172,18 @@ export class WalkQueue {
     if (!this.readers.inspector || this.opened.has(callable)) return 0;
     const source = sourceOf(callable);
     const native = isNative(source);
-    if (native && !nameOf(callable).startsWith('bound ')) return 0;
+    if (native && !isBound(callable)) return 0;
     const hash = source.length * 128 + source.charCodeAt(source.length >> 1);
     const repeats = native ? 0 : (this.repeats.get(hash) ?? 0);
     this.repeats.set(hash, repeats + 1);
     const exported = place.anchor.exportsOf !== undefined && place.depth <= 1;
-    const own = !native && (exported ? place.anchor.application : this.code.defines(callable));
+    const given = place.anchor.given === true && place.depth === 0;
+    const own = !native && (exported || given ? place.anchor.application : this.code.defines(callable));
     // Each route has wrappers of the same code, and each leads to another handler.
     const repeatCost = place.serving ? 0 : Math.min(repeats, 3) * COST.repeat;
     const extra = repeatCost + (sibling ? COST.sibling : 0);
     const application = own || (native && place.application);
-    this.queue(
+    this.addTask(
       'open',
       callable,
       { ...place, application },

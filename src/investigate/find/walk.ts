@@ -1,13 +1,16 @@
 // A best-first walk of the object graph, one object at a time.
-import type { WalkQueue } from './walk-queue';
+import { stepBudget, type Refusal } from '../../measure/size/step-budget';
+import { RefusedTasks } from './refused-tasks';
 import { ClosureVisitor } from './visit-closure';
 import { ObjectVisitor } from './visit-object';
+import type { WalkQueue, WalkTask } from './walk-queue';
 
 /** What the walk keeps for each object that it has met, and for each that it has yet to visit. */
 const BYTES_PER = { visited: 40, pending: 220 };
 
 export class Walk {
   readonly closures: ClosureVisitor;
+  readonly refused = new RefusedTasks();
   visited = 0;
   private readonly objects: ObjectVisitor;
 
@@ -20,27 +23,42 @@ export class Walk {
   }
 
   get footprintBytes(): number {
-    return this.visited * BYTES_PER.visited + this.queue.frontier.size * BYTES_PER.pending;
+    return this.visited * BYTES_PER.visited + this.queue.tasks.size * BYTES_PER.pending;
   }
 
   /** Returns false when there is nothing left to do. */
   step(): boolean {
-    const { frontier, seen, opened } = this.queue;
-    const task = frontier.take();
+    const task = this.queue.tasks.take();
     const object = task?.ref.deref();
     if (!task || !object) return task !== undefined;
-    if (task.action === 'more') this.objects.visitMore(object, task.place, task.cost);
-    else if (task.action === 'sweep') this.objects.sweep(object, task);
-    else if (task.action === 'open' && this.isNew(object, opened)) this.closures.open(object, task);
-    else if (task.action === 'visit' && this.isNew(object, seen))
-      this.objects.visit(object, { ...task.place, ref: task.ref }, task.cost);
+    stepBudget.takeRefusal();
+    this.perform(task, object);
+    const refusal = stepBudget.takeRefusal();
+    if (refusal) this.refused.add(task, refusal);
     return true;
   }
 
-  private isNew(object: object, met: WeakSet<object>): boolean {
-    if (met.has(object)) return false;
+  /** Queues the refused tasks again, and says whether there were any. */
+  retry(isWanted: (refusal: Refusal) => boolean, limitsChanged: boolean): boolean {
+    const { tasks, seen, opened } = this.queue;
+    const retried = this.refused.takeForRetry(isWanted, limitsChanged);
+    for (const task of retried) {
+      const object = task.ref.deref();
+      if (object) (task.action === 'open' ? opened : seen).delete(object);
+      tasks.add(task.cost, task);
+    }
+    return retried.length > 0;
+  }
+
+  private perform(task: WalkTask, object: object): void {
+    const { action, place, cost, ref } = task;
+    if (action === 'more') return this.objects.visitMore(object, place, cost);
+    if (action === 'scan') return this.objects.scan(object, task);
+    const met = action === 'open' ? this.queue.opened : this.queue.seen;
+    if (met.has(object)) return this.queue.meetAgain(object, place);
     met.add(object);
     this.visited++;
-    return true;
+    if (action === 'open') this.closures.open(object, task);
+    else this.objects.visit(object, { ...place, ref }, cost);
   }
 }

@@ -1,22 +1,13 @@
-// What only the inspector can see: captured variables, bound arguments and #private fields.
+// What only the inspector can see: captured variables and bound arguments.
 import type { Runtime } from 'node:inspector';
-import { runInThisContext } from 'node:vm';
 import { post } from '../../measure/inspector/session';
-import {
-  classOf,
-  field,
-  hasStaticPrivates,
-  isError,
-  isNative,
-  isReadable,
-  keysOf,
-  lengthOf,
-  MAX_NAMED_KEYS,
-  nameOf,
-  prototypeOf,
-  someInChain,
-  sourceOf,
-} from './values';
+import { ITEM_COST, stepBudget } from '../../measure/size/step-budget';
+import { byteLengthOf } from './collections';
+import { withoutFormattingStacks } from './error-hooks';
+import { exposing } from './handover';
+import { privateFieldNames, readPrivateFields } from './private-fields';
+import { charactersOf, replyCharactersOf } from './reply-size';
+import { classOf, field, isBound, isNative, keysOf, sourceOf } from './values';
 
 /** Where a function starts. Lines and columns count from zero. */
 export interface Position {
@@ -37,112 +28,67 @@ export interface Closure {
   scopes: Scope[];
 }
 
-interface Properties {
-  internalProperties?: Runtime.InternalPropertyDescriptor[];
-  privateProperties?: { name: string; value?: Runtime.RemoteObject }[];
-}
-
 const GROUP = 'heap-guardian';
-const HANDOVER = '__heapGuardianHandover';
 
-/** The inspector copies each string and each function's source into its reply, at about 20 ns a character. */
+/** A longer reply would fit the pause limit, but not a slice. */
 const MAX_REPLY_CHARACTERS = 200_000;
 
-/** The inspector lists every entry of a Map or Set that it is asked about. */
-const MAX_MIRRORED_ENTRIES = 2000;
+const WASM_PAGE_BYTES = 65_536;
 
-const PRIVATE_NAME = /[.\s]#[\p{L}_$]/u;
 const BOUND_PARTS = ['[[TargetFunction]]', '[[BoundThis]]', '[[BoundArgs]]'];
 const MAX_BOUND_ARGUMENTS = 16;
 
-/** To describe a value, the inspector reads an error's `stack` and `message`, and anything's `splice` and `length`. */
-function describingRunsCode(value: object): boolean {
-  if (typeof value === 'function' || Array.isArray(value)) return false;
-  return isError(value) || someInChain(value, (link) => Object.hasOwn(link, 'splice'));
-}
-
-/** Whether the inspector can describe the object and its properties quickly, and without running any code. */
-function isSafeToMirror(object: object): boolean {
-  if (describingRunsCode(object) || (lengthOf(object) ?? 0) > MAX_MIRRORED_ENTRIES) return false;
-  const { keys, count } = keysOf(object);
-  if (count > MAX_NAMED_KEYS) return false;
-  let characters = 0;
-  for (const value of [object, prototypeOf(object), ...keys.map((key) => field(object, key))]) {
-    if (typeof value === 'string') characters += value.length;
-    else if (!isReadable(value)) continue;
-    else if (typeof value === 'function') characters += sourceOf(value).length;
-    else if (describingRunsCode(value)) return false;
-  }
-  return characters <= MAX_REPLY_CHARACTERS;
-}
-
 /** Passes values to the inspector and back. What it reads is remembered until `release`. */
 export class InspectorReader {
-  private readonly tray: { value?: unknown } = {};
-  private readonly trayId: string;
-  private readonly privateClasses = new WeakMap<object, boolean>();
+  /** The inspector describes a bound function's `this`, which cannot be checked first, so they are read only for cause. */
+  readsBoundFunctions = false;
+  private readonly handover: { value?: unknown } = {};
+  private readonly handoverId: string;
   private readonly closures = new Map<object, Closure>();
-  private readonly privates = new Map<object, Map<string, unknown>>();
   private holding = false;
 
   /** @throws where the inspector is missing or denied. */
   constructor() {
-    // The inspector can only find an object by an expression, so the tray is global for the length of one call.
-    const global = runInThisContext('globalThis') as object;
-    const [host, name] = Object.isExtensible(global) ? [global, 'globalThis'] : [process, 'process'];
-    Object.defineProperty(host, HANDOVER, { value: this.tray, configurable: true });
-    try {
-      const expression = `${name}.${HANDOVER}`;
-      this.trayId = post<Runtime.EvaluateReturnType>('Runtime.evaluate', {
-        expression,
-        silent: true,
-      }).result.objectId!;
-    } finally {
-      Reflect.deleteProperty(host, HANDOVER);
-    }
+    this.handoverId = exposing(
+      this.handover,
+      (expression) =>
+        post<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression, silent: true }).result.objectId!,
+    );
   }
 
   /** Lets go of everything that was read. Call it before the application runs again. */
   release(): void {
     this.closures.clear();
-    this.privates.clear();
     if (this.holding) post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
     this.holding = false;
   }
 
+  /** Where it is not safe to read, it has no scopes, and the step budget has the refusal. */
   closure(callable: object): Closure {
     let closure = this.closures.get(callable);
-    if (!closure) this.closures.set(callable, (closure = this.readClosure(callable)));
+    if (closure) return closure;
+    if (!this.mayRead(callable)) return { scopes: [] };
+    this.closures.set(callable, (closure = this.readClosure(callable)));
     return closure;
   }
 
   /** Whether an instance or a class may have #private fields, which is far cheaper to ask than to read them. */
   hasPrivateFields(object: object): boolean {
-    if (typeof object === 'function') return hasStaticPrivates(object);
-    const constructor = classOf(object);
-    if (!constructor) return false;
-    let has = this.privateClasses.get(constructor);
-    if (has === undefined) {
-      has = someInChain(
-        constructor,
-        (link) => typeof link === 'function' && PRIVATE_NAME.test(sourceOf(link)),
-      );
-      this.privateClasses.set(constructor, has);
-    }
-    return has;
+    return privateFieldNames(object).length > 0;
   }
 
-  privateFields(object: object): Map<string, unknown> {
-    let fields = this.privates.get(object);
-    if (!fields) {
-      const found = (this.properties(object).privateProperties ?? []).filter(
-        ({ value }) => value?.objectId ?? value?.type === 'string',
-      );
-      const values = this.fetch(found.map(({ value }) => value!.objectId));
-      fields = new Map(found.map(({ name, value }, index) => [name, values[index] ?? value!.value]));
-      this.privates.set(object, fields);
-    }
-    return fields;
+  /** All of them, or `only` one. */
+  privateFields(object: object, only?: string): Map<string, unknown> {
+    return readPrivateFields(object, only);
+  }
+
+  /** The WebAssembly memory whose bytes an ArrayBuffer has, if any. */
+  wasmMemoryOf(buffer: object): object | undefined {
+    const { keys, complete } = keysOf(buffer);
+    const isPlain = complete && keys.length === 0 && !classOf(buffer) && charactersOf(buffer) === 0;
+    if (byteLengthOf(buffer)! % WASM_PAGE_BYTES !== 0 || !isPlain) return undefined;
+    const found = this.internalProperties(buffer).find(({ name }) => name === '[[WebAssemblyMemory]]');
+    return found && (this.fetch([found.value?.objectId])[0] as object);
   }
 
   /** The objects behind the inspector's ids. */
@@ -152,14 +98,14 @@ export class InspectorReader {
       'function (...values) { this.value = values; }',
       objectIds.map((objectId) => ({ objectId })),
     );
-    const values = this.tray.value as unknown[];
-    this.tray.value = undefined;
+    const values = this.handover.value as unknown[];
+    this.handover.value = undefined;
     return values;
   }
 
   private call(functionDeclaration: string, args: object[] = []): Runtime.RemoteObject {
     const params = {
-      objectId: this.trayId,
+      objectId: this.handoverId,
       functionDeclaration,
       arguments: args,
       objectGroup: GROUP,
@@ -168,29 +114,41 @@ export class InspectorReader {
     return post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', params).result;
   }
 
-  private properties(object: object): Properties {
-    if (!isSafeToMirror(object)) return {};
+  private mayRead(callable: object): boolean {
+    const bound = isBound(callable);
+    if (!bound && isNative(sourceOf(callable))) return false;
+    if (bound && !this.readsBoundFunctions) {
+      stepBudget.refusal = 'bound-function';
+      return false;
+    }
+    const characters = replyCharactersOf(callable);
+    const length = characters > MAX_REPLY_CHARACTERS ? Infinity : characters;
+    return stepBudget.permits(ITEM_COST.replyCharacter, length, 'closure');
+  }
+
+  private internalProperties(object: object): Runtime.InternalPropertyDescriptor[] {
     this.holding = true;
-    this.tray.value = object;
+    this.handover.value = object;
     try {
       const { objectId } = this.call('function () { return this.value; }');
-      return post<Properties>('Runtime.getProperties', { objectId, ownProperties: true });
+      const read = () =>
+        post<Runtime.GetPropertiesReturnType>('Runtime.getProperties', { objectId, ownProperties: true });
+      const bound = typeof object === 'function' && isBound(object);
+      return (bound ? withoutFormattingStacks(read) : read()).internalProperties ?? [];
     } finally {
-      this.tray.value = undefined;
+      this.handover.value = undefined;
     }
   }
 
   private readClosure(callable: object): Closure {
-    if (isNative(sourceOf(callable)) && !nameOf(callable).startsWith('bound ')) return { scopes: [] };
-    const internals = this.properties(callable).internalProperties ?? [];
+    const internals = this.internalProperties(callable);
     const internal = (wanted: string) => internals.find(({ name }) => name === wanted)?.value;
     if (internal('[[TargetFunction]]')) {
       const [target, receiver, args = []] = this.fetch(BOUND_PARTS.map((name) => internal(name)?.objectId));
       const variables: Scope['variables'] = { target, this: receiver };
-      // The list is a copy that the inspector made, so no route may start at it.
-      (args as unknown[])
-        .slice(0, MAX_BOUND_ARGUMENTS)
-        .forEach((value, index) => (variables[`argument${index}`] = value));
+      // The list is a copy that the inspector made, so no path may start at it.
+      for (let index = 0; index < Math.min(MAX_BOUND_ARGUMENTS, (args as unknown[]).length); index++)
+        variables[`argument${index}`] = field(args, index);
       return { scopes: [{ topLevel: false, variables }] };
     }
     const listId = internal('[[Scopes]]')?.objectId;

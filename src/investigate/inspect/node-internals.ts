@@ -2,8 +2,13 @@
 // Each lookup may find nothing on a Node that has moved them, and the walk then has fewer roots.
 import Module from 'node:module';
 import { inspect, types } from 'node:util';
+import { intrinsics } from '../../measure/size/intrinsics';
+import { ITEM_COST, stepBudget } from '../../measure/size/step-budget';
+import { weakSizeOf } from '../../measure/size/storage';
+import { noteCollection, tableBounds } from '../../measure/size/table-bounds';
+import { pick, places, sampleEntries, type Entries } from './collections';
 import type { InspectorReader } from './inspector-reader';
-import { field, isReadable, keysOf, nextNode, type Entries } from './values';
+import { field, hasOwn, isReadable, namesIn, nextNode } from './values';
 
 interface ModuleWrap {
   getStatus(): number;
@@ -13,8 +18,23 @@ interface ModuleWrap {
 /** V8's status of a module that has begun to run. Asking an earlier one for its namespace is an error. */
 const EVALUATING = 3;
 
-function mapEntries(map: unknown): [unknown, unknown][] {
-  return map ? [...Map.prototype.entries.call(map)] : [];
+/** An application that imports one file under ever new URLs has any number. */
+const MAX_ES_MODULES = 20_000;
+
+/** There is one for each duration, so timers with random durations have any number. */
+const MAX_TIMER_LISTS = 4096;
+
+/** A proxy's target may be a proxy, to any depth. */
+const MAX_NESTED_PROXIES = 16;
+
+function* mapEntries(map: unknown, limit = Infinity): Generator<[unknown, unknown]> {
+  if (!types.isMap(map)) return;
+  const { mapKeys, mapGet } = intrinsics();
+  let taken = 0;
+  for (const key of mapKeys(map)) {
+    if (++taken > limit) return;
+    yield [key, mapGet(map, key)];
+  }
 }
 
 export class NodeInternals {
@@ -24,7 +44,7 @@ export class NodeInternals {
 
   constructor(private readonly inspector: InspectorReader | undefined) {
     const registry = this.captured(field(Module, '_nodeModulePaths'), 'BuiltinModule');
-    const loaded = mapEntries(field(registry, 'map')).filter(
+    const loaded = [...mapEntries(field(registry, 'map'))].filter(
       ([, module]) => field(module, 'loaded') === true,
     );
     this.builtins = new Map(loaded.map(([id, module]) => [id, field(module, 'exports')]));
@@ -43,25 +63,38 @@ export class NodeInternals {
     return [...this.builtins.values()];
   }
 
-  /** The namespaces of the ES modules, by URL. */
-  *esModules(): Generator<[string, object]> {
+  /** Node's Map of every ES module that was ever imported, by URL. */
+  esModuleCache(): unknown {
     const exports = this.builtin('internal/modules/esm/loader');
     const loader =
       this.captured(field(exports, 'createModuleLoader'), 'cascadedLoader') ??
       this.captured(field(this.builtin('internal/process/esm_loader'), 'loadESM'), 'esmLoader');
-    for (const [url, jobs] of mapEntries(field(loader, 'loadCache') ?? field(loader, 'moduleMap'))) {
+    return field(loader, 'loadCache') ?? field(loader, 'moduleMap');
+  }
+
+  /** The namespaces of the ES modules, by URL. */
+  *esModules(): Generator<[string, object]> {
+    for (const [url, jobs] of mapEntries(this.esModuleCache(), MAX_ES_MODULES)) {
       if (typeof url !== 'string' || !url.startsWith('file:') || !isReadable(jobs)) continue;
-      for (const type of keysOf(jobs).keys) {
+      for (const type of namesIn(jobs)) {
         const wrap = field(field(jobs, type), 'module') as ModuleWrap | undefined;
         if (wrap && wrap.getStatus() >= EVALUATING) yield [url, wrap.getNamespace()];
       }
     }
   }
 
-  /** The heads of Node's circular lists of timers, one for each duration. They include unreferenced timers. */
-  timerLists(): object[] {
-    const lists = field(this.builtin('internal/timers'), 'timerListMap');
-    return isReadable(lists) ? Object.values(lists).filter(isReadable) : [];
+  /**
+   * The heads of Node's circular lists of timers, one for each duration. They include unreferenced timers.
+   * Of very many, a sample, with the number that each represents.
+   */
+  timerLists(): { list: object; weight: number }[] {
+    const timers = this.builtin('internal/timers');
+    const queue = field(timers, 'timerListQueue');
+    // Node has them in a table with integer keys too, which cannot be sampled.
+    const heap = isReadable(queue) && this.inspector?.privateFields(queue, '#heap').get('#heap');
+    if (!isReadable(heap)) return [];
+    const { count, values } = sampleEntries(heap, MAX_TIMER_LISTS);
+    return [...new Set(values.filter(isReadable))].map((list) => ({ list, weight: count / values.length }));
   }
 
   /** Up to `limit` timers of one list, newest or oldest first. */
@@ -80,29 +113,41 @@ export class NodeInternals {
     return field(field(this.builtin('internal/timers'), 'immediateQueue'), 'head');
   }
 
-  /** All entries of a WeakMap or WeakSet, in one pause. */
-  weakEntries(collection: object, keyed: boolean): Entries {
-    if (typeof this.previewEntries !== 'function') return { count: 0, values: [] };
+  /** The number of entries of a WeakMap or WeakSet. Undefined if it cannot be had safely. */
+  weakSize(collection: object): number | undefined {
+    const size = weakSizeOf(collection) ?? this.weakEntries(collection, 0)?.count;
+    noteCollection(collection, size ?? 0);
+    return size;
+  }
+
+  /** A sample of a WeakMap or WeakSet, for which V8 lists all of it. Undefined if that does not fit the step budget. */
+  weakEntries(collection: object, wanted: number): Entries | undefined {
+    if (typeof this.previewEntries !== 'function') return undefined;
+    const bound = weakSizeOf(collection) ?? tableBounds().weakEntries;
+    if (!stepBudget.permits(ITEM_COST.weakEntry, bound, 'weak-entries')) return undefined;
     const flat = (this.previewEntries as (collection: object) => unknown[])(collection);
-    if (!keyed) return { count: flat.length, values: flat };
-    const half = (parity: number) => flat.filter((_, index) => index % 2 === parity);
-    return { count: flat.length / 2, keys: half(0), values: half(1) };
+    if (!types.isWeakMap(collection)) return { count: flat.length, values: pick(flat, wanted) };
+    const chosen = places(wanted, flat.length / 2);
+    return {
+      count: flat.length / 2,
+      keys: chosen.map((place) => flat[2 * place]),
+      values: chosen.map((place) => flat[2 * place + 1]),
+    };
   }
 
   /** What is behind a proxy, read without running a trap. Any other value is returned as it is. */
   unwrap(value: unknown): unknown {
     if (typeof this.getProxyDetails !== 'function') return value;
     let target = value;
-    while (types.isProxy(target))
+    for (let depth = 0; depth < MAX_NESTED_PROXIES && types.isProxy(target); depth++)
       target = (this.getProxyDetails as (proxy: unknown, withHandler: boolean) => unknown)(target, false);
     return target;
   }
 
   private captured(callable: unknown, name: string): unknown {
     if (!isReadable(callable)) return undefined;
-    return this.inspector?.closure(callable).scopes.find(({ variables }) => name in variables)?.variables[
-      name
-    ];
+    return this.inspector?.closure(callable).scopes.find(({ variables }) => hasOwn(variables, name))
+      ?.variables[name];
   }
 }
 

@@ -5,6 +5,6 @@ import type { NodeInternals } from './node-internals';
 export interface ObjectReaders {
   inspector: InspectorReader | undefined;
   internals: NodeInternals;
-  /** An object with more keys takes too long to list. */
-  maxKeys: number;
+  /** Objects that several members of one sample lead to. Each exists once, however many members the sample represents. */
+  shared: WeakSet<object>;
 }

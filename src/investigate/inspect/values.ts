@@ -1,7 +1,12 @@
-// Reads the application's objects without running any of its code.
+// The door to the application's objects. Nothing here runs any of its code, and no step is unbounded:
+// - values.ts reads one property, or the keys if the step budget allows (measure/size/keys.ts);
+// - collections.ts reads sizes and samples of entries;
+// - inspector-reader.ts reads closures, and private-fields.ts #private fields;
+// - node-internals.ts reads what only Node holds: modules, timers, weak collections and proxies' targets.
 import { types } from 'node:util';
-import { ownValue, readView, spread } from '../../measure/size/contents';
-import { listKeys } from '../../measure/size/keys';
+import { intrinsics } from '../../measure/size/intrinsics';
+import { listHiddenKeys, listKeys } from '../../measure/size/keys';
+import { stepBudget } from '../../measure/size/step-budget';
 
 export type Callable = (...args: never[]) => unknown;
 export type Key = string | symbol;
@@ -9,8 +14,17 @@ export type Key = string | symbol;
 /** An object with more keys than this is a dictionary, whatever they are. */
 export const MAX_NAMED_KEYS = 256;
 
-/** An iterator cannot jump, so a sample of a Map or Set comes from this many of its oldest entries. */
-export const REACH = { quick: 1024, far: 10_000 };
+/** No programmer writes a longer name. Reading a longer string may copy it. */
+export const MAX_NAME_CHARACTERS = 200;
+
+/** Symbols and keys that do not enumerate are read up to this many. */
+const MAX_OWN_KEYS = 1024;
+
+/** No hierarchy of classes is deeper. */
+const MAX_PROTOTYPES = 32;
+
+/** A pattern is matched against this much of a function's source, in about a millisecond. */
+export const MAX_SEARCHED_CHARACTERS = 1_000_000;
 
 /** An object or a function that is no proxy. */
 export function isReadable(value: unknown): value is object {
@@ -19,27 +33,37 @@ export function isReadable(value: unknown): value is object {
   );
 }
 
-export function prototypeOf(object: object): object | null {
-  return Object.getPrototypeOf(object) as object | null;
+export function isArray(value: unknown): value is unknown[] {
+  return isReadable(value) && intrinsics().isArray(value);
 }
 
-/** Whether `accept` holds for the object or one of its prototypes. A proxy among them counts as a yes. */
+export function hasOwn(value: unknown, key: PropertyKey): boolean {
+  try {
+    return isReadable(value) && intrinsics().hasOwn(value, key);
+  } catch {
+    // An export of a module that has not finished loading.
+    return true;
+  }
+}
+
+export function prototypeOf(object: object): object | null {
+  return intrinsics().prototypeOf(object);
+}
+
+/** Whether `accept` holds for the object or one of its prototypes. A proxy among them, or too many, counts as a yes. */
 export function someInChain(object: object, accept: (link: object) => boolean): boolean {
+  let depth = 0;
   for (let link: object | null = object; link; link = prototypeOf(link)) {
-    if (types.isProxy(link) || accept(link)) return true;
+    if (++depth > MAX_PROTOTYPES || types.isProxy(link) || accept(link)) return true;
   }
   return false;
 }
 
-export function isError(object: object): boolean {
-  return types.isNativeError(object) || someInChain(object, (link) => link === Error.prototype);
-}
-
-export function describeProperty(object: object, key: Key): PropertyDescriptor | undefined {
-  // Even the descriptor of an error's stack runs `Error.prepareStackTrace`.
-  if (key === 'stack' && isError(object)) return undefined;
+export function describeProperty(object: object, key: PropertyKey): PropertyDescriptor | undefined {
+  const { descriptor, isEnumerable } = intrinsics();
   try {
-    return Object.getOwnPropertyDescriptor(object, key);
+    // Even the descriptor of a captured stack, which any object may have, runs `Error.prepareStackTrace`.
+    return key === 'stack' && !isEnumerable(object, key) ? undefined : descriptor(object, key);
   } catch {
     // An export of a module that has not finished loading.
     return undefined;
@@ -47,14 +71,14 @@ export function describeProperty(object: object, key: Key): PropertyDescriptor |
 }
 
 /** An own data property of anything. */
-export function field(value: unknown, key: Key): unknown {
+export function field(value: unknown, key: PropertyKey): unknown {
   return isReadable(value) ? describeProperty(value, key)?.value : undefined;
 }
 
 /** An own data property under a symbol that its module keeps to itself. */
 export function fieldBySymbol(value: unknown, description: string): unknown {
-  const symbols = isReadable(value) ? Object.getOwnPropertySymbols(value) : [];
-  const symbol = symbols.find((one) => one.description === description);
+  const keys = isReadable(value) ? keysOf(value).keys : [];
+  const symbol = keys.find((key) => typeof key === 'symbol' && key.description === description);
   return symbol && field(value, symbol);
 }
 
@@ -64,21 +88,21 @@ export function handleOf(object: object | undefined): unknown {
 }
 
 export function nameOf(callable: object): string {
-  const name = ownValue(callable, 'name');
-  return typeof name === 'string' ? name : '';
+  const name = field(callable, 'name');
+  return typeof name === 'string' && name.length <= MAX_NAME_CHARACTERS ? name : '';
 }
 
+/** A view into the script's text, so it costs the same at any length. */
 export function sourceOf(callable: object): string {
-  return Function.prototype.toString.call(callable);
+  return intrinsics().sourceOf(callable);
 }
 
 export function isNative(source: string): boolean {
   return source.length < 100 && source.endsWith('{ [native code] }');
 }
 
-export function hasStaticPrivates(callable: object): boolean {
-  const source = sourceOf(callable);
-  return source.startsWith('class') && /\bstatic\s+#/.test(source);
+export function isBound(callable: object): boolean {
+  return isNative(sourceOf(callable)) && nameOf(callable).startsWith('bound ');
 }
 
 /** The class of an instance, unless it is one of the language's own. */
@@ -89,84 +113,70 @@ export function classOf(object: object): Callable | undefined {
     : undefined;
 }
 
-/** All own keys of an ordinary object. Of a dictionary, the enumerable ones or a sample of them. */
-export function keysOf(object: object): { keys: Key[]; count: number } {
-  try {
-    const { keys, count } = listKeys(object);
-    return { keys: count > MAX_NAMED_KEYS ? keys : Reflect.ownKeys(object), count };
-  } catch {
-    return { keys: [], count: 0 };
-  }
+/** The name that a built-in class gives its instances, such as `WeakRef` or `WebAssembly.Memory`. */
+export function tagOf(object: object): unknown {
+  return field(prototypeOf(object), Symbol.toStringTag);
 }
 
-/** The size of what knows its own size. */
-export function lengthOf(value: unknown): number | undefined {
-  if (typeof value === 'string') return value.length;
-  if (!isReadable(value)) return undefined;
-  if (Array.isArray(value)) return value.length;
-  if (types.isMap(value)) return Reflect.get(Map.prototype, 'size', value);
-  if (types.isSet(value)) return Reflect.get(Set.prototype, 'size', value);
-  return ArrayBuffer.isView(value) ? readView(value).byteLength : undefined;
-}
-
-/** `wanted` places among `count`, with the first and the last: the oldest entry and the newest. */
-export function places(wanted: number, count: number): number[] {
-  const taken = Math.min(wanted, count);
-  return Array.from({ length: taken }, (_, index) =>
-    index === taken - 1 ? count - 1 : spread(index, taken, count),
-  );
-}
-
-export function pick<T>(items: readonly T[], wanted: number): T[] {
-  return places(wanted, items.length).map((place) => items[place]!);
-}
-
-function pickFrom(iterator: Iterator<unknown>, wanted: number, count: number): unknown[] {
-  let position = 0;
-  return places(wanted, count).map((place) => {
-    for (; position < place; position++) iterator.next();
-    position++;
-    return iterator.next().value as unknown;
+/** Whether its memory lies mostly outside the heap: an `Intl` formatter, or an object of Node's or an addon's C++ code. */
+export function wrapsNative(object: object): boolean {
+  let wraps = types.isExternal(object);
+  if (wraps || typeof object === 'function') return wraps;
+  someInChain(object, (link) => {
+    const constructor = link === object ? undefined : field(link, 'constructor');
+    if (typeof constructor !== 'function' || !isReadable(constructor)) return false;
+    return (wraps = isNative(sourceOf(constructor)) && !intrinsics().isLanguageGlobal(nameOf(constructor)));
   });
+  return wraps;
 }
 
-export interface Entries {
+export interface Keys {
+  /** All own keys of an ordinary object. Of a dictionary, the enumerable ones, or a sample of them, or none. */
+  keys: Key[];
+  /** Of those that enumerate. */
   count: number;
-  values: unknown[];
-  keys?: unknown[];
+  /** `keys` are all that it has. */
+  complete: boolean;
 }
 
-/** An even sample of an array, Map, Set or dictionary. */
-export function sampleEntries(
-  object: object,
-  wanted: number,
-  withKeys = false,
-  reach = REACH.quick,
-): Entries {
-  if (ArrayBuffer.isView(object)) return { count: 0, values: [] };
-  const count = lengthOf(object);
-  if (count === undefined) {
-    const listing = keysOf(object);
-    const keys = pick(listing.keys, wanted);
-    return {
-      count: Math.max(listing.count, listing.keys.length),
-      keys,
-      values: keys.map((key) => field(object, key)),
-    };
+/** Where no reading of the keys is safe there are none, and the step budget has the refusal. */
+export function keysOf(object: object): Keys {
+  try {
+    const { status, keys, count } = listKeys(object);
+    if (status !== 'complete' || count > MAX_NAMED_KEYS) return { keys, count, complete: false };
+    const all = listHiddenKeys(object, 'ownKeys');
+    const complete = all.length <= MAX_OWN_KEYS;
+    return complete
+      ? { keys: all, count, complete }
+      : { keys: all.slice(0, MAX_OWN_KEYS), count: all.length, complete };
+  } catch {
+    // A module that has not finished loading.
+    return { keys: [], count: 0, complete: false };
   }
-  if (Array.isArray(object))
-    return { count, values: places(wanted, count).map((place) => ownValue(object, place)) };
-  if (types.isSet(object))
-    return { count, values: pickFrom(Set.prototype.values.call(object), wanted, Math.min(count, reach)) };
-  return {
-    count,
-    values: pickFrom(Map.prototype.values.call(object), wanted, Math.min(count, reach)),
-    ...(withKeys && { keys: pickFrom(Map.prototype.keys.call(object), wanted, Math.min(count, reach)) }),
-  };
+}
+
+/** Whether a function has properties of its own, or may have. Most have none. */
+export function hasProperties(callable: object): boolean {
+  const { refusal } = stepBudget;
+  const { keys, count, complete } = keysOf(callable);
+  // It is refused again, under its own path, when it is visited.
+  stepBudget.refusal = refusal;
+  return !complete || count > 0 || keys.some((key) => typeof key === 'symbol');
+}
+
+/** The names in a table that only the program's text can fill: a scope's variables, or the loaded modules. */
+export function namesIn(table: object): string[] {
+  return intrinsics().keys(table);
+}
+
+/** The keys of `globalThis` that a program has added, and a few of Node's. */
+export function globalKeys(): Key[] {
+  const { isEnumerable } = intrinsics();
+  return keysOf(globalThis).keys.filter((key) => typeof key === 'symbol' || isEnumerable(globalThis, key));
 }
 
 /** The next node, if `key` leads from this one to another of its kind. */
 export function nextNode(node: object, key: Key): object | undefined {
   const next = field(node, key);
-  return isReadable(next) && Object.hasOwn(next, key) ? next : undefined;
+  return hasOwn(next, key) ? (next as object) : undefined;
 }

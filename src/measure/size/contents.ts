@@ -1,7 +1,9 @@
 // Reads what an object holds without running any of the application's code.
 import { types } from 'node:util';
-import { listKeys } from './keys';
+import { intrinsics } from './intrinsics';
+import { listHiddenKeys, listKeys } from './keys';
 import * as layout from './layout';
+import { noteCollection } from './table-bounds';
 
 export interface Contents {
   /** The object itself, without what it refers to. */
@@ -15,44 +17,30 @@ export interface Contents {
   shape: 'fields' | 'array' | 'table';
   /** The work that reading took beyond one unit a value. */
   work?: number;
-  /** The keys come from an earlier listing. */
+  /** The keys were not listed now: they are from an earlier listing, or a sample, or unknown. */
   stale?: boolean;
 }
 
 /** Stepping over an entry or listing a key costs about this many times less than sizing a value. */
 const SKIPS_PER_UNIT = 8;
 
-function intrinsic<T>(prototype: object, name: string): (self: object) => T {
-  // eslint-disable-next-line @typescript-eslint/unbound-method
-  const getter = Object.getOwnPropertyDescriptor(prototype, name)!.get!;
-  return (self) => getter.call(self) as T;
-}
-
-// A subclass may override any of these, so they are taken from the built-in prototypes.
-const typedArray = Object.getPrototypeOf(Uint8Array.prototype) as object;
-const mapSize = intrinsic<number>(Map.prototype, 'size');
-const setSize = intrinsic<number>(Set.prototype, 'size');
-const typedArrayLength = intrinsic<number>(typedArray, 'byteLength');
-const dataViewLength = intrinsic<number>(DataView.prototype, 'byteLength');
-const bufferLength = intrinsic<number>(ArrayBuffer.prototype, 'byteLength');
-const typedArrayBuffer = intrinsic<object>(typedArray, 'buffer');
-const dataViewBuffer = intrinsic<object>(DataView.prototype, 'buffer');
+const MAX_INDEX_DIGITS = 10;
 
 /** An own data property. A getter reads as undefined. */
 export function ownValue(object: object, key: PropertyKey): unknown {
-  return Object.getOwnPropertyDescriptor(object, key)?.value;
+  return intrinsics().descriptor(object, key)?.value;
 }
 
 export function byteLengthOfBuffer(buffer: object): number {
-  return types.isArrayBuffer(buffer)
-    ? bufferLength(buffer)
-    : intrinsic<number>(SharedArrayBuffer.prototype, 'byteLength')(buffer);
+  const { bufferBytes, sharedBufferBytes } = intrinsics();
+  return types.isArrayBuffer(buffer) ? bufferBytes(buffer) : (sharedBufferBytes?.(buffer) ?? 0);
 }
 
 export function readView(view: ArrayBufferView): { byteLength: number; buffer: object } {
+  const { dataViewBytes, dataViewBuffer, typedArrayBytes, typedArrayBuffer } = intrinsics();
   return types.isDataView(view)
-    ? { byteLength: dataViewLength(view), buffer: dataViewBuffer(view) }
-    : { byteLength: typedArrayLength(view), buffer: typedArrayBuffer(view) };
+    ? { byteLength: dataViewBytes(view), buffer: dataViewBuffer(view) }
+    : { byteLength: typedArrayBytes(view), buffer: typedArrayBuffer(view) };
 }
 
 /** The `index`th of `wanted` places among `count`: evenly spread, but in step with no period in the data. */
@@ -65,11 +53,12 @@ export function spread(index: number, wanted: number, count: number): number {
 
 function readArray(array: unknown[], wanted: number): Contents {
   const count = array.length;
+  noteCollection(array, count);
   const taken = Math.min(count, wanted);
   const values: unknown[] = [];
   let present = 0;
   for (let index = 0; index < taken; index++) {
-    const slot = Object.getOwnPropertyDescriptor(array, spread(index, taken, count));
+    const slot = intrinsics().descriptor(array, spread(index, taken, count));
     if (slot) present++;
     values.push(slot?.value);
   }
@@ -93,23 +82,28 @@ function sampleOf(iterator: Iterator<unknown>, count: number, wanted: number): u
 }
 
 function readMap(map: Map<unknown, unknown>, wanted: number): Contents {
+  const { mapSize, mapKeys, mapValues } = intrinsics();
   const count = mapSize(map);
-  const keys = sampleOf(Map.prototype.keys.call(map), count, wanted);
-  const values = sampleOf(Map.prototype.values.call(map), count, wanted);
+  noteCollection(map, count);
+  const keys = sampleOf(mapKeys(map), count, wanted);
+  const values = sampleOf(mapValues(map), count, wanted);
   const work = count > wanted ? wanted : 0;
   return { ownBytes: layout.tableBytes(count, 2), count, keys, values, shape: 'table', work };
 }
 
 function readSet(set: Set<unknown>, wanted: number): Contents {
+  const { setSize, setValues } = intrinsics();
   const count = setSize(set);
-  const values = sampleOf(Set.prototype.values.call(set), count, wanted);
+  noteCollection(set, count);
+  const values = sampleOf(setValues(set), count, wanted);
   return { ownBytes: layout.tableBytes(count, 1), count, values, shape: 'table' };
 }
 
 function readObject(object: object, wanted: number): Contents {
-  const { keys: listed, count, stale } = listKeys(object);
+  const { keys: listed, count, status } = listKeys(object);
+  const stale = status !== 'complete';
   if (count <= layout.MAX_FIELDS) {
-    const symbols = Object.getOwnPropertySymbols(object);
+    const symbols = stale ? [] : listHiddenKeys(object, 'symbols');
     const keys = symbols.length > 0 ? [...listed, ...symbols.slice(0, layout.MAX_FIELDS)] : listed;
     const values = keys.map((key) => ownValue(object, key));
     return {
@@ -118,13 +112,16 @@ function readObject(object: object, wanted: number): Contents {
       keys,
       values,
       shape: 'fields',
+      work: symbols.length / SKIPS_PER_UNIT,
+      stale,
     };
   }
   const taken = Math.min(listed.length, wanted);
   const keys = Array.from({ length: taken }, (_, index) => listed[spread(index, taken, listed.length)]!);
   const values = keys.map((key) => ownValue(object, key));
   // Small integer keys are stored as in an array.
-  const indexed = Number(listed.at(-1)) < count * 4;
+  const last = listed.at(-1) ?? 'none';
+  const indexed = last.length <= MAX_INDEX_DIGITS && Number(last) < count * 4;
   const ownBytes = layout.objectBytes(count, indexed);
   const work = listed.length / SKIPS_PER_UNIT;
   return indexed
@@ -134,12 +131,13 @@ function readObject(object: object, wanted: number): Contents {
 
 /** At most `wanted` children of a collection, all those of a small object, or the size of what has none. */
 export function readContents(object: object, wanted: number): Contents | number {
-  if (Array.isArray(object)) return readArray(object, wanted);
-  if (Object.getPrototypeOf(object) === Object.prototype) return readObject(object, wanted);
+  const { isArray, prototypeOf, unboxString } = intrinsics();
+  if (isArray(object)) return readArray(object, wanted);
+  if (prototypeOf(object) === Object.prototype) return readObject(object, wanted);
   if (types.isMap(object)) return readMap(object, wanted);
   if (types.isSet(object)) return readSet(object, wanted);
   if (types.isDate(object)) return layout.DATE_BYTES;
-  if (types.isStringObject(object)) return layout.stringBytes(String.prototype.valueOf.call(object));
+  if (types.isStringObject(object)) return layout.stringBytes(unboxString(object));
   const contents = readObject(object, wanted);
   if (types.isNativeError(object)) {
     const message = ownValue(object, 'message');

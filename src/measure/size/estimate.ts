@@ -1,10 +1,14 @@
 import { types } from 'node:util';
 import { byteLengthOfBuffer, readContents, readView, type Contents } from './contents';
+import { intrinsics } from './intrinsics';
 import * as layout from './layout';
+import { CALM_PAUSE_MS, stepBudget } from './step-budget';
 
 export interface SizeOptions {
   /** About how many values to look at. A thousand take well under a millisecond. */
   budget?: number;
+  /** The caller has begun a pause of the step budget, which this estimate shares. */
+  withinPause?: boolean;
   /** Told the size of each immediate child that was looked at. `key` is undefined in arrays and Sets. */
   onChild?: (key: unknown, bytes: number, siblings: number) => void;
 }
@@ -16,7 +20,7 @@ export interface SizeEstimate {
   estimated: boolean;
   /** Of an array, Map, Set or object. */
   entries?: number;
-  /** It holds a dictionary too wide to list again yet, so the size may be out of date. */
+  /** It holds a dictionary that was not listed now, so the size may be out of date or too low. */
   stale?: true;
 }
 
@@ -30,6 +34,9 @@ const MIN_SAMPLE = 8;
 const OVERDRAFT = 200;
 /** `JSON.parse` shares equal strings up to this length, and most such are literals anyway. */
 const MAX_SHARED_CHARACTERS = 10;
+
+/** Reading a string's width may copy it, so one estimate reads this many characters of long strings at most. */
+const MAX_READ_CHARACTERS = { each: 65_536, all: 1_000_000 };
 
 interface Visit {
   order: number;
@@ -54,6 +61,9 @@ class Walk {
   stale = false;
   entries: number | undefined;
   private work = 0;
+  private readCharacters = 0;
+  /** What the long strings that were read take. */
+  private readBytes = 0;
   private readonly seen = new Map<unknown, Visit>();
   private readonly frames: Frame[] = [];
   private readonly waiting: object[] = [];
@@ -75,7 +85,7 @@ class Walk {
     this.work++;
     switch (typeof value) {
       case 'string':
-        if (value.length > layout.MAX_READ_CHARACTERS) this.estimated = true;
+        if (value.length > layout.ALWAYS_READ_CHARACTERS) return this.longString(value);
         if (value.length > MAX_SHARED_CHARACTERS) return layout.stringBytes(value);
         return this.revisit(value) ? 0 : (this.visit(value).bytes = layout.stringBytes(value));
       case 'number':
@@ -87,7 +97,7 @@ class Walk {
         return this.revisit(value) ? 0 : (this.visit(value).bytes = layout.OPAQUE_BYTES);
       case 'object':
         if (value === null || this.revisit(value)) return 0;
-        if (depth > MAX_DEPTH || (this.work > limit + OVERDRAFT && !ArrayBuffer.isView(value))) {
+        if (depth > MAX_DEPTH || (this.work > limit + OVERDRAFT && !types.isArrayBufferView(value))) {
           this.waiting.push(value);
           return 0;
         }
@@ -95,6 +105,20 @@ class Walk {
       default:
         return 0;
     }
+  }
+
+  /** One that is not read is taken to be as wide as those that were. */
+  private longString(text: string): number {
+    const { each, all } = MAX_READ_CHARACTERS;
+    if (text.length > each || this.readCharacters + text.length > all) {
+      this.estimated = true;
+      const width = text.length > each ? 1 : this.readBytes / this.readCharacters;
+      return width * layout.stringBytes(text);
+    }
+    const bytes = layout.stringBytes(text, each);
+    this.readCharacters += text.length;
+    this.readBytes += bytes;
+    return bytes;
   }
 
   private visit(value: unknown): Visit {
@@ -130,12 +154,13 @@ class Walk {
 
   private read(object: object, wanted: number): Contents | number {
     try {
-      if (ArrayBuffer.isView(object)) {
+      if (types.isArrayBufferView(object)) {
         const { buffer, byteLength } = readView(object);
         return layout.VIEW_BYTES + this.claim(buffer, byteLength);
       }
       if (!types.isProxy(object) && object !== globalThis) {
-        const plain = Array.isArray(object) || Object.getPrototypeOf(object) === Object.prototype;
+        const { isArray, prototypeOf } = intrinsics();
+        const plain = isArray(object) || prototypeOf(object) === Object.prototype;
         if (!plain && types.isAnyArrayBuffer(object)) return this.claim(object, Infinity);
         if (plain || !(types.isWeakMap(object) || types.isWeakSet(object) || types.isPromise(object))) {
           return readContents(object, wanted);
@@ -218,12 +243,13 @@ function stepThrough(length: number): number {
 
 /** A link from one entry of a large collection to another, as in an LRU list. That one counts as an entry. */
 function isPeer(entry: object, fields: unknown[], link: unknown, other: object): boolean {
+  const { prototypeOf, hasOwn } = intrinsics();
   return (
     fields.length > 1 &&
     !types.isProxy(other) &&
-    Object.getPrototypeOf(other) === Object.getPrototypeOf(entry) &&
-    Object.hasOwn(other, link as PropertyKey) &&
-    fields.every((field) => Object.hasOwn(other, field as PropertyKey))
+    prototypeOf(other) === prototypeOf(entry) &&
+    hasOwn(other, link as PropertyKey) &&
+    fields.every((field) => hasOwn(other, field as PropertyKey))
   );
 }
 
@@ -232,6 +258,7 @@ function isPeer(entry: object, fields: unknown[], link: unknown, other: object):
  * and samples what the budget does not cover. Closures, `#private` fields and weak collections are not seen.
  */
 export function estimateSize(value: unknown, options: SizeOptions = {}): SizeEstimate {
+  if (!options.withinPause) stepBudget.begin(CALM_PAUSE_MS);
   const walk = new Walk(options.onChild);
   const bytes = walk.run(value, options.budget ?? DEFAULT_BUDGET);
   const estimate: SizeEstimate = { bytes, estimated: walk.estimated };

@@ -1,41 +1,133 @@
-// JavaScript can neither count an object's keys nor list a few of them: it lists all, in one pause.
-// So the first sight of a huge dictionary costs that pause, and what was learnt is then reused.
+// JavaScript can neither count an object's keys nor list a few of them: it lists all, in one pause. So, for each object:
+// 1. bound its named keys (named-keys.ts) and its integer keys (index-keys.ts);
+// 2. list them if that fits the budget (step-budget.ts);
+// 3. otherwise give their number and what sample can be had without a listing, or else skip the object.
+import { types } from 'node:util';
+import { areIndicesListable, estimateIndices, needsSparseProbing } from './index-keys';
+import { intrinsics } from './intrinsics';
+import { countNames, MIN_COUNTED_NAMES, type NameCount } from './named-keys';
+import { ITEM_COST, stepBudget } from './step-budget';
+import { isOrdinary, mayHaveNameTable } from './storage';
+import { tableBounds } from './table-bounds';
 
 export interface Listing {
-  /** All keys, or an even sample of them when `stale`. */
+  /**
+   * `complete`: `keys` are all its enumerable string keys, and its other keys may be listed too.
+   * `sampled`: `keys` are a few of them, or none, and `count` may be an estimate or out of date.
+   * `skipped`: nothing is known.
+   */
+  status: 'complete' | 'sampled' | 'skipped';
   keys: string[];
   count: number;
-  stale: boolean;
 }
 
-/** Listing fewer keys than this takes about a millisecond. */
+/** Listing fewer keys than this takes a few milliseconds. */
 const WIDE_KEYS = 10_000;
 /** Listing more keys than this takes tens of milliseconds. */
 const HUGE_KEYS = 200_000;
-/** The wait for each key before the next listing: under 1% of a core when wide, and a rare pause when huge. */
+/** The wait for each key before the next listing: about 1% of a core when wide, and a rare pause when huge. */
 const WAIT_MS_PER_KEY = { wide: 0.05, huge: 1 };
 const KEPT_KEYS = 256;
 
-const remembered = new WeakMap<object, Listing & { listedAt: number }>();
+/** An array of more integer keys than this is sampled. Every object is probed for one, and a lower limit takes more probes. */
+const MAX_LISTED_DENSE_KEYS = 65_536;
+
+/** Probing a hash table of integer keys takes most of a slice, so a pause has room for one. */
+const MAX_SPENT_BEFORE_PROBING_MS = 10;
+
+const remembered = new WeakMap<object, { keys: string[]; count: number; listedAtMs: number }>();
+
+/** A table this small is in the processor's cache, and ten times as fast to list. */
+const CACHED_NAMES = { max: 1024, cost: { ms: ITEM_COST.name.ms / 10 } };
+
+const costOfNames = (count: number) => (count <= CACHED_NAMES.max ? CACHED_NAMES.cost : ITEM_COST.name);
+
+const isIndex = (key: string | undefined) => key !== undefined && key.length <= 10 && /^\d+$/.test(key);
+
+function skipped(): Listing {
+  stepBudget.refusal = 'keys';
+  return { status: 'skipped', keys: [], count: 0 };
+}
+
+/** The keys of a typed array and of a String object are its contents, and a WebAssembly struct has none. */
+function hasNoKeysToList(object: object): boolean {
+  return types.isArrayBufferView(object) || types.isStringObject(object) || !isOrdinary(object);
+}
+
+function remainingKeys(object: object): string[] {
+  return remembered.get(object)?.keys.filter((key) => intrinsics().hasOwn(object, key)) ?? [];
+}
 
 function recall(object: object): Listing | undefined {
   const known = remembered.get(object);
   if (!known) return undefined;
   const waitMs = known.count * WAIT_MS_PER_KEY[known.count < HUGE_KEYS ? 'wide' : 'huge'];
-  if (performance.now() - known.listedAt >= waitMs) return undefined;
-  const remaining = known.keys.filter((key) => Object.hasOwn(object, key));
-  return remaining.length * 2 > known.keys.length ? { ...known, keys: remaining } : undefined;
+  if (performance.now() - known.listedAtMs >= waitMs) return undefined;
+  // The budget may have grown since it could only be counted.
+  if (known.keys.length === 0 && known.count <= stepBudget.itemsThatFit(ITEM_COST.name)) return undefined;
+  const keys = remainingKeys(object);
+  const emptied = keys.length * 2 < known.keys.length;
+  return emptied ? undefined : { status: 'sampled', keys, count: known.count };
 }
 
+function remember(object: object, { keys, count }: Listing): void {
+  const taken = Math.min(KEPT_KEYS, keys.length);
+  const place = (index: number) => Math.floor((index * (keys.length - 1)) / Math.max(1, taken - 1));
+  const kept = Array.from({ length: taken }, (_, index) => keys[place(index)]!);
+  remembered.set(object, { keys: kept, count, listedAtMs: performance.now() });
+}
+
+function listAll(object: object): Listing {
+  const keys = intrinsics().keys(object);
+  // Integer keys come first.
+  stepBudget.charge(isIndex(keys.at(-1)) ? ITEM_COST.index : costOfNames(keys.length), keys.length);
+  return { status: 'complete', keys, count: keys.length };
+}
+
+/** Lists the keys if that is safe, and there are no more than `maxNames` names and about `maxDense` dense indices. */
+function readKeys(object: object, maxNames: number, maxDense: number, sampleSize: number): Listing {
+  if (stepBudget.spentMs > MAX_SPENT_BEFORE_PROBING_MS && needsSparseProbing(object)) return skipped();
+  const fitting = () => Math.min(maxNames, stepBudget.itemsThatFit(ITEM_COST.name));
+  const names: NameCount =
+    !mayHaveNameTable(object) || tableBounds().names <= fitting() ? { status: 'few' } : countNames(object);
+  if (names.status === 'unknown') return skipped();
+  const nameCount = names.status === 'counted' ? names.count : 0;
+  if (nameCount <= fitting()) {
+    // The names are paid for first, so that the integer keys get only what they leave.
+    stepBudget.charge(ITEM_COST.name, nameCount);
+    const listable = areIndicesListable(object, maxDense);
+    stepBudget.charge(ITEM_COST.name, -nameCount);
+    if (listable) return listAll(object);
+  }
+  const indices = estimateIndices(object, sampleSize);
+  const count = nameCount + (indices?.count ?? 0);
+  // What is too fine for the probes to count may still be too much to list.
+  if (nameCount === 0 && count < WIDE_KEYS) return skipped();
+  const keys = indices && indices.count > nameCount ? indices.keys : remainingKeys(object);
+  return { status: 'sampled', keys, count };
+}
+
+/** The object's keys. What was learnt of a wide object is reused for a while. */
 export function listKeys(object: object): Listing {
+  if (hasNoKeysToList(object)) return { status: 'sampled', keys: [], count: 0 };
   const known = recall(object);
   if (known) return known;
-  const keys = Object.keys(object);
-  const count = keys.length;
-  if (count >= WIDE_KEYS) {
-    const place = (index: number) => Math.floor((index * (count - 1)) / (KEPT_KEYS - 1));
-    const kept = Array.from({ length: KEPT_KEYS }, (_, index) => keys[place(index)]!);
-    remembered.set(object, { keys: kept, count, stale: true, listedAt: performance.now() });
-  }
-  return { keys, count, stale: false };
+  const listing = readKeys(object, Infinity, MAX_LISTED_DENSE_KEYS, KEPT_KEYS);
+  if (listing.count >= WIDE_KEYS) remember(object, listing);
+  return listing;
+}
+
+/** The number of its keys now, by the cheapest reading. Undefined if none is safe. */
+export function countKeys(object: object): number | undefined {
+  if (hasNoKeysToList(object)) return 0;
+  const { status, count } = readKeys(object, MIN_COUNTED_NAMES, 2 * WIDE_KEYS, 0);
+  return status === 'skipped' ? undefined : count;
+}
+
+/** The keys that `listKeys` leaves out too, or only its symbols. Call it straight after a `complete` listing. */
+export function listHiddenKeys(object: object, which: 'ownKeys' | 'symbols'): (string | symbol)[] {
+  const keys = intrinsics()[which](object);
+  // The first listing passed over them as well.
+  stepBudget.charge(costOfNames(keys.length), keys.length);
+  return keys;
 }

@@ -16,8 +16,11 @@ export const OPAQUE_BYTES = 8 * WORD;
 /** An object with more keys than this is taken for a hash table, which owns its keys. */
 export const MAX_FIELDS = 64;
 
-/** Reading a character flattens a concatenated string, which copies it. Longer ones are left alone. */
-export const MAX_READ_CHARACTERS = 65_536;
+/**
+ * Reading a character flattens a concatenated string, which copies it for good. So the width of a string is read only
+ * up to this length, unless the caller has an allowance for more.
+ */
+export const ALWAYS_READ_CHARACTERS = 256;
 
 const TWO_BYTE = /[\u0100-\uffff]/;
 
@@ -25,9 +28,10 @@ function powerOfTwo(atLeast: number): number {
   return 2 ** (32 - Math.clz32(Math.max(4, atLeast) - 1));
 }
 
-export function stringBytes(text: string): number {
+/** A string longer than `maxRead` is taken to have one byte for each character. */
+export function stringBytes(text: string, maxRead = ALWAYS_READ_CHARACTERS): number {
   // V8 answers at once for a one-byte string, so the test is cheap at any length.
-  const width = text.length <= MAX_READ_CHARACTERS && TWO_BYTE.test(text) ? 2 : 1;
+  const width = text.length <= maxRead && TWO_BYTE.test(text) ? 2 : 1;
   return STORE_HEADER + Math.ceil((text.length * width) / WORD) * WORD;
 }
 

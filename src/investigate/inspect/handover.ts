@@ -1,0 +1,15 @@
+import { mainGlobal } from './error-hooks';
+
+const NAME = '__heapGuardianHandover';
+
+/** The inspector finds an object only by an expression, so `value` is global while `work` runs. It gets that expression. */
+export function exposing<Result>(value: object, work: (expression: string) => Result): Result {
+  const global = mainGlobal();
+  const [host, prefix] = Object.isExtensible(global) ? [global, ''] : [process, 'process.'];
+  Object.defineProperty(host, NAME, { value, configurable: true });
+  try {
+    return work(prefix + NAME);
+  } finally {
+    Reflect.deleteProperty(host, NAME);
+  }
+}
