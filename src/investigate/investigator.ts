@@ -67,7 +67,7 @@ export class Investigator {
 
   constructor(private readonly host: InvestigatorHost) {
     const { sliceMs, cpuRatio, sourceMapDirs, allocationSites, writers } = host.config.investigation;
-    this.locator = new Locator(sourceMapDirs);
+    this.locator = new Locator(sourceMapDirs, host.config.investigation.sourceMapUrl);
     this.holders = this.createFinder();
     this.throttle = new CpuThrottle({
       sliceMs,
@@ -164,6 +164,7 @@ export class Investigator {
   stop(): void {
     this.throttle.stop();
     this.holders.stop();
+    this.locator.stop();
     this.origins?.stop();
     this.writers?.restore();
     this.sites?.stop();

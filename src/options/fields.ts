@@ -128,6 +128,19 @@ export function secret(accepts: string): Field<string | undefined, string> {
   return { ...text(undefined, accepts), secret: true };
 }
 
+/** A URL may hold a password or a token, so it is a secret. */
+export function urlTemplate(placeholders: readonly string[]): Field<string | undefined, string> {
+  const check = (input: unknown) =>
+    typeof input === 'string' &&
+    /^https?:\/\/[^/?#{}]+[/?]/i.test(input) &&
+    URL.canParse(input) &&
+    placeholders.some((placeholder) => input.includes(placeholder))
+      ? input
+      : undefined;
+  const accepts = `an http or https URL with ${placeholders.join(' or ')} after its host`;
+  return { fallback: undefined, accepts, secret: true, fromCode: check, fromText: check };
+}
+
 export function oneOf<const Choice extends string>(
   fallback: NoInfer<Choice>,
   choices: readonly Choice[],

@@ -1,4 +1,4 @@
-import { flag, list, milliseconds, number } from './fields';
+import { flag, list, milliseconds, number, urlTemplate } from './fields';
 
 export const investigationOptions = {
   /** Looks for the culprit while a floor rises. */
@@ -17,4 +17,6 @@ export const investigationOptions = {
   ignore: list([], 'suspect ids or patterns'),
   /** Folders that hold source maps which are neither inline nor beside their files. */
   sourceMapDirs: list([], 'folders'),
+  /** Where to fetch a source map that is not on disk, such as `https://maps.example.com/v42/{path}.map`. See [source maps](source-maps.md). */
+  sourceMapUrl: urlTemplate(['{path}', '{file}']),
 };

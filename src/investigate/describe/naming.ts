@@ -1,24 +1,35 @@
-// Finds the shortest readable path to a holder, and the file and package that it belongs to.
+// Finds the shortest readable path to a holder, and the file, line and package that it belongs to.
+//
+// 1. Start at the last variable on the way that is declared where it was found.
+// 2. Find the class of the object that has the field, and start there if that reads better (`naming-rules`).
+// 3. Find the declaration: of the field in that class, or else of the variable.
+// 4. Hide each word of the path that stands in no source.
+import { DATA_KEY } from '../../model/redact';
 import type { Frame, Holder } from '../../model/suspects';
-import { readSource } from '../locate/files';
-import type { Locator, SourceLocation } from '../locate/locator';
-import type { Job } from '../schedule/job';
-import type { InspectorReader, Position } from '../inspect/inspector-reader';
-import { formatPath } from './path-text';
-import type { PathRoot, ReferencePath } from '../count/reference-path';
-import type { Scripts } from './scripts';
-import { isNodeScope } from '../find/shapes';
-import { classOf, field, isReadable, keysOf, nameOf } from '../inspect/values';
+import type { PathRoot, ReferencePath, Step } from '../count/reference-path';
 import type { Landmarks } from '../find/visit-closure';
+import type { InspectorReader } from '../inspect/inspector-reader';
+import { classOf, isReadable, nameOf } from '../inspect/values';
+import { splitFunctionName } from '../locate/function-names';
+import type { Locator, SourceLocation } from '../locate/locator';
+import type { TextPosition } from '../locate/script-text';
+import type { Job } from '../schedule/job';
+import {
+  isInApplication,
+  isInPackage,
+  isMeaningless,
+  readsBetterFromClass,
+  type PathStart,
+} from './naming-rules';
+import { formatPath, hideUnwrittenRoot, hideUnwrittenSteps } from './path-text';
+import type { Scripts } from './scripts';
+import { boundTargetOf, positionOf, siblingsOf, textPositionOf } from './scripts-functions';
 
-/** A longer path reads better from the class of the object that has the field. */
-const MAX_READABLE_STEPS = 4;
-
-/** Names that a compiler or the language gave, which mean nothing to the reader. */
-const NAMELESS = /^(this|_this\d*|self|that|target|arguments?\d*|exports|_[a-z]|\..*)$/;
-
-export interface Name extends Pick<Holder, 'path' | 'file' | 'package'> {
+export interface Name extends Pick<Holder, 'path' | 'file' | 'line' | 'package'> {
+  /** The application's file that has the variable, when the holder is in another. */
   reachedFrom?: string;
+  /** Says that the script has no source map, and how to get one. */
+  sourceMapAdvice?: string;
 }
 
 /** One object on the way to a holder. */
@@ -28,15 +39,21 @@ export interface Waypoint {
   owner?: WeakRef<object>;
 }
 
-interface Start {
-  name: string;
-  /** How many of the route's steps it replaces. */
-  index: number;
-  place?: Located;
+/** Its `name` may be shown. */
+interface Start extends PathStart {
+  /** The file that runs. */
+  script?: string;
+  /** `location` has the line of a declaration. */
+  isDeclaration?: boolean;
 }
 
-/** With the script that runs, where that is known. */
-type Located = SourceLocation & { script?: string };
+interface ClassStart extends Start {
+  location: SourceLocation;
+  script: string;
+  position: TextPosition;
+}
+
+type Home = Pick<Start, 'location' | 'script' | 'isDeclaration'>;
 
 export function waypointsOf(
   trail: unknown[],
@@ -53,162 +70,168 @@ export function waypointsOf(
   });
 }
 
-/** Where `name` is declared with a value of its own, which an import is not. */
-function declarationIn(text: string, name: string): number {
-  const escaped = name.replaceAll('$', '\\$');
-  const own = `(?![\\w$])(?!\\s*=\\s*(?:await import|require|__importStar|__importDefault|__toESM)\\()`;
-  const patterns = [
-    `^(?:export )?(?:const|let|var|class) ${escaped}`,
-    `\\b(?:const|let|var|class) ${escaped}`,
-    `(?<=,)${escaped}(?==)`,
-  ];
-  for (const pattern of patterns) {
-    const match = new RegExp(pattern + own, 'm').exec(text);
-    if (match) return match.index + match[0].length - name.length;
-  }
-  return -1;
+function fieldNameOf(step: Step | undefined): string | undefined {
+  const isField = step?.kind === 'property' || step?.kind === 'private';
+  return isField && typeof step.key === 'string' ? step.key : undefined;
 }
 
+/** Every path and function name that it returns may leave the process. */
 export class Namer {
   constructor(
     private readonly inspector: InspectorReader | undefined,
     private readonly scripts: Scripts,
     private readonly locator: Locator,
-  ) {}
+  ) {
+    locator.words.loadedFiles = () => scripts.loadedFiles();
+  }
 
   *name({ anchor, steps }: ReferencePath, waypoints: Waypoint[]): Job<Name> {
-    let start = yield* this.startOf({ anchor, steps }, waypoints);
+    let start = (yield* this.lastDeclaredAlias(waypoints)) ?? (yield* this.startAtRoot(anchor, steps[0]));
     // A field belongs to the class that has it. Node's own classes, such as EventEmitter, are in no file.
     const owner = yield* this.lastClass(waypoints, start.index, steps.length, anchor.via, () => true);
     // A way through a framework's container says less than the application's instance at its end.
-    if (owner?.place?.package && start.place?.package !== null) {
-      const isOwn = (place: SourceLocation) => place.package === null;
-      start = (yield* this.lastClass(waypoints, start.index, owner.index, anchor.via, isOwn)) ?? start;
-    }
-    const place = (yield* this.extension(steps, owner)) ?? owner?.place ?? start.place;
-    const from = start.place?.package === null ? start.place.file : undefined;
-    if (owner?.name) {
-      const unhelpful = NAMELESS.test(start.name) || (!start.place && start.name !== 'globalThis');
-      const foreign = owner.place?.package === null && start.place?.package;
-      const long =
-        steps.length - start.index > MAX_READABLE_STEPS && (!from || owner.place?.package === null);
-      const listener = steps
-        .slice(start.index, owner.index)
-        .some((step) => 'key' in step && step.key === '_events');
-      const exported = start.name === '' && steps.length > start.index + 1;
-      if ((unhelpful && !exported) || foreign || long || listener || (start.name === '' && owner.index === 0))
-        start = owner;
-    }
-    const rest = steps.slice(start.index);
-    const bare = start.name === '' && (rest[0]?.kind !== 'property' || typeof rest[0].key === 'symbol');
+    if (owner && isInPackage(owner) && !isInApplication(start))
+      start =
+        (yield* this.lastClass(waypoints, start.index, owner.index, anchor.via, isInApplication)) ?? start;
+    const { location, script, isDeclaration } = yield* this.homeOf(steps, start, owner);
+    const reachedFrom = isInApplication(start) ? start.location?.file : undefined;
+    const near = [script, start.script, owner?.script, anchor.via];
+    const first = owner && readsBetterFromClass(start, owner, steps) ? owner : start;
+    const sourceMapAdvice = script && (yield* this.locator.adviceOnMap(script));
     return {
-      path: formatPath(bare ? 'module.exports' : start.name, rest),
-      file: place?.file ?? null,
-      package: place?.package ?? null,
-      ...(from && from !== place?.file && { reachedFrom: from }),
+      path: yield* this.wordPath(first.name, steps.slice(first.index), near),
+      file: location?.file ?? null,
+      ...(isDeclaration && location && { line: location.line }),
+      package: location?.package ?? null,
+      ...(reachedFrom && reachedFrom !== location?.file && { reachedFrom }),
+      ...(sourceMapAdvice && { sourceMapAdvice }),
     };
   }
 
-  *frameOf(ref: WeakRef<object>): Job<Frame | undefined> {
-    const target = this.boundTarget(ref) ?? ref;
-    const place = yield* this.placeOfFunction(target, undefined);
-    return place && { ...place, function: nameOf(target.deref() ?? {}) || '(anonymous)' };
+  /** A path from its own root, for a sentence about what was skipped. */
+  *pathOf({ anchor, steps }: Pick<ReferencePath, 'anchor' | 'steps'>): Job<string> {
+    const start = yield* this.startAtRoot(anchor, steps[0]);
+    return yield* this.wordPath(start.name, steps, [start.script, anchor.via]);
   }
 
-  /** Of the objects on the way, from `from` and before `to`, the last whose class is in a wanted place. */
+  /** Where a function is written. Undefined for Node's own. */
+  *frameOf(ref: WeakRef<object>): Job<Frame | undefined> {
+    const found = yield* this.findFunction(boundTargetOf(ref, this.inspector) ?? ref, undefined);
+    return found && { ...found.location, function: found.name || '(anonymous)' };
+  }
+
+  /** A function's name as it was written. Empty if it has none, and `[*]` if it stands in no source. */
+  *functionName(ref: WeakRef<object> | undefined): Job<string> {
+    const [prefix, name] = splitFunctionName(nameOf(ref?.deref() ?? {}));
+    if (!ref || name === '') return prefix;
+    const found = yield* this.findFunction(boundTargetOf(ref, this.inspector) ?? ref, undefined);
+    return prefix + (found?.name || ((yield* this.locator.words.has(name)) ? name : DATA_KEY));
+  }
+
+  private *wordPath(start: string, steps: readonly Step[], near: (string | undefined)[]): Job<string> {
+    const shown = yield* hideUnwrittenSteps(steps, this.locator.words, near);
+    const [first] = shown;
+    const needsRoot = start === '' && (first?.kind !== 'property' || typeof first.key === 'symbol');
+    return formatPath(needsRoot ? 'module.exports' : start, shown);
+  }
+
+  /** The last variable on the way that is declared where it was found, which an import is not. */
+  private *lastDeclaredAlias(waypoints: Waypoint[]): Job<Start | undefined> {
+    for (let index = waypoints.length - 1; index >= 0; index--) {
+      for (const alias of waypoints[index]!.aliases) {
+        const start = isMeaningless(alias.name) ? undefined : yield* this.startAtVariable(alias, index);
+        if (start?.hasOwnValue) return start;
+      }
+    }
+    return undefined;
+  }
+
+  private *startAtRoot(root: PathRoot, first: Step | undefined): Job<Start> {
+    if (root.variable) return yield* this.startAtVariable(root, 0);
+    const key = fieldNameOf(first);
+    if (root.name === 'globalThis' && key !== undefined) {
+      const script = yield* this.scripts.fileOfGlobal(key);
+      return { name: root.name, index: 0, ...(script && (yield* this.homeOfProperty(script, key))) };
+    }
+    const name = yield* hideUnwrittenRoot(root.name, this.locator.words, [root.via]);
+    if (!root.exportsOf) return { name, index: 0 };
+    if (name !== 'exports') return { name, index: 0, ...(yield* this.homeOfProperty(root.exportsOf)) };
+    return { name: '', index: 0, ...(yield* this.homeOfExport(root.exportsOf, key)) };
+  }
+
+  private *startAtVariable(root: PathRoot, index: number): Job<Start & { hasOwnValue: boolean }> {
+    const { position, readers, depth } = root.variable!;
+    const reader = readers.find((ref) => ref.deref()) ?? new WeakRef({});
+    const script = (yield* this.scripts.fileOf(position, reader, root.via)) ?? root.via;
+    const seenFrom = textPositionOf(position);
+    const siblings = siblingsOf(root, reader, this.inspector);
+    const query = { name: root.name, seenFrom, siblings, outermost: depth === -1 };
+    const declared = script ? yield* this.locator.locateVariable(script, query) : undefined;
+    if (declared) {
+      const { name, location, kind } = declared;
+      return { name, index, location, script, isDeclaration: true, hasOwnValue: kind === 'own' };
+    }
+    const name = yield* hideUnwrittenRoot(root.name, this.locator.words, [script], true);
+    const location = script ? yield* this.locator.locate(script, seenFrom.line, seenFrom.column) : undefined;
+    return { name, index, location, script, hasOwnValue: false };
+  }
+
+  /** Of the objects on the way, from `from` and before `to`, the last whose class is wanted. */
   private *lastClass(
     waypoints: Waypoint[],
     from: number,
     to: number,
     via: string | undefined,
-    wanted: (place: SourceLocation) => boolean,
-  ): Job<Start | undefined> {
+    isWanted: (start: PathStart) => boolean,
+  ): Job<ClassStart | undefined> {
     for (let index = to - 1; index >= from; index--) {
       const ref = waypoints[index]?.owner;
-      const place = ref && (yield* this.placeOfFunction(ref, via));
-      if (ref && place && wanted(place)) return { name: nameOf(ref.deref() ?? {}), index, place };
+      const found = ref && (yield* this.findFunction(ref, via));
+      if (found && isWanted({ ...found, index })) return { ...found, index };
     }
     return undefined;
   }
 
-  /** What the application has hung into a package's plain object, such as `app.locals.visits`, is the application's. */
-  private *extension(
-    steps: ReferencePath['steps'],
-    owner: Start | undefined,
-  ): Job<SourceLocation | undefined> {
-    const last = steps.at(-1);
-    const script = owner?.place?.package && owner.index < steps.length - 1 && owner.place.script;
-    if (!script || last?.kind !== 'property' || typeof last.key !== 'string') return undefined;
-    const file = yield* this.scripts.borrowerOf(last.key, script);
-    return file ? this.locator.locateFile(file) : undefined;
+  private *findFunction(
+    ref: WeakRef<object>,
+    via: string | undefined,
+  ): Job<Omit<ClassStart, 'index'> | undefined> {
+    const inspected = positionOf(ref, this.inspector);
+    const script = inspected && (yield* this.scripts.fileOf(inspected, ref, via));
+    if (!inspected || !script || script.startsWith('node:')) return undefined;
+    const position = textPositionOf(inspected);
+    const given = nameOf(ref.deref() ?? {});
+    const name = given && (yield* this.locator.functionName(script, position, given));
+    const location = yield* this.locator.locate(script, position.line, position.column);
+    return { name, location, script, position };
   }
 
-  private boundTarget(ref: WeakRef<object>): WeakRef<object> | undefined {
-    const closure = this.inspector?.closure(ref.deref() ?? Object);
-    const target = closure?.position ? undefined : closure?.scopes[0]?.variables.target;
-    return isReadable(target) ? new WeakRef(target) : undefined;
+  /** Where the holder is declared. */
+  private *homeOf(steps: readonly Step[], start: Start, owner: ClassStart | undefined): Job<Home> {
+    if (!owner) return start;
+    // What the application has put into a package's plain object, such as `app.locals.visits`, is the application's.
+    const lastKey = isInPackage(owner) && owner.index < steps.length - 1 && fieldNameOf(steps.at(-1));
+    const user = lastKey && (yield* this.scripts.applicationFileUsing(lastKey, owner.script));
+    if (user) return yield* this.homeOfProperty(user, lastKey);
+    const key = fieldNameOf(steps[owner.index]);
+    const field = key && (yield* this.locator.locateProperty(owner.script, key, owner.position));
+    if (field && field.file === owner.location.file)
+      return { ...owner, location: field, isDeclaration: true };
+    return start.isDeclaration && start.location?.file === owner.location.file ? start : owner;
   }
 
-  /** The last variable on the way that is declared where it was found, or else the route's own start. */
-  private *startOf({ anchor, steps: [first] }: ReferencePath, waypoints: Waypoint[]): Job<Start> {
-    for (let index = waypoints.length - 1; index >= 0; index--) {
-      for (const alias of waypoints[index]!.aliases) {
-        const start = NAMELESS.test(alias.name) ? undefined : yield* this.variable(alias, index);
-        if (start?.declared) return start;
-      }
-    }
-    if (anchor.variable) return yield* this.variable(anchor, 0);
-    if (anchor.name === 'globalThis' && first?.kind === 'property' && typeof first.key === 'string') {
-      const { key } = first;
-      const file = yield* this.scripts.mentioning(
-        ['global', 'globalThis'].map((global) => `${global}.${key}`),
-      );
-      return { name: anchor.name, index: 0, place: file ? this.locator.locateFile(file) : undefined };
-    }
-    if (!anchor.exportsOf) return { name: anchor.name, index: 0 };
-    const place = this.locator.locateFile(anchor.exportsOf);
-    return { name: anchor.name === 'exports' ? '' : anchor.name, index: 0, place };
+  /** `export const cache`, or else `exports.cache =`. */
+  private *homeOfExport(script: string, key: string | undefined): Job<Home> {
+    const query = { seenFrom: { line: 0, column: 0 }, siblings: [], outermost: true };
+    const declared = key && (yield* this.locator.locateVariable(script, { ...query, name: key }));
+    if (declared && declared.kind === 'own')
+      return { location: declared.location, script, isDeclaration: true };
+    return yield* this.homeOfProperty(script, key ?? 'exports');
   }
 
-  private *variable({ name, variable, via }: PathRoot, index: number): Job<Start & { declared: boolean }> {
-    const { position, readers, depth } = variable!;
-    const reader = readers.find((ref) => ref.deref()) ?? readers[0];
-    const file = (yield* this.scripts.fileOf(position, reader ?? new WeakRef({}), via)) ?? via;
-    if (!file) return { name, index, declared: false };
-    const text = readSource(file)?.toString() ?? '';
-    const offset = declarationIn(text, name);
-    yield;
-    // The modules of a bundle share one top level, so only the declaration tells which of them it came from.
-    const original =
-      depth === -1 && offset >= 0 ? yield* this.locator.locateOffset(file, text, offset) : undefined;
-    const place = original ?? (yield* this.locator.locate(file, position.lineNumber, position.columnNumber));
-    return { name: original?.name ?? name, index, place, declared: offset >= 0 };
-  }
-
-  private *placeOfFunction(ref: WeakRef<object>, via: string | undefined): Job<Located | undefined> {
-    const position = this.positionOf(ref);
-    const file = position && (yield* this.scripts.fileOf(position, ref, via));
-    if (!position || !file || file.startsWith('node:')) return undefined;
-    const {
-      line,
-      package: owner,
-      file: shown,
-    } = yield* this.locator.locate(file, position.lineNumber, position.columnNumber);
-    return { file: shown, line, package: owner, script: file };
-  }
-
-  /** Undefined for Node's own functions. A class too large to inspector is where its methods are. */
-  private positionOf(ref: WeakRef<object>): Position | undefined {
-    const callable = ref.deref();
-    if (!callable || !this.inspector) return undefined;
-    const prototype = field(callable, 'prototype');
-    const key = isReadable(prototype) && keysOf(prototype).keys.find((one) => one !== 'constructor');
-    const method = key ? field(prototype, key) : undefined;
-    let closure = this.inspector.closure(callable);
-    if (!closure.position && typeof method === 'function' && isReadable(method))
-      closure = this.inspector.closure(method);
-    return closure.scopes.some(({ topLevel, variables }) => topLevel && isNodeScope(variables))
-      ? undefined
-      : closure.position;
+  private *homeOfProperty(script: string, key?: string): Job<Home> {
+    const assignment = key ? yield* this.locator.locateProperty(script, key) : undefined;
+    if (assignment) return { location: assignment, script, isDeclaration: true };
+    return { location: yield* this.locator.locateFile(script), script };
   }
 }

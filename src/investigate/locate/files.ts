@@ -2,17 +2,19 @@ import { readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** Reading and parsing cannot be sliced, so a larger script or source map is left alone. */
-const MAX_SOURCE_BYTES = 32_000_000;
+/** A file of this size is read, and a manifest parsed, in about a millisecond. `bytes.ts` reads larger ones. */
+const MAX_SOURCE_BYTES = 256_000;
 
 const PACKAGE_FOLDER = /^(?:.*[\\/])?node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 const OWN_FILE = /(?:^|[\\/])otel-heap-guardian[\\/]dist[\\/]/;
 
-/** The bytes of a regular file. Undefined if it is missing, too large or forbidden. */
+/** The whole of a small file. Undefined if it is missing, too large or forbidden. */
 export function readSource(file: string, maxBytes = MAX_SOURCE_BYTES): Buffer | undefined {
   try {
     const stats = statSync(file, { throwIfNoEntry: false });
-    return stats?.isFile() && stats.size <= maxBytes ? readFileSync(file) : undefined;
+    return stats?.isFile() && stats.size <= Math.min(maxBytes, MAX_SOURCE_BYTES)
+      ? readFileSync(file)
+      : undefined;
   } catch {
     return undefined;
   }

@@ -1,18 +1,19 @@
 // Looks positions up in a source map's `mappings` (ECMA-426). Node's own SourceMap decodes all of them
 // in one pause and keeps them, which for a bundle is hundreds of milliseconds and tens of megabytes.
 import type { Job } from '../schedule/job';
+import { PARSE_STEP_BYTES, type Bytes } from './bytes';
+import type { TextPosition } from './script-text';
 
 const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
-const DIGITS = Int8Array.from({ length: 128 }, (_, code) => BASE64.indexOf(String.fromCharCode(code)));
+const DIGITS = Int8Array.from({ length: 256 }, (_, code) => BASE64.indexOf(String.fromCharCode(code)));
 const [COMMA, SEMICOLON] = [44, 59];
 
-/** Under a millisecond of decoding. A later lookup starts at the last such stop before its position. */
-const CHARACTERS_PER_STEP = 16_384;
-
-export interface Mapping {
+/** A position in an original source. */
+export interface Mapping extends TextPosition {
   source: number;
-  line: number;
-  /** Only where a segment starts exactly at the position. */
+  /** A segment starts exactly at the position that was asked for. */
+  exact: boolean;
+  /** Only where it is exact. */
   name?: number;
 }
 
@@ -22,58 +23,80 @@ interface Cursor {
   line: number;
   /** Generated column, source, original line, original column and name. */
   fields: number[];
+  /** A segment of this line has had a source. */
+  lineIsMapped: boolean;
 }
 
-export class Mappings {
-  private readonly stops: Cursor[] = [{ offset: 0, line: 0, fields: [0, 0, 0, 0, 0] }];
+const mappingOf = ([, source, line, column]: number[]): Mapping => ({
+  source: source!,
+  line: line!,
+  column: column!,
+  exact: false,
+});
 
-  constructor(private readonly text: string) {}
-
-  /** The last segment of the line that starts at or before the column, or else its first. From zero. */
-  *find(line: number, column: number): Job<Mapping | undefined> {
-    const { text, stops } = this;
-    const from =
-      stops.findLast((stop) => stop.line < line || (stop.line === line && stop.fields[0]! < column)) ??
-      stops[0]!;
-    const cursor = { ...from, fields: [...from.fields] };
-    const { fields } = cursor;
-    const current = (): Mapping => ({ source: fields[1]!, line: fields[2]! });
-    let found = from.offset > 0 && from.line === line ? current() : undefined;
-    let yieldAt = cursor.offset + CHARACTERS_PER_STEP;
-    while (cursor.offset < text.length && cursor.line <= line) {
-      const length = this.decode(cursor);
-      if (length === 0) continue;
-      if (cursor.line === line && length >= 4) {
-        if (fields[0]! > column) return found ?? current();
-        found = { ...current(), ...(length === 5 && fields[0] === column && { name: fields[4] }) };
-      }
-      if (cursor.offset < yieldAt) continue;
-      if (cursor.offset > stops.at(-1)!.offset) stops.push({ ...cursor, fields: [...fields] });
-      yieldAt = cursor.offset + CHARACTERS_PER_STEP;
-      yield;
-    }
-    return found;
-  }
-
-  /** Moves past one separator, or one segment, and returns how many fields that had. */
-  private decode(cursor: Cursor): number {
-    const { text } = this;
-    const first = text.charCodeAt(cursor.offset);
-    if (first === SEMICOLON) [cursor.line, cursor.fields[0]] = [cursor.line + 1, 0];
-    let [length, value, shift] = [0, 0, 0];
-    do {
-      const digit = DIGITS[text.charCodeAt(cursor.offset++)] ?? -1;
-      if (digit < 0) break;
+/** Decodes whole segments. Returns the answer if it lies in this chunk, and null if there is none. */
+function decode(cursor: Cursor, chunk: Buffer, target: TextPosition): Mapping | null | undefined {
+  const { fields } = cursor;
+  const before = [...fields];
+  let [count, value, shift] = [0, 0, 0];
+  for (let index = 0; index <= chunk.length; index++) {
+    const byte = index < chunk.length ? chunk[index]! : COMMA;
+    const digit = DIGITS[byte]!;
+    if (digit >= 0) {
       value |= (digit & 31) << shift;
       shift += 5;
       if (digit & 32) continue;
-      if (length < 5) cursor.fields[length++]! += value & 1 ? -(value >>> 1) : value >>> 1;
+      if (count < 5) fields[count++]! += value & 1 ? -(value >>> 1) : value >>> 1;
       value = shift = 0;
-    } while (
-      cursor.offset < text.length &&
-      text.charCodeAt(cursor.offset) !== COMMA &&
-      text.charCodeAt(cursor.offset) !== SEMICOLON
-    );
-    return length;
+    }
+    if (byte !== COMMA && byte !== SEMICOLON) continue;
+    if (cursor.line === target.line && count >= 4) {
+      if (fields[0]! > target.column) return mappingOf(cursor.lineIsMapped ? before : fields);
+      if (fields[0] === target.column)
+        return { ...mappingOf(fields), exact: true, ...(count === 5 && { name: fields[4] }) };
+      for (let field = 1; field < 4; field++) before[field] = fields[field]!;
+    }
+    cursor.lineIsMapped ||= count >= 4;
+    count = 0;
+    if (byte === COMMA) continue;
+    if (cursor.line === target.line) return cursor.lineIsMapped ? mappingOf(fields) : null;
+    cursor.line++;
+    cursor.lineIsMapped = false;
+    fields[0] = 0;
+  }
+  return undefined;
+}
+
+export class Mappings {
+  /** One for each step of decoding. A lookup starts at the last one before its position. */
+  private readonly checkpoints: Cursor[] = [
+    { offset: 0, line: 0, fields: [0, 0, 0, 0, 0], lineIsMapped: false },
+  ];
+
+  constructor(private readonly bytes: Bytes) {}
+
+  /** The last segment of the line that starts at or before the column, or else its first. */
+  *find(target: TextPosition): Job<Mapping | undefined> {
+    const { bytes, checkpoints } = this;
+    const { line, column } = target;
+    const from =
+      checkpoints.findLast((at) => at.line < line || (at.line === line && at.fields[0]! < column)) ??
+      checkpoints[0]!;
+    const cursor = { ...from, fields: [...from.fields] };
+    while (cursor.offset < bytes.size) {
+      const chunk = bytes.read(cursor.offset, PARSE_STEP_BYTES);
+      const isLast = cursor.offset + chunk.length === bytes.size;
+      const end = isLast
+        ? chunk.length
+        : Math.max(chunk.lastIndexOf(COMMA), chunk.lastIndexOf(SEMICOLON)) + 1;
+      if (end === 0) return undefined;
+      const found = decode(cursor, chunk.subarray(0, end), target);
+      if (found !== undefined) return found ?? undefined;
+      cursor.offset += end;
+      if (cursor.offset > checkpoints.at(-1)!.offset)
+        checkpoints.push({ ...cursor, fields: [...cursor.fields] });
+      yield;
+    }
+    return cursor.line === line && cursor.lineIsMapped ? mappingOf(cursor.fields) : undefined;
   }
 }

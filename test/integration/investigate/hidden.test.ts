@@ -29,8 +29,10 @@ test.concurrent('two leaks are two suspects, the faster first, and the alert nam
     'holder:app.js:audit',
   ]);
   expect(analysis.suspects[0].summary).toMatch(
-    /^orders \(Map in app\.js\) grew to [\d,]+ entries, \+[\d.]+ MB\/min$/,
+    /^orders \(Map in app\.js:\d+\) grew to [\d,]+ entries, \+[\d.]+ MB\/min$/,
   );
-  expect(analysis.alerts.find(({ id }) => id === 'leak:heap').summary).toContain('orders (Map in app.js)');
+  expect(analysis.alerts.find(({ id }) => id === 'leak:heap').summary).toMatch(
+    /orders \(Map in app\.js:\d+\)/,
+  );
   expect(records.map(({ name }) => name)).toEqual(expect.arrayContaining(['orders', 'audit']));
 });

@@ -23,7 +23,7 @@ test('the demo shows the alert and the culprit within a minute of intervals, wit
   await demo.until(() => demo.stdout.includes('Next step') && demo.stderr.includes('leak:heap'));
 
   expect(demo.stderr).toMatch(/WARNING leak:heap: The heap is leaking: \+[\d.]+ [kM]B\/min/);
-  expect(demo.stdout).toMatch(/Culprit +sessions \(Map in examples\/leak-lab\/leaks\.js\)/);
+  expect(demo.stdout).toMatch(/Culprit +sessions \(Map in examples\/leak-lab\/leaks\.js:\d+\)/);
   // The guardian's own count, which a busy machine does not stretch as it does the clock.
   const { intervals, intervalMs } = demo.report().detection;
   expect(intervals * intervalMs).toBeLessThan(60_000);
