@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { posixTest } from '../../support/platform';
 import { ALWAYS_CRITICAL, filesIn, newFolder, outcomes, run, start } from './support';
 
 const untilSkipped = `
@@ -17,20 +18,23 @@ test('automatic collections keep to their cap across restarts', async () => {
   expect(outcomes(await run(options, untilSkipped, launch))).toEqual(['hourly-cap']);
 });
 
-test('a process that dies in its automatic snapshot does not take another when it restarts', async () => {
-  const directory = newFolder();
-  const options = { ...ALWAYS_CRITICAL, snapshot: { directory, auto: { enabled: true, minPressure: 0 } } };
-  const dying = start(
-    options,
-    `require('node:v8').writeHeapSnapshot = () => process.kill(process.pid, 'SIGKILL'); keepAlive();`,
-  );
-  expect((await dying.exited).signal).toBe('SIGKILL');
-  const [part] = filesIn(directory);
-  expect(part).toMatch(/\.partial$/);
-  fs.utimesSync(path.join(directory, part), 1, 1);
-  expect(await run(options, untilSkipped)).toMatchObject([{ action: 'snapshot', reason: 'cooldown' }]);
-  expect(filesIn(directory)).toEqual([]);
-});
+posixTest(
+  'a process that dies in its automatic snapshot does not take another when it restarts',
+  async () => {
+    const directory = newFolder();
+    const options = { ...ALWAYS_CRITICAL, snapshot: { directory, auto: { enabled: true, minPressure: 0 } } };
+    const dying = start(
+      options,
+      `require('node:v8').writeHeapSnapshot = () => process.kill(process.pid, 'SIGKILL'); keepAlive();`,
+    );
+    expect((await dying.exited).signal).toBe('SIGKILL');
+    const [part] = filesIn(directory);
+    expect(part).toMatch(/\.partial$/);
+    fs.utimesSync(path.join(directory, part), 1, 1);
+    expect(await run(options, untilSkipped)).toMatchObject([{ action: 'snapshot', reason: 'cooldown' }]);
+    expect(filesIn(directory)).toEqual([]);
+  },
+);
 
 test('a confirmed leak gets an early pair, whose diff names the variable', async () => {
   const snapshot = {

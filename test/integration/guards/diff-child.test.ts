@@ -3,6 +3,7 @@ import path from 'node:path';
 import { childRunner } from '../../../src/guards/diff-child';
 import { until } from '../../support/app';
 import { projectDir } from '../../support/pack';
+import { isPosix } from '../../support/platform';
 import { newFolder, start } from './support';
 
 const dist = path.join(projectDir, 'node_modules/otel-heap-guardian/dist');
@@ -30,7 +31,7 @@ test.each([
     '200 MB',
   ],
   ['throws', 'throw new Error("broken")', {}, 'broken'],
-  ['is killed', 'process.kill(process.pid, "SIGKILL")', {}, 'SIGKILL'],
+  ['is killed', 'process.kill(process.pid, "SIGKILL")', {}, isPosix ? 'SIGKILL' : 'exit code'],
 ])('says so when the analyser %s', async (_name, cli, limits, expected) => {
   const answer = await runnerWith(cli)({ ...job, ...limits }, new AbortController().signal);
   expect(answer).toEqual({ ok: false, text: expect.stringContaining(expected) });

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isPosix, posixTest } from '../../support/platform';
 import { filesIn, newFolder, outcomes, run, start } from './support';
 
 const readJson = (directory, { file }) =>
@@ -72,7 +73,7 @@ test('snapshots are whole and private, and they and their cooldown survive a res
   const options = { snapshot: { directory, cooldownMs: 600_000, maxFiles: 2 } };
   const [first] = await run(options, `process.umask(0); say(await guardian.snapshot());`);
   expect(readJson(directory, first).snapshot.node_count).toBeGreaterThan(10_000);
-  expect(fs.statSync(path.join(directory, first.file.name)).mode & 0o777).toBe(0o600);
+  if (isPosix) expect(fs.statSync(path.join(directory, first.file.name)).mode & 0o777).toBe(0o600);
   expect(first.predicted.sizeBytes).toBeGreaterThan(first.file.sizeBytes);
 
   const [refused, second, report, third, last] = await run(
@@ -124,7 +125,7 @@ test('garbage does not stand in the way of a snapshot', async () => {
   expect(result.status).toBe('done');
 });
 
-test('a snapshot that is cut short, as by a full disk, fails and leaves no file', async () => {
+posixTest('a snapshot that is cut short, as by a full disk, fails and leaves no file', async () => {
   const directory = newFolder();
   const [result] = await run({ snapshot: { directory } }, `say(await guardian.snapshot());`, {
     node: '/bin/sh',

@@ -2,6 +2,7 @@ import net from 'node:net';
 import path from 'node:path';
 import { startApp, stopApps, until } from '../../support/app';
 import { root } from '../../support/pack';
+import { isPosix } from '../../support/platform';
 
 const startDemo = (env) =>
   startApp({
@@ -33,7 +34,7 @@ test('the demo shows the alert and the culprit within a minute of intervals, wit
   expect(await page('Live page')).toContain('sessions');
   expect(await page('Leak lab')).toContain('<strong>sessions</strong>');
 
-  expect(await demo.stop('SIGINT')).toEqual({ code: 0, signal: null });
+  if (isPosix) expect(await demo.stop('SIGINT')).toEqual({ code: 0, signal: null });
 });
 
 test('the demo steps around a taken port, and its lab ends when the demo is killed', async () => {

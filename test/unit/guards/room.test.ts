@@ -4,7 +4,7 @@ import { checkMemory, checkRoom, memoryRoom } from '../../../src/guards/room';
 import { stringBytes } from '../../../src/guards/sources';
 import { configOf } from './support';
 
-jest.mock('node:os', () => ({ ...jest.requireActual('node:os'), freemem: () => 8e9 }));
+jest.mock('../../../src/measure/machine', () => ({ machineRoomBytes: () => 8e9 }));
 
 const MB = 1e6;
 const limits = configOf().snapshot;

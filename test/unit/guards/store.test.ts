@@ -9,6 +9,7 @@ import { isUnderWay, Ledger } from '../../../src/guards/store/ledger';
 import { thisOwner } from '../../../src/guards/store/owner';
 import { surplusFiles } from '../../../src/guards/store/retention';
 import { Store } from '../../../src/guards/store/store';
+import { posixTest } from '../../support/platform';
 import { age, configOf, MEMORY, storedFile, tempFolder } from './support';
 
 let mockTemp;
@@ -40,7 +41,7 @@ describe('files', () => {
     expect([namesIn(store), path.extname(store.pathOf(name)!)]).toEqual([[name], '.pprof']);
   });
 
-  test('appear only when whole, private and safely named', () => {
+  posixTest('appear only when whole, private and safely named', () => {
     const store = open();
     const draft = draftIn(store, { instance: '../worker 2\n' });
     expect([store.files(), store.pathOf(draft.name)]).toEqual([[], undefined]);
@@ -51,7 +52,7 @@ describe('files', () => {
     for (const name of onDisk(store)) expect(fs.statSync(store.folder.pathOf(name)).mode & 0o777).toBe(0o600);
   });
 
-  test('are found by their exact name only, and never through a link', () => {
+  posixTest('are found by their exact name only, and never through a link', () => {
     const store = open();
     const { name } = draftIn(store).commit();
     const file = store.pathOf(name);
@@ -91,7 +92,7 @@ describe('files', () => {
     expect(onDisk(store)).toEqual([`${fresh.name}.partial`]);
   });
 
-  test('stay out of a default folder that someone has replaced by a link', () => {
+  posixTest('stay out of a default folder that someone has replaced by a link', () => {
     const elsewhere = tempFolder();
     mockTemp = tempFolder();
     const folder = new Folder(undefined);
