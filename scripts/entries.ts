@@ -7,6 +7,7 @@ export const ENTRIES: Record<string, string> = {
   'snapshot-edges': 'src/analyser/reader/edge-worker.ts',
   'node-red': 'src/node-red/index.ts',
   investigator: 'src/investigate/investigator.ts',
+  pprof: 'src/investigate/pprof/index.ts',
   'diff-watchdog': 'src/guards/diff-watchdog.ts',
   'standalone-sdk': 'src/standalone/sdk.ts',
   'standalone-otlp-http': 'src/standalone/otlp-http.ts',

@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
+import type { Profiler } from 'node:inspector';
 import { formatBytes } from '../model/format';
 import { post } from '../measure/inspector/session';
-import { readSampler, startSampler } from '../measure/inspector/heap-sampler';
+import { readSampler, startSampler, type HeapProfile } from '../measure/inspector/heap-sampler';
 import { leaseSampler } from '../measure/inspector/sampler-lease';
 import { instance } from '../measure/process/instance';
 import { readMemory } from '../measure/reading';
@@ -25,19 +26,23 @@ export interface ProfileTask {
   kind: 'allocation' | 'cpu';
   durationMs: number;
   force: boolean;
-  format?: 'devtools' | 'pprof';
+  format: 'devtools' | 'pprof';
   /** For the names in a pprof file. */
-  sourceMapDirs?: readonly string[];
+  sourceMapDirs: readonly string[];
   /** Whether the collection that ends an allocation profile would stop the process for too long. */
   pauseTooLong: boolean;
+  /** Counts a time for which the application was held up. */
+  paused(durationMs: number): void;
 }
 
 /** V8 has one heap sampler for each thread, however many guardians there are. */
 const running = new Set<ProfileTask['kind']>();
 
+type Recorded = HeapProfile | Profiler.Profile;
+
 interface Recording {
   /** Undefined if another tool has taken over or stopped V8's sampler. */
-  finish(): object | undefined;
+  finish(): Recorded | undefined;
   abandon(): void;
 }
 
@@ -75,7 +80,7 @@ function recordCpu(): Recording {
   return {
     finish() {
       try {
-        return post<{ profile: object }>('Profiler.stop').profile;
+        return post<{ profile: Profiler.Profile }>('Profiler.stop').profile;
       } finally {
         abandon();
       }
@@ -103,7 +108,24 @@ function check(task: ProfileTask, store: Store, options: SnapshotOptions): Skip 
   );
 }
 
-/** Records timed profiles in the formats of Chrome DevTools. */
+function counted<Result>(task: ProfileTask, work: () => Result): Result {
+  const startMs = performance.now();
+  try {
+    return work();
+  } finally {
+    task.paused(performance.now() - startMs);
+  }
+}
+
+async function encode(profile: Recorded, task: ProfileTask, durationMs: number): Promise<string | Buffer> {
+  if (task.format !== 'pprof') return counted(task, () => JSON.stringify(profile));
+  const timestamp = Date.now() - durationMs;
+  const { encodePprof, locateRecording } = await import('../investigate/pprof');
+  const located = await locateRecording(profile, task.sourceMapDirs);
+  return counted(task, () => encodePprof({ ...located, timestamp, durationMs }));
+}
+
+/** Records timed profiles, for Chrome DevTools or as pprof. */
 export class ProfileGuard {
   private readonly recordings = new Set<() => void>();
 
@@ -124,16 +146,16 @@ export class ProfileGuard {
       };
     const durationMs = performance.now() - startMs;
     const after = memoryFigures();
-    const text = JSON.stringify(profile);
+    const content = await encode(profile, task, durationMs);
     store.folder.create();
-    const noDisk = checkDisk(Buffer.byteLength(text), store.folder.disk(), options);
+    const noDisk = checkDisk(Buffer.byteLength(content), store.folder.disk(), options);
     if (noDisk) return noDisk;
 
     const kind = `${task.kind}-profile` as const;
     const identity = { kind, timestamp: Date.now(), pid: process.pid, instance: instance().mark };
-    const draft = store.draft(identity);
+    const draft = store.draft(identity, task.format === 'pprof' ? 'pprof' : undefined);
     try {
-      writeFileSync(draft.path, text);
+      writeFileSync(draft.path, content);
       const file = store.commit(draft, { ...identity, trigger: 'manual', memory: after }, options);
       const message = `Wrote ${store.folder.pathOf(file.name)} (${formatBytes(file.sizeBytes)}), which covers ${(durationMs / 1000).toFixed(1)} s.`;
       return { status: 'done', message, durationMs, before, after, file };
@@ -149,9 +171,10 @@ export class ProfileGuard {
 
   /** Undefined if it was abandoned. */
   private async run(
-    { kind, durationMs }: ProfileTask,
+    task: ProfileTask,
     recording: Recording,
-  ): Promise<{ profile: object | undefined } | undefined> {
+  ): Promise<{ profile: Recorded | undefined } | undefined> {
+    const { kind, durationMs } = task;
     const stopping = new AbortController();
     const forget = () => {
       running.delete(kind);
@@ -167,6 +190,6 @@ export class ProfileGuard {
     await wait(durationMs, stopping.signal);
     if (stopping.signal.aborted) return undefined;
     forget();
-    return { profile: recording.finish() };
+    return { profile: counted(task, () => recording.finish()) };
   }
 }

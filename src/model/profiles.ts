@@ -17,3 +17,31 @@ export interface AllocationProfile {
   /** Heaviest first. */
   stacks: AllocationStack[];
 }
+
+/** A function in a call stack, or a step in a reference path. */
+export interface StackEntry {
+  name: string;
+  /** A shorter name, for where the entry above it is in sight. */
+  label?: string;
+  file?: string;
+  line?: number;
+  /** It belongs to a package or to Node, and not to the application. */
+  foreign?: boolean;
+}
+
+/** Amounts by stack: what a flame graph draws and a pprof file holds. */
+export interface StackProfile {
+  /** What each of a sample's values is, in pprof's terms. */
+  measures: { type: string; unit: string }[];
+  /** Each stack is outermost first. */
+  samples: { stack: StackEntry[]; values: number[] }[];
+  timestamp?: number;
+  durationMs?: number;
+}
+
+/** pprof's name for memory that is alive. */
+export const LIVE_BYTES = { type: 'inuse_space', unit: 'bytes' };
+
+export function entryOfFrame({ function: name, file, line, package: owner }: Frame): StackEntry {
+  return { name, file, line, foreign: owner !== null };
+}

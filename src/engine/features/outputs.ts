@@ -24,6 +24,7 @@ export function createOutputs(context: Context, guards: Guards): Outputs {
     guards,
     token: () => context.config.http.token,
     getReport: (query) => context.getReport(query),
+    investigate: (request) => context.investigate(request),
     fail: (error) => context.fail('output', error),
     spend: (durationMs) => context.spend('output', durationMs),
     underCriticalPressure: () =>

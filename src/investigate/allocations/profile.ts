@@ -119,17 +119,22 @@ function* locateFrame(callFrame: Runtime.CallFrame, locator: Locator): Job<Frame
   };
 }
 
-/** Gives each frame its place in the source. Equal frames become one object, since most stacks share most of theirs. */
-export function* locateStacks(stacks: Stack[], locator: Locator): Job<Stack<Frame>[]> {
+/** Gives a frame its place in the source. Equal frames become one object, since most stacks share most of theirs. */
+export function frameLocator(locator: Locator): (callFrame: Runtime.CallFrame) => Job<Frame> {
   const known = new Map<string, Frame>();
+  return function* (callFrame) {
+    const key = `${callFrame.scriptId}:${callFrame.lineNumber}:${callFrame.columnNumber}`;
+    if (!known.has(key)) known.set(key, yield* locateFrame(callFrame, locator));
+    return known.get(key)!;
+  };
+}
+
+export function* locateStacks(stacks: Stack[], locator: Locator): Job<Stack<Frame>[]> {
+  const locate = frameLocator(locator);
   const located: Stack<Frame>[] = [];
   for (const stack of stacks) {
     const frames: Frame[] = [];
-    for (const callFrame of stack.frames) {
-      const key = `${callFrame.scriptId}:${callFrame.lineNumber}:${callFrame.columnNumber}`;
-      if (!known.has(key)) known.set(key, yield* locateFrame(callFrame, locator));
-      frames.push(known.get(key)!);
-    }
+    for (const callFrame of stack.frames) frames.push(yield* locate(callFrame));
     located.push({ ...stack, frames });
     yield;
   }

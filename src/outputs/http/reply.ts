@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 export interface Reply {
   status: number;
   headers: Record<string, string>;
-  body: string | Readable;
+  body: string | Buffer | Readable;
 }
 
 /** A request that we will not serve. The message is for its sender. */
@@ -37,7 +37,7 @@ export function send(response: ServerResponse, { status, headers, body }: Reply)
   // The application's CORS middleware must not open our routes to other sites.
   response.removeHeader('access-control-allow-origin');
   response.removeHeader('access-control-allow-credentials');
-  if (typeof body === 'string') {
+  if (typeof body === 'string' || Buffer.isBuffer(body)) {
     response.writeHead(status, { ...PRIVATE_HEADERS, ...headers, 'content-length': Buffer.byteLength(body) });
     response.end(body);
     return;

@@ -1,9 +1,11 @@
 import { constants, promises } from 'node:fs';
+import { investigateRequest } from '../../guards/investigate';
 import type { GuardRequest, GuardResult, ProfileRequest, SnapshotReport } from '../../model/guards';
-import type { Report } from '../../model/report';
+import type { InvestigateRequest, Report } from '../../model/report';
 import { guardRequest, profileRequest } from '../../options/guards';
 import { querySchema, type ReportQuery } from '../../options/query';
-import { CONTENT_SECURITY_POLICY, renderDashboard } from '../page/render';
+import { CONTENT_SECURITY_POLICY } from '../page/document';
+import { renderDashboard } from '../page/render';
 import type { Privilege } from './access';
 import { parseParameters } from './parameters';
 import { json, Refusal, type Reply } from './reply';
@@ -12,6 +14,7 @@ import { json, Refusal, type Reply } from './reply';
 export interface Backend {
   token(): string | undefined;
   getReport(query?: ReportQuery): Report;
+  investigate(request: InvestigateRequest): Promise<Report>;
   /** Cheap, since anyone may ask. */
   underCriticalPressure(): boolean;
   fail(error: unknown): void;
@@ -46,6 +49,17 @@ function action(
   };
 }
 
+/** It starts nothing, and reads no parameter: scrapers add some of their own, such as `seconds`. */
+function pprof(file: 'heapPprof' | 'holdersPprof'): Route {
+  return read(async (backend) => {
+    const encode = (await import('../pprof'))[file];
+    const startMs = performance.now();
+    const body = encode(backend.getReport());
+    backend.spend(performance.now() - startMs);
+    return { status: 200, headers: { 'content-type': 'application/octet-stream' }, body };
+  });
+}
+
 const reportFor = (backend: Backend, search: URLSearchParams) =>
   backend.getReport(parseParameters(querySchema, search));
 
@@ -70,9 +84,17 @@ const ROUTES: Record<string, Route> = {
     parseParameters({}, search);
     return json(200, guards.report());
   }),
+  'pprof/heap': pprof('heapPprof'),
+  'pprof/holders': pprof('holdersPprof'),
   gc: action((guards, search) => guards.gc(parseParameters(guardRequest, search))),
   snapshot: action((guards, search) => guards.snapshot(parseParameters(guardRequest, search))),
   profile: action((guards, search) => guards.profile(parseParameters(profileRequest, search))),
+  investigate: {
+    methods: ['POST'],
+    privilege: 'act',
+    answer: async (backend, search) =>
+      json(200, await backend.investigate(parseParameters(investigateRequest, search))),
+  },
 };
 
 export const ROUTE_NAMES = Object.keys(ROUTES);

@@ -1,4 +1,11 @@
-import { formatByteRate, formatBytes, formatDuration, formatPercent } from '../../model/format';
+import {
+  formatByteRate,
+  formatBytes,
+  formatCount,
+  formatCountRate,
+  formatDuration,
+  formatPercent,
+} from '../../model/format';
 import type { Report } from '../../model/report';
 import { html, type Content, type Markup } from './html';
 import type { Tone } from './parts';
@@ -14,16 +21,33 @@ function card(title: string, value: string, detail: Content, tone: Tone = 'neutr
   </div>`;
 }
 
-function growthCard({ memory, detection }: Report, tone: Tone | undefined): Markup {
+function growthCard({ memory, detection, analysis }: Report, tone: Tone | undefined): Markup {
   const [leaking, rising] = ['leaking', 'rising'].map((wanted) =>
     memory.floors.flatMap(({ state, resource }) => (state === wanted ? resource : [])).join(', '),
   );
   const rate = memory.growthBytesPerSecond;
   if (leaking) return card('Growth', rate > 0 ? formatByteRate(rate) : 'Leaking', `in ${leaking}`, tone);
   if (rising) return card('Growth', 'Rising', `in ${rising}`);
+  if (analysis.suspects.length > 0) return card('Growth', 'Seen', 'see the suspects');
+  if (detection.unjudged?.length) return card('Growth', 'Not judged', 'see the verdict');
   if (detection.phase === 'watching') return card('Growth', 'None', 'no leak found');
   const progress = detection.intervals / detection.intervalsToJudge;
   return card('Growth', 'Not judged', detection.phase.replace('-', ' '), 'neutral', progress);
+}
+
+/** Descriptors and threads get a card once they are worth a look. */
+function resourceCards({ memory }: Report, toneOf: (alertId: string) => Tone | undefined): Markup[] {
+  const titles: Partial<Record<string, string>> = {
+    descriptors: 'File descriptors',
+    threads: 'Worker threads',
+  };
+  return memory.floors.flatMap(({ resource, state, floor, ratePerSecond }) => {
+    const title = state !== 'steady' && titles[resource];
+    if (!title) return [];
+    const limit = resource === 'descriptors' ? memory.fileDescriptors?.limit : undefined;
+    const detail = `${formatCountRate(ratePerSecond)}${limit ? `, of ${formatCount(limit)}` : ''}`;
+    return card(title, formatCount(floor), detail, toneOf(`leak:${resource}`), limit && floor / limit);
+  });
 }
 
 export function cards(report: Report): Markup {
@@ -43,7 +67,7 @@ export function cards(report: Report): Markup {
       ),
       growthCard(report, toneOf('leak')),
       timeLeftSeconds === undefined
-        ? card('Time left', '–', 'no limit in sight')
+        ? card('Time left', '–', detection.unjudged?.length ? 'not judged' : 'no limit in sight')
         : card('Time left', formatDuration(timeLeftSeconds), 'to the nearest limit', toneOf('leak')),
       container
         ? card(
@@ -64,6 +88,7 @@ export function cards(report: Report): Markup {
         `event loop ${formatPercent(memory.eventLoop.utilization)} busy`,
         toneOf('gc-thrashing'),
       ),
+      ...resourceCards(report, toneOf),
       card('Guardian’s cost', `${(overhead.timeShare * 100).toFixed(1)}%`, `sampling every ${interval}`),
     ]}
   </dl>`;

@@ -1,6 +1,7 @@
 // The page's script. The page is complete without it: this adds search, sorting, themes and refresh.
 // After a change here or in page.css, run "npm run generate".
 /* global document, history, location, DOMParser */
+import { enhanceFlames } from './flame-client.js';
 
 const MIN_REFRESH_MS = 1000;
 
@@ -14,17 +15,21 @@ const [search, severity, theme, refresh, status] = ['search', 'severity', 'theme
 const sorts = new Map();
 let refreshTimer;
 
+/** For each flame graph, the function that marks what the search matches. */
+let flameSearches = [];
+
 function filter() {
   const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
   const filtering = words.length > 0 || severity.value !== '';
   for (const item of all('[data-item]')) {
-    const text = item.textContent.toLowerCase();
+    const text = (one('.flames > svg', item) ?? item).textContent.toLowerCase();
     const wrongSeverity = severity.value !== '' && item.dataset.severity !== severity.value;
     item.hidden = wrongSeverity || !words.every((word) => text.includes(word));
   }
+  for (const mark of flameSearches) mark(words);
   const shown = (root) => all('[data-item]:not([hidden])', root).length;
   for (const group of all('[data-group]')) group.hidden = filtering && shown(group) === 0;
-  one('.overview').hidden = filtering;
+  for (const overview of all('.overview')) overview.hidden = filtering;
   status.textContent = filtering ? `${shown(document)} of ${all('[data-item]').length} items match.` : '';
 }
 
@@ -84,6 +89,7 @@ function enhance() {
   }
   all('table').forEach(sort);
   all('.plot').forEach(makeReadable);
+  flameSearches = all('.flames').map(enhanceFlames);
   filter();
 }
 
@@ -150,7 +156,7 @@ function applyChoices() {
   schedule();
 }
 
-const live = location.protocol.startsWith('http');
+const live = location.protocol.startsWith('http') && !one('#live').hidden;
 const choices = new URLSearchParams(location.hash.slice(1));
 one('#live').hidden = !live;
 one('.controls').hidden = false;

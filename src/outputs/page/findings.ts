@@ -3,7 +3,7 @@ import type { Report } from '../../model/report';
 import type { InvestigationStatus, Suspect } from '../../model/suspects';
 import { describeFrame, readableEvidence, whereabouts } from '../evidence';
 import { html, type Content, type Markup } from './html';
-import { badge, code, note, section, time } from './parts';
+import { badge, code, empty, note, section, time } from './parts';
 
 const pair = (label: string, value: Content) =>
   html`<div>
@@ -25,7 +25,7 @@ function alertItem({ id, severity, summary, evidence, since }: Alert): Markup {
 }
 
 function suspectItem(suspect: Suspect, rank: number): Markup {
-  const { id, severity, score, summary, nextStep, evidence, site } = suspect;
+  const { id, severity, score, summary, nextStep, evidence, site, confidence, ignored } = suspect;
   const stack =
     site &&
     site.stack.length > 1 &&
@@ -37,8 +37,10 @@ function suspectItem(suspect: Suspect, rank: number): Markup {
     </details>`;
   return html`<article class="panel finding ${severity}" data-item data-severity="${severity}">
     <header>
-      ${badge(severity)} <b>Suspect ${rank + 1}</b>
-      <span class="aside">score ${Math.round(score)} of 100</span>
+      ${ignored ? badge('neutral', 'ignored') : badge(severity)} <b>Suspect ${rank + 1}</b>
+      <span class="aside"
+        >${confidence && `${confidence} confidence, `}score ${Math.round(score)} of 100</span
+      >
     </header>
     <h3>${summary}</h3>
     <dl class="places">${whereabouts(suspect).map(([label, place]) => pair(label, code(place)))}</dl>
@@ -57,11 +59,20 @@ const WITHOUT_SUSPECTS: Record<InvestigationStatus['state'], string> = {
 
 export function findings({
   analysis: { alerts, suspects },
-  investigation: { state, reason },
+  investigation: { state, reason, skipped = [] },
 }: Report): Markup {
   const caveat = suspects.length > 0 && reason && note(reason);
+  const leftOut =
+    skipped.length > 0 &&
+    html`<div class="panel" id="skipped" data-item>
+      <h3>Skipped, because it might have harmed the process</h3>
+      <ul>
+        ${skipped.map((step) => html`<li>${step}</li>`)}
+      </ul>
+    </div>`;
+  const none = empty([WITHOUT_SUSPECTS[state], ' ', reason]);
   return html`<div class="findings">
-    ${section('suspects', 'Suspects', [...suspects.map(suspectItem), caveat], [WITHOUT_SUSPECTS[state], ' ', reason])}
+    ${section('suspects', 'Suspects', [suspects.length > 0 ? suspects.map(suspectItem) : none, caveat, leftOut])}
     ${section('alerts', 'Alerts', alerts.map(alertItem), 'No alert is firing.')}
   </div>`;
 }

@@ -15,6 +15,8 @@ export const code = (text: string) => html`<code>${text}</code>`;
 
 export const note = (text: Content) => html`<p class="note">${text}</p>`;
 
+export const empty = (text: Content) => html`<p class="empty">${text}</p>`;
+
 /** In UTC. The page's script turns it into the reader's own time. */
 export function time(timestamp: number, style: 'clock' | 'full' = 'full'): Markup {
   const iso = new Date(timestamp).toJSON() as string | null;
@@ -71,9 +73,9 @@ export function sideBySide(left: Content, right: Content): Content {
 }
 
 /** Shows `whenEmpty` when none of the parts has anything. */
-export function section(id: string, title: string, parts: Content[], whenEmpty: Content): Markup {
+export function section(id: string, title: string, parts: Content[], whenEmpty?: Content): Markup {
   return html`<section id="${id}" aria-labelledby="${id}-title" data-group>
     <h2 id="${id}-title">${title}</h2>
-    ${parts.some(Boolean) ? parts : html`<p class="empty">${whenEmpty}</p>`}
+    ${parts.some(Boolean) ? parts : empty(whenEmpty)}
   </section>`;
 }

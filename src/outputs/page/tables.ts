@@ -131,7 +131,12 @@ function merged<Row extends { id: string }>(...lists: Row[][]): Row[] {
 export function tables({ memory, analysis, records, snapshots, detection }: Report): Markup {
   const { sinceBaseline, diff } = snapshots;
   const trends = [
-    table('floors', 'Floors', memory.floors, floorColumns(detection.phase === 'watching')),
+    table(
+      'floors',
+      'Floors',
+      memory.floors,
+      floorColumns(detection.phase === 'watching' && !detection.unjudged?.length),
+    ),
     sideBySide(
       table('steady', 'Growing steadily', merged(analysis.topContextTrends, analysis.topTrends), TRENDS),
       table(

@@ -8,8 +8,8 @@ import { call, leakingAt, useFolder } from './support';
 const TOKEN = 'correct horse';
 const bearer = { authorization: `Bearer ${TOKEN}` };
 const basic = { authorization: `Basic ${btoa(`anyone:${TOKEN}`)}` };
-const READS = ['report', 'dashboard', 'snapshots'];
-const ACTIONS = ['gc', 'snapshot', 'profile'];
+const READS = ['report', 'dashboard', 'snapshots', 'pprof/heap', 'pprof/holders'];
+const ACTIONS = ['gc', 'snapshot', 'profile', 'investigate'];
 
 const inFolder = useFolder();
 let server;
@@ -23,6 +23,7 @@ async function serve({ exposure = 'loopback', ...overrides }: any = {}) {
     underCriticalPressure: () => false,
     fail: jest.fn(),
     spend() {},
+    investigate: act,
     guards: {
       gc: act,
       snapshot: act,
@@ -129,7 +130,9 @@ describe('reading', () => {
 describe('actions and downloads', () => {
   test('are refused when no token is configured', async () => {
     const { get, post, act, statuses } = await serve({ token: () => undefined });
-    expect(await statuses(post, ACTIONS, { authorization: 'Bearer undefined' })).toEqual([403, 403, 403]);
+    expect(await statuses(post, ACTIONS, { authorization: 'Bearer undefined' })).toEqual(
+      ACTIONS.map(() => 403),
+    );
     expect((await get('snapshots/one.heapsnapshot')).body.error).toContain('HEAP_GUARDIAN_HTTP_TOKEN');
     expect(act).not.toHaveBeenCalled();
   });
@@ -140,7 +143,7 @@ describe('actions and downloads', () => {
     ['a Basic password, which a browser repeats unasked', basic],
   ])('are refused with %s', async (_, headers) => {
     const { get, post, act, statuses } = await serve();
-    expect(await statuses(post, ACTIONS, headers)).toEqual([401, 401, 401]);
+    expect(await statuses(post, ACTIONS, headers)).toEqual(ACTIONS.map(() => 401));
     expect((await get('snapshots/one.heapsnapshot', headers)).status).toBe(401);
     expect(act).not.toHaveBeenCalled();
   });
@@ -180,8 +183,8 @@ describe('from beyond localhost', () => {
   ])('through %s, all but health needs the token', async (_, exposure, headers) => {
     const { get, statuses } = await serve({ exposure });
     const paths = ['health', ...READS];
-    expect(await statuses(get, paths, headers)).toEqual([200, 401, 401, 401]);
-    expect(await statuses(get, paths, { ...headers, ...bearer })).toEqual([200, 200, 200, 200]);
+    expect(await statuses(get, paths, headers)).toEqual([200, ...READS.map(() => 401)]);
+    expect(await statuses(get, paths, { ...headers, ...bearer })).toEqual(paths.map(() => 200));
   });
 
   test('a browser is asked for the token as a password', async () => {
@@ -199,8 +202,11 @@ describe('another site', () => {
     { origin: 'null' },
   ])('is refused even with the token: %j', async (from) => {
     const { get, post, act, statuses } = await serve();
-    expect(await statuses(get, [...READS, 'health'], { ...from, ...bearer })).toEqual([403, 403, 403, 403]);
-    expect(await statuses(post, ACTIONS, { ...from, ...bearer })).toEqual([403, 403, 403]);
+    expect(await statuses(get, [...READS, 'health'], { ...from, ...bearer })).toEqual([
+      403,
+      ...READS.map(() => 403),
+    ]);
+    expect(await statuses(post, ACTIONS, { ...from, ...bearer })).toEqual(ACTIONS.map(() => 403));
     expect(act).not.toHaveBeenCalled();
   });
 
@@ -208,7 +214,7 @@ describe('another site', () => {
     'whose name %s was pointed at loopback reads nothing',
     async (host) => {
       const { get, statuses } = await serve({ token: () => undefined });
-      expect(await statuses(get, [...READS, 'health'], { host })).toEqual([403, 403, 403, 403]);
+      expect(await statuses(get, [...READS, 'health'], { host })).toEqual([403, ...READS.map(() => 403)]);
     },
   );
 
@@ -216,4 +222,12 @@ describe('another site', () => {
     const link = { 'sec-fetch-site': 'cross-site', 'sec-fetch-dest': 'document' };
     expect((await (await serve()).get('dashboard', link)).status).toBe(200);
   });
+});
+
+test('a search takes its duration from the query, and refuses one that is out of range', async () => {
+  const { post, act } = await serve();
+  expect((await post('investigate?durationMs=2h', bearer)).body.error).toContain('"durationMs" must be');
+  expect(act).not.toHaveBeenCalled();
+  await post('investigate?durationMs=5s', bearer);
+  expect(act).toHaveBeenCalledWith({ durationMs: 5000 });
 });

@@ -1,0 +1,39 @@
+// A report's stacks and paths, in the one form that flame graphs and pprof files are made from.
+import { entryOfFrame, LIVE_BYTES, type StackProfile } from '../../model/profiles';
+import type { Report } from '../../model/report';
+import type { Holder } from '../../model/suspects';
+import { stackOfPath } from './path-stack';
+
+/** What was allocated during the latest investigation and is still alive, by call stack. */
+export function allocationsOf({ analysis: { allocations }, timestamp }: Report): StackProfile {
+  const entries = allocations?.frames.map(entryOfFrame) ?? [];
+  return {
+    measures: [LIVE_BYTES],
+    samples: (allocations?.stacks ?? []).map(({ frames, bytes }) => ({
+      stack: frames.flatMap((index) => entries[index] ?? []).reverse(),
+      values: [bytes],
+    })),
+    timestamp: allocations?.timestamp ?? timestamp,
+    durationMs: allocations?.durationMs,
+  };
+}
+
+const stackOf = ({ path, file, line, package: owner }: Holder) =>
+  stackOfPath(path, { file: file ?? undefined, line, foreign: owner !== null });
+
+/** The holders by reference path. A sample's values are its size in bytes, and its growth in bytes a minute. */
+export function holdersOf({ analysis: { suspects, largestHolders = [] }, timestamp }: Report): StackProfile {
+  const samples = new Map(
+    largestHolders.map(({ id, holder, bytes }) => [id, { stack: stackOf(holder), values: [bytes, 0] }]),
+  );
+  for (const { id, holder, evidence, bytesPerSecond } of suspects) {
+    if (!holder) continue;
+    const bytes = samples.get(id)?.values[0] ?? (holder.entries ?? 0) * (Number(evidence.bytesPerEntry) || 0);
+    samples.set(id, { stack: stackOf(holder), values: [bytes, 60 * Math.max(0, bytesPerSecond)] });
+  }
+  return {
+    measures: [LIVE_BYTES, { type: 'growth_per_minute', unit: 'bytes' }],
+    samples: [...samples.values()],
+    timestamp,
+  };
+}
