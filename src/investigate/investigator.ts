@@ -8,6 +8,7 @@ import type { Findings, LargestHolder } from '../model/suspects';
 import type { Resource } from '../model/trends';
 import type { Config } from '../options/schema';
 import { AllocationSites, type SamplerAccess, type SamplingConditions } from './allocations/allocation-sites';
+import { Openers } from './allocations/openers';
 import { SocketOrigins } from './allocations/socket-origins';
 import { HolderFinder } from './find/holder-finder';
 import { nearestFrame } from './locate/call-sites';
@@ -60,6 +61,7 @@ export class Investigator {
   private readonly locator: Locator;
   private readonly sites: AllocationSites | undefined;
   private readonly writers: Writers | undefined;
+  private readonly openers: Openers;
   private readonly jobs = new JobScheduler();
   private origins: SocketOrigins | undefined;
   private input: CheckInput | undefined;
@@ -68,6 +70,7 @@ export class Investigator {
   constructor(private readonly host: InvestigatorHost) {
     const { sliceMs, cpuRatio, sourceMapDirs, allocationSites, writers } = host.config.investigation;
     this.locator = new Locator(sourceMapDirs, host.config.investigation.sourceMapUrl);
+    this.openers = new Openers(this.locator);
     this.holders = this.createFinder();
     this.throttle = new CpuThrottle({
       sliceMs,
@@ -143,6 +146,7 @@ export class Investigator {
   walkAgain(): void {
     this.jobs.start('walk', () => this.holders.walk());
     this.sites?.reopen();
+    this.openers.reopen();
   }
 
   /** Heaviest first. They are weighed only while `wantsLargest`. */
@@ -155,10 +159,15 @@ export class Investigator {
     this.jobs.cancel('walk');
     this.holders.conclude();
     this.sites?.finish();
+    this.openers.stop();
   }
 
   findings(watched: readonly GrowingState[]): Findings {
-    return { holders: this.holders.findings(watched), sites: this.sites?.findings ?? [] };
+    return {
+      holders: this.holders.findings(watched),
+      sites: this.sites?.findings ?? [],
+      openers: this.openers.findings,
+    };
   }
 
   stop(): void {
@@ -166,6 +175,7 @@ export class Investigator {
     this.holders.stop();
     this.locator.stop();
     this.origins?.stop();
+    this.openers.stop();
     this.writers?.restore();
     this.sites?.stop();
   }
@@ -226,6 +236,7 @@ export class Investigator {
   }
 
   private *follow(): Job {
+    yield* this.openers.update(this.input?.growing ?? []);
     yield* this.holders.follow();
     if (this.writers && this.input?.confirmed) yield* this.writers.update(this.holders.named());
   }

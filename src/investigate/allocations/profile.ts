@@ -1,12 +1,11 @@
 // Turns a sampling heap profile into the places whose allocations are still alive.
 import type { Runtime } from 'node:inspector';
-import { printable } from '../../model/format';
 import type { AllocationProfile } from '../../model/profiles';
 import type { Frame, Site } from '../../model/suspects';
 import type { HeapProfile, ProfileNode } from '../../measure/inspector/heap-sampler';
 import type { Job } from '../schedule/job';
 import { isOwnFile, pathOf } from '../locate/files';
-import type { Locator } from '../locate/locator';
+import { GENERATED_CODE, type Locator } from '../locate/locator';
 
 /** The function that an investigation's slices, and its reading of the stack, run under. */
 const OWN_FRAME = 'heap-guardian investigation';
@@ -109,15 +108,12 @@ export function stacksOf(profile: HeapProfile, lastOrdinal = Infinity, samplingB
 
 function* locateFrame(callFrame: Runtime.CallFrame, locator: Locator): Job<Frame> {
   const { url, lineNumber, columnNumber, functionName } = callFrame;
-  const path = pathOf(url);
-  const { file, line, package: owner } = yield* locator.locate(path, lineNumber, columnNumber);
-  return {
-    file,
-    line,
-    function: printable(functionName) || '(anonymous)',
-    package: isOwnFile(path) ? OWN_PACKAGE : owner,
-  };
+  const frame = yield* locator.frameAt(url, lineNumber, columnNumber, functionName);
+  return isOwnFile(pathOf(url)) ? { ...frame, package: OWN_PACKAGE } : frame;
 }
+
+export const isApplication = (frame: Frame): boolean =>
+  frame.package === null && frame.file !== GENERATED_CODE;
 
 /** Gives a frame its place in the source. Equal frames become one object, since most stacks share most of theirs. */
 export function frameLocator(locator: Locator): (callFrame: Runtime.CallFrame) => Job<Frame> {
@@ -145,7 +141,7 @@ export function* locateStacks(stacks: Stack[], locator: Locator): Job<Stack<Fram
 export function siteOf(stack: Frame[]): Site | undefined {
   const written = stack.filter((frame) => frame.package !== 'node');
   const innermost = written[0] ?? stack[0];
-  const application = written.find((frame) => frame.package === null);
+  const application = written.find(isApplication);
   if (!innermost || (innermost.package === OWN_PACKAGE && !application)) return undefined;
   const shown = stack.slice(0, MAX_FRAMES_SHOWN);
   if (application && !shown.includes(application)) shown.splice(-1, 1, application);
@@ -158,7 +154,7 @@ export function survivorsOf(stacks: Stack<Frame>[]): Map<string, Survivors> {
   for (const stack of stacks) {
     const site = siteOf(stack.frames);
     if (!site) continue;
-    const inApplication = site.stack.some((frame) => frame.package === null);
+    const inApplication = site.stack.some(isApplication);
     const key = inApplication ? `${site.file}:${site.line}` : String(site.package);
     const group = groups.get(key);
     groups.set(key, { site: group?.site ?? site, ...addTo(group, stack) });

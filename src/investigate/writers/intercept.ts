@@ -17,6 +17,13 @@ function writingMethods(target: object, listeners: boolean): string[] {
   return types.isSet(target) || types.isWeakSet(target) ? ['add'] : [];
 }
 
+/** False for a getter and behind a proxy, which would be given another receiver than before. */
+function inheritsMethod(prototype: object, name: string): boolean {
+  let owner: object | undefined;
+  someInChain(prototype, (link) => Object.hasOwn(link, name) && Boolean((owner = link)));
+  return typeof field(owner, name) === 'function';
+}
+
 /** Shadows inherited methods with own ones that do not enumerate, and that call the inherited ones. */
 function shadow(ref: WeakRef<object>, names: string[], onWrite: OnWrite): Restore {
   const target = ref.deref()!;
@@ -24,9 +31,10 @@ function shadow(ref: WeakRef<object>, names: string[], onWrite: OnWrite): Restor
   const shadows = new Map<string, unknown>();
   for (const name of names) {
     if (!prototype || Object.hasOwn(target, name)) continue;
-    if (!someInChain(prototype, (link) => Object.hasOwn(link, name))) continue;
+    if (!inheritsMethod(prototype, name)) continue;
     const value = function (this: unknown, ...args: unknown[]) {
       onWrite(value);
+      // Looked up at each call, since an instrumentation may wrap it meanwhile.
       return Reflect.apply(prototype[name]!, this, args);
     };
     Object.defineProperty(target, name, { value, configurable: true, writable: true });
@@ -39,26 +47,13 @@ function shadow(ref: WeakRef<object>, names: string[], onWrite: OnWrite): Restor
   };
 }
 
-/** Assigning a key that an object lacks asks its prototype, so a proxy there sees each new key. */
-function trapNewKeys(ref: WeakRef<object>, onWrite: OnWrite): Restore {
-  const original = prototypeOf(ref.deref()!);
-  const set = (inherited: object, key: PropertyKey, value: unknown, receiver: unknown) => {
-    onWrite(set);
-    return Reflect.set(inherited, key, value, receiver);
-  };
-  const trap = new Proxy(Object.create(original) as object, { set });
-  Reflect.setPrototypeOf(ref.deref()!, trap);
-  return () => {
-    const object = ref.deref();
-    if (object && prototypeOf(object) === trap) Reflect.setPrototypeOf(object, original);
-  };
-}
-
-/** Calls `onWrite` before each addition to a collection, or each new listener of an emitter. Frozen objects are left alone. */
+/**
+ * Calls `onWrite` before each addition to a collection, or each new listener of an emitter. Frozen objects are left
+ * alone. So are plain ones: only another prototype would see their new keys, and libraries check for that.
+ */
 export function intercept(ref: WeakRef<object>, type: string, onWrite: OnWrite): Restore | undefined {
   const target = ref.deref();
   if (!isReadable(target) || !Object.isExtensible(target)) return undefined;
-  if (type === 'object') return trapNewKeys(ref, onWrite);
   const names = writingMethods(target, type === 'listeners');
   return names.length > 0 ? shadow(ref, names, onWrite) : undefined;
 }

@@ -5,6 +5,7 @@
 import { trace } from '@opentelemetry/api';
 import { printable } from '../../model/format';
 import type { DescribedHolder } from '../describe/holder-findings';
+import { field, type Callable } from '../inspect/values';
 import type { Job } from '../schedule/job';
 import { callsTo, nearestFrame, type Call } from '../locate/call-sites';
 import type { Locator } from '../locate/locator';
@@ -18,7 +19,8 @@ const MAX_OPERATION_CHARACTERS = 100;
 
 interface Write {
   calls: Call[];
-  operation?: string;
+  route: unknown;
+  spanName: unknown;
 }
 
 interface Recording {
@@ -27,14 +29,17 @@ interface Recording {
   intervals: number;
 }
 
-function activeOperation(): string | undefined {
-  const span = trace.getActiveSpan() as { name?: unknown; attributes?: Record<string, unknown> } | undefined;
-  const operation = span?.attributes?.['http.route'] ?? span?.name;
-  // A query string is data, and some instrumentations put the whole URL into a span's name.
-  return typeof operation === 'string'
-    ? printable(operation.split('?')[0]!.slice(0, MAX_OPERATION_CHARACTERS))
-    : undefined;
+function describeWrite(interceptor: Callable): Write {
+  const span = trace.getActiveSpan();
+  return {
+    calls: callsTo(interceptor),
+    route: field(field(span, 'attributes'), 'http.route'),
+    spanName: field(span, 'name'),
+  };
 }
+
+const isShortText = (value: unknown): value is string =>
+  typeof value === 'string' && value.length <= MAX_OPERATION_CHARACTERS;
 
 /** Records a few writes to each of the first holders that are confirmed, and then puts the holder back as it was. */
 export class Writers {
@@ -49,15 +54,24 @@ export class Writers {
     for (const holder of described) {
       const recording = this.recordings.get(holder.candidate.key);
       if (!recording && this.recordings.size < MAX_HOLDERS) this.record(holder);
-      for (const { calls, operation } of recording?.writes.splice(0) ?? []) {
-        const frame = yield* nearestFrame(calls, this.locator);
-        if (frame) holder.writers.push({ ...frame, operation });
+      for (const write of recording?.writes.splice(0) ?? []) {
+        const frame = yield* nearestFrame(write.calls, this.locator);
+        if (frame) holder.writers.push({ ...frame, operation: yield* this.operationOf(write) });
       }
     }
   }
 
   restore(): void {
     for (const { restore } of this.recordings.values()) restore?.();
+  }
+
+  /** A route is a template. A span's name may be a whole URL or a query, so it must stand in the source. */
+  private *operationOf({ calls, route, spanName }: Write): Job<string | undefined> {
+    if (isShortText(route)) return printable(route.split('?')[0]!);
+    const files = calls.map(({ file }) => file);
+    return isShortText(spanName) && (yield* this.locator.words.has(spanName, files))
+      ? printable(spanName)
+      : undefined;
   }
 
   private record({ candidate, trail, type }: DescribedHolder): void {
@@ -72,7 +86,7 @@ export class Writers {
         if (left <= 0) return;
         try {
           if (--left === 0) recording.restore?.();
-          recording.writes.push({ calls: callsTo(interceptor), operation: activeOperation() });
+          recording.writes.push(describeWrite(interceptor));
         } catch {
           // Whatever fails here, the application's write must go through.
         }

@@ -210,7 +210,7 @@ describe('writers', () => {
 
   test.concurrent.each([
     ['Map', 'new Map()', 'kept.set(serial, payload())'],
-    ['object', '{}', 'kept[`key-${serial}`] = payload()'],
+    ['Set', 'new Set()', 'kept.add(payload())'],
   ])(
     'the line that writes to a %s is named, no write is lost, and it is put back',
     async (_, empty, write) => {
@@ -220,8 +220,8 @@ describe('writers', () => {
          ${write}; // the writer
        }
        ${answering(`{
-         lost: serial - (kept.size ?? Object.keys(kept).length),
-         restored: !Object.hasOwn(kept, 'set') && Object.getPrototypeOf(kept) === Object.getPrototypeOf(${empty}),
+         lost: serial - (kept.size),
+         restored: Reflect.ownKeys(kept).length === 0,
        }`)}`,
         'remember();',
       );
@@ -234,19 +234,23 @@ describe('writers', () => {
     },
   );
 
-  test.concurrent('the active span is named, without its query', async () => {
+  test.concurrent.each([
+    [`'add to cart', {}`, 'add to cart'],
+    [`'GET /cart/' + process.pid, { attributes: { 'http.route': '/cart/:id' } }`, '/cart/:id'],
+    [`'GET /cart/' + process.pid, {}`, undefined],
+  ])('the span of %s is shown as %s', async (span, shown) => {
     const state = `const kept = [];
       new (require('@opentelemetry/sdk-node').NodeSDK)({
         spanProcessors: [{ onStart() {}, onEnd() {} }],
         instrumentations: [new (require('otel-heap-guardian').HeapGuardianInstrumentation)()],
       }).start();
       const tracer = require('@opentelemetry/api').trace.getTracer('shop');`;
-    const work = `tracer.startActiveSpan('GET /cart?user=ann', (span) => { kept.push(payload(1000)); span.end(); })`;
+    const work = `tracer.startActiveSpan(${span}, (span) => { kept.push(payload(1000)); span.end(); })`;
     const app = run(express(state, work), {
       register: false,
       env: { ...env, OTEL_LOGS_EXPORTER: 'none', OTEL_NODE_RESOURCE_DETECTORS: 'none' },
     });
-    expect((await untilWritten(app)).evidence.writtenDuring).toBe('GET /cart');
+    expect((await untilWritten(app)).evidence.writtenDuring).toBe(shown);
     await app.stop();
   });
 });

@@ -3,6 +3,7 @@ import { symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import fc from 'fast-check';
 import { createHandler } from '../../../src/outputs/http/handler';
+import { posixTest } from '../../support/platform';
 import { call, leakingAt, useFolder } from './support';
 
 const TOKEN = 'correct horse';
@@ -159,7 +160,7 @@ describe('actions and downloads', () => {
     expect(act).toHaveBeenCalledWith({ kind: 'cpu', durationMs: 2000, force: true });
   });
 
-  test('only a listed, regular file can be downloaded', async () => {
+  posixTest('only a listed, regular file can be downloaded', async () => {
     const { get, statuses } = await serve();
     writeFileSync(inFolder('other.txt'), 'private');
     symlinkSync(inFolder('other.txt'), inFolder('one.heapsnapshot'));
