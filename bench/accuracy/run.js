@@ -5,18 +5,20 @@ const path = require('node:path');
 const { parseArgs } = require('node:util');
 const { root } = require('../../test/support/pack');
 const { inParallel, runBenchmark } = require('../harness');
-const { prepareProjects, runWorkload } = require('./runner');
+const { prepareProjects, prepareWorkload } = require('./prepare');
+const { runWorkload } = require('./runner');
 const { checkLabel, scoreForecast, scoreRun } = require('./score');
-const { summarise } = require('./tables');
-const { SETS, loadSet } = require('./workloads');
+const { summarise, summariseAll } = require('./tables');
+const { DEFAULT_SETS, SETS, loadSet } = require('./workloads');
 
 const USAGE = `Usage: npm run bench:accuracy -- [options]
 
   --labels        check each label with forced GCs and no guardian
   --forecast      run steady leaks until they die, and score the time-left forecast
   --only A,B      only the workloads whose names contain A or B
-  --set NAME      only ${SETS.join(' or ')}
-  --node PATH     the Node binary that runs the workloads
+  --set A,B       the sets to run, or all (${DEFAULT_SETS.join(',')})
+                  The sets are ${SETS.join(', ')}.
+  --node PATH     the Node binary that runs the workloads, but for those that need a later one
   --interval MS   the guardian's interval, which the traffic follows (250)
   --jobs N        workloads at a time (10)`;
 
@@ -29,7 +31,7 @@ function readOptions() {
       forecast: flag,
       help: flag,
       only: text(),
-      set: text(),
+      set: text(DEFAULT_SETS.join(',')),
       node: text(process.execPath),
       interval: text('250'),
       jobs: text('10'),
@@ -42,17 +44,18 @@ function readOptions() {
     return value;
   };
   if (values.labels && values.forecast) throw new Error('--labels and --forecast are separate runs');
-  if (values.set && !SETS.includes(values.set)) throw new Error(`--set must be ${SETS.join(' or ')}`);
+  const sets = values.set === 'all' ? SETS : [...new Set(values.set.split(','))];
+  const unknown = sets.find((set) => !SETS.includes(set));
+  if (unknown !== undefined)
+    throw new Error(`"${unknown}" is not a set. --set takes "all", or any of ${SETS.join(', ')}`);
   const mode = values.labels ? 'labels' : values.forecast ? 'forecast' : 'score';
   // Workloads start in other folders, where a relative path would point elsewhere.
   const node = values.node.includes(path.sep) ? path.resolve(values.node) : values.node;
-  return { ...values, mode, node, intervalMs: atLeast('interval', 50), jobs: atLeast('jobs', 1) };
+  return { ...values, sets, mode, node, intervalMs: atLeast('interval', 50), jobs: atLeast('jobs', 1) };
 }
 
-function selectWorkloads({ set, only, mode }) {
-  const candidates = (set ? [set] : SETS)
-    .flatMap(loadSet)
-    .filter((one) => mode !== 'forecast' || one.forecastHeapMb);
+function selectWorkloads({ sets, only, mode }) {
+  const candidates = sets.flatMap(loadSet).filter((one) => mode !== 'forecast' || one.forecastHeapMb);
   const parts = only?.split(',') ?? [''];
   const unmatched = parts.find((part) => !candidates.some(({ name }) => name.includes(part)));
   if (unmatched !== undefined)
@@ -67,11 +70,15 @@ function score(workload, run, { mode, intervalMs }) {
 }
 
 async function runAll(workloads, options, projects) {
+  // Builds are done one at a time, and before any run, so that they starve none.
+  const prepared = new Map();
+  for (const workload of workloads) prepared.set(workload, await prepareWorkload(workload, options));
   // The longest go first, so that none is left to run alone at the end.
   const queue = workloads.toSorted((a, b) => b.intervals - a.intervals);
   const results = new Map();
   await inParallel(queue, options.jobs, async (workload) => {
-    const run = await runWorkload(workload, { ...options, project: projects[workload.set] });
+    const setUp = { ...options, ...prepared.get(workload), project: projects[workload.set] };
+    const run = setUp.fault ? setUp : await runWorkload(workload, setUp);
     results.set(workload, { workload, ...score(workload, run, options) });
     console.error(`${results.size} of ${workloads.length}: ${workload.name}`);
   });
@@ -88,20 +95,22 @@ async function main() {
   const outputDir = path.join(root, '.cache/accuracy', `${stamp}-${options.mode}`);
   const projectDir = path.join(outputDir, 'project');
   console.error(`Running ${workloads.length} workloads. Readings go to ${path.relative(root, outputDir)}`);
-  const projects = prepareProjects(projectDir, sets);
-  const results = await runAll(workloads, { ...options, outputDir }, projects);
+  const projects = prepareProjects(projectDir, sets, { withGuardian: options.mode !== 'labels' });
+  const results = await runAll(workloads, { ...options, version, outputDir }, projects);
   fs.rmSync(projectDir, { recursive: true });
 
-  for (const set of sets) {
-    const { text, holds } = summarise(
-      options.mode,
-      results.filter(({ workload }) => workload.set === set),
-    );
-    const section = `## The ${set} set: Node ${version}, ${options.intervalMs} ms intervals\n\n${text}\n`;
+  const print = (title, text) => {
+    const section = `## ${title}: Node ${version}, ${options.intervalMs} ms intervals\n\n${text}\n`;
     console.log(section);
     fs.appendFileSync(path.join(outputDir, 'results.md'), `${section}\n`);
-    if (!holds) process.exitCode = 1;
+  };
+  for (const set of sets) {
+    const ofSet = results.filter(({ workload }) => workload.set === set);
+    print(`The ${set} set`, summarise(options.mode, ofSet));
   }
+  const { text, holds } = summariseAll(options.mode, results);
+  print(`The targets, over ${sets.join(', ')}`, text);
+  if (!holds) process.exitCode = 1;
 }
 
 runBenchmark(main);

@@ -1,36 +1,17 @@
 // Runs one workload as a real process, and records what the guardian, or the label probe, says of it.
 const fs = require('node:fs');
+const net = require('node:net');
 const path = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
-const { startApp } = require('../../test/support/app');
-const pack = require('../../test/support/pack');
-const { installPeers } = require('../peers');
+const { freePort, startApp } = require('../../test/support/app');
 const { isScored } = require('./score');
-const { startTraffic } = require('./traffic');
+const { startTraffic, startUpstream } = require('./traffic');
 
 // A leak that has not filled its small heap by then is too slow to score a forecast on.
 const FORECAST_LIMIT_INTERVALS = 1200;
 // Above this share of failed or dropped requests, the run was not the workload that its file describes.
 const MAX_LOST_SHARE = 0.05;
 const READY = /^ready(?: on port (\d+))?\n/m;
-
-/** Nests the packed package, the shared packages and each set's own, so that the innermost wins. */
-function prepareProjects(folder, sets) {
-  pack();
-  fs.cpSync(pack.projectDir, folder, { recursive: true });
-  const link = (source, target) => {
-    fs.mkdirSync(target, { recursive: true });
-    if (fs.existsSync(path.join(source, 'package.json'))) {
-      installPeers(source);
-      fs.symlinkSync(path.join(source, 'node_modules'), path.join(target, 'node_modules'), 'junction');
-    }
-    return target;
-  };
-  const shared = link(__dirname, path.join(folder, 'shared'));
-  return Object.fromEntries(
-    sets.map((set) => [set, link(path.join(__dirname, set), path.join(shared, set))]),
-  );
-}
 
 function nodeArgsFor(mode, workload) {
   if (mode === 'labels') return ['--expose-gc', '--require', path.join(__dirname, 'label-probe.js')];
@@ -72,21 +53,46 @@ function findFault(mode, app, { sent, failed, dropped }, readings) {
     return `of ${sent} requests, ${failed} failed; ${dropped} more were dropped`;
 }
 
+const isListening = (port) =>
+  new Promise((resolve) => {
+    const socket = net.connect(port, '127.0.0.1', () => {
+      socket.destroy();
+      resolve(true);
+    });
+    socket.on('error', () => resolve(false));
+  });
+
+/** Gives the workload's port, if it has one. A server that is not ours prints no `ready`, so it is told its port. */
+async function untilReady(app, givenPort) {
+  if (!givenPort) return (await app.until(() => READY.exec(app.stdout)))[1];
+  await app.until(() => isListening(givenPort));
+  return givenPort;
+}
+
 /** Each reading gains `at`: the intervals since the workload was ready. A `fault` means that the run cannot be scored. */
-async function runWorkload(workload, { mode, project, node, intervalMs, outputDir }) {
+async function runWorkload(workload, { mode, project, node, built, intervalMs, outputDir }) {
+  const upstream = workload.upstreamBytes ? await startUpstream(workload.upstreamBytes) : undefined;
+  const givenPort = workload.start && (await freePort());
   const app = startApp({
     ...workload.app,
+    ...(built && { from: built }),
     project,
     node,
     intervalMs,
     register: mode !== 'labels',
     nodeArgs: nodeArgsFor(mode, workload),
-    env: { NODE_ENV: 'production', INTERVAL_MS: String(intervalMs) },
+    env: {
+      NODE_ENV: 'production',
+      INTERVAL_MS: String(intervalMs),
+      ...(upstream && { UPSTREAM_URL: upstream.url }),
+      ...(givenPort && { PORT: String(givenPort), HOST: '127.0.0.1', HOSTNAME: '127.0.0.1' }),
+      ...workload.env,
+    },
   });
   const output = path.join(outputDir, `${workload.set}-${workload.name}`);
   const readings = [];
   try {
-    const [, port] = await app.until(() => READY.exec(app.stdout));
+    const port = await untilReady(app, givenPort);
     const readyAt = performance.now();
     const now = () => (performance.now() - readyAt) / intervalMs;
     const stopTraffic = startTraffic(workload.traffic, { port, stdin: app.child.stdin, intervalMs, now });
@@ -108,8 +114,9 @@ async function runWorkload(workload, { mode, project, node, intervalMs, outputDi
     return { readings, fault: error.message };
   } finally {
     await app.stop();
+    upstream?.stop();
     fs.writeFileSync(`${output}.log`, app.stderr);
   }
 }
 
-module.exports = { prepareProjects, runWorkload };
+module.exports = { runWorkload };

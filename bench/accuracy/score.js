@@ -4,7 +4,7 @@ const { judgeSuspect } = require('./suspect');
 const SUSPECT_WITHIN_INTERVALS = 30;
 const WARM_UP_INTERVALS = 30;
 // What a floor must gain, from each quarter of a run to the next, to be called growing.
-const QUARTER_GAIN = { bytes: 250_000, native: 4_000_000, handles: 10 };
+const QUARTER_GAIN = { bytes: 250_000, outsideHeap: 4_000_000, handles: 10, descriptors: 10, threads: 3 };
 
 const alertIds = (report) => report.analysis.alerts.map(({ id }) => id);
 const heapUsed = (report) => report.memory.heapUsedBytes;
@@ -39,25 +39,72 @@ function scoreDetector({ claimsLeak, alarms = claimsLeak }, workload, reports) {
     (report, index) => report.at >= healthyUntil && claimsLeak(reports, index, workload),
   );
   const falseAlarm = reports.find((report, index) => report.at < healthyUntil && alarms(reports, index));
-  return { detectedAfter: detection && detection.at - startsAt, falseAlarmAt: falseAlarm?.at };
+  return {
+    detectedAt: detection?.at,
+    detectedAfter: detection && detection.at - startsAt,
+    falseAlarmAt: falseAlarm?.at,
+  };
 }
 
-function scoreRun(workload, { readings }) {
-  const detectors = Object.fromEntries(
+const topSuspect = (report) => report.analysis.suspects[0];
+
+/** Whether an alert that counts as detection names the suspect. */
+const isInAlert = ({ expect }, report, suspect) =>
+  suspect !== undefined &&
+  report.analysis.alerts.some(
+    ({ id, evidence }) => expect.alerts.includes(id) && evidence?.suspectId === suspect.id,
+  );
+
+/** How often another suspect takes first place. A reading with no suspect pages nobody, so it is no change. */
+function countChanges(readings) {
+  const ids = readings.flatMap((report) => topSuspect(report)?.id ?? []);
+  return ids.filter((id, index) => index > 0 && id !== ids[index - 1]).length;
+}
+
+/** Of the suspects that led at any time with high confidence, those that are wrong. On a healthy run, all are. */
+function findWrongAtHigh(workload, readings) {
+  const verdicts = readings
+    .map(topSuspect)
+    .filter((suspect) => suspect?.confidence === 'high')
+    .map((suspect) => ({ id: suspect.id, ...judgeSuspect(workload, suspect) }));
+  return [...new Set(verdicts.filter(({ right }) => !right).map(({ id }) => id))];
+}
+
+function scoreSuspect(workload, readings, alertedAt) {
+  const sinceAlert = readings.filter(({ at }) => at >= alertedAt);
+  const judged = sinceAlert.findLast(({ at }) => at <= alertedAt + SUSPECT_WITHIN_INTERVALS);
+  const top = topSuspect(judged);
+  return {
+    ...judgeSuspect(workload, top),
+    confidence: top?.confidence,
+    inAlert: isInAlert(workload, judged, top),
+    inFirstAlert: isInAlert(workload, sinceAlert[0], top),
+    changes: countChanges(sinceAlert),
+  };
+}
+
+const scoreDetectors = (workload, readings) =>
+  Object.fromEntries(
     Object.entries(DETECTORS).map(([name, detector]) => [name, scoreDetector(detector, workload, readings)]),
   );
-  const { detectedAfter, falseAlarmAt } = detectors['Heap Guardian'];
-  const score = { detectors, detectedAfter, falseAlarmAt, alerts: [...new Set(readings.flatMap(alertIds))] };
-  if (detectedAfter === undefined) return score;
-  const deadline = workload.startsAt + detectedAfter + SUSPECT_WITHIN_INTERVALS;
-  const [top] = readings.findLast(({ at }) => at <= deadline).analysis.suspects;
-  return { ...score, suspect: judgeSuspect(workload, top) };
+
+function scoreRun(workload, { readings }) {
+  const detectors = scoreDetectors(workload, readings);
+  const { detectedAt, detectedAfter, falseAlarmAt } = detectors['Heap Guardian'];
+  return {
+    detectors,
+    detectedAfter,
+    falseAlarmAt,
+    alerts: [...new Set(readings.flatMap(alertIds))],
+    wrongAtHigh: findWrongAtHigh(workload, readings),
+    suspect: detectedAt === undefined ? undefined : scoreSuspect(workload, readings, detectedAt),
+  };
 }
 
 /** A run ends early once more readings could not change its score, and late if its suspect is still due. */
 function isScored(workload, readings, now) {
-  const { detectors, detectedAfter } = scoreRun(workload, { readings });
-  if (now < workload.startsAt + detectedAfter + SUSPECT_WITHIN_INTERVALS) return false;
+  const detectors = scoreDetectors(workload, readings);
+  if (now < detectors['Heap Guardian'].detectedAt + SUSPECT_WITHIN_INTERVALS) return false;
   return (
     now >= workload.intervals || Object.values(detectors).every((one) => one.detectedAfter !== undefined)
   );
@@ -90,9 +137,16 @@ function checkLabel({ startsAt }, { readings }) {
   };
   const rises = Object.entries(QUARTER_GAIN).map(([key, least]) => gains(key).map((gain) => gain >= least));
   const settled = rises.every((steps) => !steps.at(-1));
-  const found = rises.some((steps) => steps.every(Boolean)) ? 'leak' : settled ? 'healthy' : 'unclear';
+  const growing = Object.keys(QUARTER_GAIN).filter((_, index) => rises[index].every(Boolean));
+  const found = growing.length > 0 ? 'leak' : settled ? 'healthy' : 'unclear';
   const span = judged[3 * size].at - judged[0].at;
-  return { found, bytesPerInterval: gains('bytes').reduce((sum, gain) => sum + gain) / span };
+  const perInterval = (key) => gains(key).reduce((sum, gain) => sum + gain) / span;
+  return {
+    found,
+    growing,
+    bytesPerInterval: perInterval('bytes'),
+    outsideHeapPerInterval: perInterval('outsideHeap'),
+  };
 }
 
 module.exports = {

@@ -3,18 +3,29 @@ const path = require('node:path');
 
 /** Answers that are wrong for any workload. An expectation that takes one of them would take anything. */
 const DECOYS = {
-  holder: ['', 'data', 'require.cache', 'server._events.request', 'app.router.stack'],
+  holder: ['', 'data', 'resolver.cache', 'server._events.request', 'app.router.stack'],
+  type: ['', 'Object', 'Array', 'Map'],
   site: ['(anonymous) in app.js', 'parse in node:internal/url', 'handle in unrelated-package'],
 };
 
-/** A holder's pattern must match whole names, up to the path's end. A site's must match all of it. */
+/** A holder's pattern must match whole names, up to the path's end. The others must match all of the text. */
 const PATTERNS = {
   holder: (pattern) => new RegExp(`(?<![\\w$#])(?:${pattern})$`),
+  type: (pattern) => new RegExp(`^(?:${pattern})$`),
   site: (pattern) => new RegExp(`^(?:${pattern})$`),
 };
 
 const matches = (expect, part, text) => expect[part] !== undefined && PATTERNS[part](expect[part]).test(text);
-const placeOf = (where) => where.package ?? (where.file ? path.basename(where.file) : undefined);
+
+function placeOf({ package: owner, file }) {
+  if (owner) return owner;
+  if (file) return file.startsWith('node:') ? 'node' : path.basename(file);
+}
+
+/** `expect.file` is relative to the application, and a report's file may have folders before it. */
+const isDeclaredAt = ({ file, line }, holder) =>
+  (file === undefined || `/${holder.file}`.replaceAll('\\', '/').endsWith(`/${file}`)) &&
+  (line === undefined || holder.line === line);
 
 /** A site in the application's code may also name the package, called from there, that allocates. */
 function namesOf(site) {
@@ -25,6 +36,7 @@ function namesOf(site) {
 
 function findExpectationProblem(expect) {
   if (!expect.holder && !expect.site) return 'a leak must state "expect.holder" or "expect.site"';
+  if (expect.line !== undefined && !expect.file) return '"expect.line" needs "expect.file"';
   for (const [part, decoys] of Object.entries(DECOYS)) {
     const taken = decoys.find((decoy) => matches(expect, part, decoy));
     if (taken !== undefined) return `"expect.${part}" is too loose: it accepts "${taken}"`;
@@ -33,7 +45,8 @@ function findExpectationProblem(expect) {
 
 /**
  * A holder is what the reader goes to fix, so a wrong one is not saved by a right site. It must be placed in
- * the workload or its package; one with no place counts only beside a right site.
+ * the workload or its package; one with no place counts only beside a right site, or if Node is expected
+ * to hold it.
  */
 function judgeSuspect({ expect, places }, suspect) {
   const { holder, site } = suspect ?? {};
@@ -41,8 +54,11 @@ function judgeSuspect({ expect, places }, suspect) {
   const rightSite = siteNames.some((name) => matches(expect, 'site', name));
   if (holder) {
     const place = placeOf(holder);
-    const right = matches(expect, 'holder', holder.path) && (place ? places.includes(place) : rightSite);
-    return { named: `${holder.path} (${holder.type}${place ? ` in ${place}` : ''})`, by: 'holder', right };
+    const rightName = matches(expect, 'holder', holder.path) || matches(expect, 'type', holder.type);
+    const rightPlace = place ? places.includes(place) : rightSite || expect.package === 'node';
+    const where = place ? ` in ${place}${holder.line && !holder.package ? `:${holder.line}` : ''}` : '';
+    const right = rightName && rightPlace && isDeclaredAt(expect, holder);
+    return { named: `${holder.path} (${holder.type}${where})`, by: 'holder', right };
   }
   if (site) return { named: siteNames.join(', or '), by: 'site', right: rightSite };
   return { named: suspect?.summary ?? 'none', right: false };

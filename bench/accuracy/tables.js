@@ -1,7 +1,8 @@
-// The scores of one set, as Markdown and as targets. A run with a `fault` has no score, and fails the set.
+// Scores as Markdown tables, and the targets that they must meet. A run with a `fault` has no score, and fails.
 const { DETECTORS, median } = require('./score');
 
 const TARGETS = { detected: 0.95, rightSuspect: 0.9, forecastError: 0.25 };
+const CONFIDENCE_LEVELS = ['high', 'medium', 'low'];
 
 const cell = (value) =>
   String(value ?? '-')
@@ -13,6 +14,68 @@ const whole = (value) => (value === undefined ? undefined : Math.round(value));
 const percent = (ratio) => (ratio === undefined ? undefined : `${Math.round(ratio * 100)}%`);
 const share = (count, total) => (total === 0 ? '-' : `${count} of ${total}`);
 const labelled = (results, label) => results.filter(({ workload }) => workload.label === label);
+
+function describeAlertNaming({ inAlert, inFirstAlert }) {
+  if (!inAlert) return 'NO';
+  return inFirstAlert ? 'from the first' : 'later';
+}
+
+const workloadTable = (results) =>
+  table(
+    [
+      'Workload',
+      'Label',
+      'Alerts',
+      'Intervals to detect',
+      'False alarm at',
+      'Top suspect',
+      'Right',
+      'Confidence',
+      'In the alert',
+      'Changes',
+    ],
+    results.map(({ workload, detectedAfter, falseAlarmAt, alerts, suspect }) => [
+      workload.name,
+      workload.package ? `leak in ${workload.package}` : workload.label,
+      alerts.join(', ') || undefined,
+      workload.label === 'leak' ? (whole(detectedAfter) ?? 'MISSED') : undefined,
+      whole(falseAlarmAt),
+      suspect && `\`${suspect.named}\``,
+      suspect && (suspect.right ? `yes, the ${suspect.by}` : 'NO'),
+      suspect?.confidence,
+      suspect && describeAlertNaming(suspect),
+      suspect?.changes,
+    ]),
+  );
+
+/** How far the top suspects can be trusted: by confidence, in the alert, and over time. */
+function summariseSuspects(results) {
+  const leaks = labelled(results, 'leak');
+  const suspects = leaks.flatMap(({ suspect }) => suspect ?? []);
+  const count = (test) => suspects.filter(test).length;
+  const levels = CONFIDENCE_LEVELS.map((level) => {
+    const atLevel = suspects.filter(({ confidence }) => confidence === level);
+    const right = atLevel.filter((suspect) => suspect.right).length;
+    return `${level} ${share(right, atLevel.length)}${atLevel.length > 0 ? ` (${percent(right / atLevel.length)})` : ''}`;
+  });
+  const wrongAtHigh = count(({ confidence, right }) => confidence === 'high' && !right);
+  const everWrong = results
+    .filter((result) => result.wrongAtHigh.length > 0)
+    .map(({ workload }) => workload.name);
+  const rightInAlert = count(({ right, inAlert }) => right && inAlert);
+  const rightInFirst = count(({ right, inFirstAlert }) => right && inFirstAlert);
+  const changes = suspects.reduce((sum, suspect) => sum + suspect.changes, 0);
+  const lines = [
+    `Right at each confidence: ${levels.join(', ')}. Wrong names at high: ${wrongAtHigh}.`,
+    `Runs with a wrong name at high at any time: ${everWrong.join(', ') || 'none'}.`,
+    `Right and in the alert: ${share(rightInAlert, leaks.length)}. In the first alert: ${share(rightInFirst, leaks.length)}.`,
+    `Changes of the top suspect after the alert: ${changes}, in ${share(
+      count((suspect) => suspect.changes > 0),
+      suspects.length,
+    )} runs.`,
+  ];
+  return { text: lines.map((line) => `- ${line}`).join('\n'), wrongAtHigh, rightInAlert };
+}
 
 function scoreboard(results) {
   const leaks = labelled(results, 'leak');
@@ -29,19 +92,8 @@ function scoreboard(results) {
   });
   const [guardian] = summaries;
   const lateLeaks = leaks.filter(({ workload }) => workload.startsAt > 0).length;
-  const tables = [
-    table(
-      ['Workload', 'Label', 'Alerts', 'Intervals to detect', 'False alarm at', 'Top suspect', 'Right'],
-      results.map(({ workload, detectedAfter, falseAlarmAt, alerts, suspect }) => [
-        workload.name,
-        workload.package ? `leak in ${workload.package}` : workload.label,
-        alerts.join(', ') || undefined,
-        workload.label === 'leak' ? (whole(detectedAfter) ?? 'MISSED') : undefined,
-        whole(falseAlarmAt),
-        suspect && `\`${suspect.named}\``,
-        suspect && (suspect.right ? `yes, the ${suspect.by}` : 'NO'),
-      ]),
-    ),
+  const { text, wrongAtHigh, rightInAlert } = summariseSuspects(results);
+  const totals = [
     table(
       [
         'Detector',
@@ -62,6 +114,7 @@ function scoreboard(results) {
         name === guardian.name ? share(rightHolders, rightSuspects) : undefined,
       ]),
     ),
+    text,
   ];
   const targets = { 'No false alarm': guardian.onHealthy + guardian.beforeLeak === 0 };
   if (leaks.length > 0) {
@@ -69,8 +122,11 @@ function scoreboard(results) {
       guardian.times.length / leaks.length >= TARGETS.detected;
     targets[`Top suspect right in at least ${percent(TARGETS.rightSuspect)}`] =
       rightSuspects / leaks.length >= TARGETS.rightSuspect;
+    targets[`Right and in the alert in at least ${percent(TARGETS.rightSuspect)}`] =
+      rightInAlert / leaks.length >= TARGETS.rightSuspect;
+    targets['No wrong name at high confidence'] = wrongAtHigh === 0;
   }
-  return { tables, targets };
+  return { details: workloadTable(results), totals, targets };
 }
 
 function forecasts(results) {
@@ -85,47 +141,61 @@ function forecasts(results) {
   const head = ['Workload', 'Heap (MiB)', 'Critical at', 'Died at', "First forecast's error", 'Median error'];
   const close = results.every(({ medianError }) => medianError <= TARGETS.forecastError);
   return {
-    tables: [table(head, rows)],
+    details: table(head, rows),
     targets: { [`Every median error within ${percent(TARGETS.forecastError)}`]: close },
   };
 }
 
 function labels(results) {
-  const rows = results.map(({ workload, found, bytesPerInterval }) => [
+  const rows = results.map(({ workload, found, growing, bytesPerInterval, outsideHeapPerInterval }) => [
     workload.name,
     workload.label,
     found === workload.label ? found : found.toUpperCase(),
-    bytesPerInterval === undefined ? undefined : whole(bytesPerInterval / 1000),
+    growing?.join(', ') || undefined,
+    ...[bytesPerInterval, outsideHeapPerInterval].map((bytes) => bytes && whole(bytes / 1000)),
   ]);
   return {
-    tables: [table(['Workload', 'Label', 'With forced GCs', 'kB kept per interval'], rows)],
+    details: table(
+      [
+        'Workload',
+        'Label',
+        'With forced GCs',
+        'Growing',
+        'kB kept per interval',
+        'kB of RSS outside the heap',
+      ],
+      rows,
+    ),
     targets: { 'Every label confirmed': results.every(({ workload, found }) => found === workload.label) },
   };
 }
 
-function summarise(mode, results) {
-  const faults = results.filter(({ fault }) => fault);
+function evaluate(mode, results) {
   const scored = results.filter(({ fault }) => !fault);
-  const { tables, targets } =
-    scored.length > 0
-      ? { score: scoreboard, forecast: forecasts, labels }[mode](scored)
-      : { tables: [], targets: {} };
-  if (faults.length > 0) {
-    tables.push(
-      table(
-        ['Not scored', 'Why'],
-        faults.map(({ workload, fault }) => [workload.name, fault]),
-      ),
-    );
-    targets['Every workload ran'] = false;
-  }
+  const evaluateMode = { score: scoreboard, forecast: forecasts, labels }[mode];
+  return { totals: [], targets: {}, ...(scored.length > 0 && evaluateMode(scored)) };
+}
+
+/** The tables of one set. */
+function summarise(mode, results) {
+  const { details, totals } = evaluate(mode, results);
+  const faults = results.filter(({ fault }) => fault).map(({ workload, fault }) => [workload.name, fault]);
+  const notScored = faults.length > 0 && table(['Not scored', 'Why'], faults);
+  return [details, ...totals, notScored].filter(Boolean).join('\n\n');
+}
+
+/** The targets are judged on all the results together, since in a small set a single miss is over 10%. */
+function summariseAll(mode, results) {
+  const { totals, targets } = evaluate(mode, results);
+  targets['Every workload ran'] = results.every(({ fault }) => !fault);
   const verdicts = Object.entries(targets).map(
     ([target, holds]) => `- ${target}: ${holds ? 'holds' : 'FAILS'}`,
   );
+  const manySets = new Set(results.map(({ workload }) => workload.set)).size > 1;
   return {
-    text: [...tables, verdicts.join('\n')].join('\n\n'),
+    text: [...(manySets ? [...totals, 'Targets:'] : []), verdicts.join('\n')].join('\n\n'),
     holds: Object.values(targets).every(Boolean),
   };
 }
 
-module.exports = { summarise };
+module.exports = { summarise, summariseAll };

@@ -1,5 +1,6 @@
-// Sends a workload its traffic from outside, so that the sender's memory is never part of the score.
+// Sends a workload its traffic, and answers its calls, from outside: a peer's memory is never part of the score.
 const { randomBytes, randomUUID } = require('node:crypto');
+const { once } = require('node:events');
 const http = require('node:http');
 
 const STEPS_PER_INTERVAL = 5;
@@ -47,18 +48,19 @@ function startTraffic(streams, { port, stdin, intervalMs, now }) {
   let waiting = 0;
   stdin.on('error', () => counts.failed++);
 
-  function send({ send: target, bodyBytes }) {
+  function send({ send: target, bodyBytes, headers: ownHeaders, disconnects }) {
     if (waiting >= MAX_WAITING_REQUESTS || stdin.writableLength > MAX_WAITING_STDIN_BYTES)
       return counts.dropped++;
     counts.sent++;
     if (target === 'stdin') return stdin.write(`${makeBody(bodyBytes ?? 0)}\n`);
     const [method, template] = target.split(' ');
-    const headers = bodyBytes ? { 'content-type': 'application/json' } : {};
+    const headers = { ...(bodyBytes && { 'content-type': 'application/json' }), ...ownHeaders };
     waiting++;
     http
       .request({ host: '127.0.0.1', port, method, path: fillPath(template), headers, agent }, (response) => {
         if (response.statusCode >= 400) counts.failed++;
-        response.resume();
+        if (disconnects) response.destroy();
+        else response.resume();
       })
       .on('error', () => counts.failed++)
       .on('close', () => waiting--)
@@ -86,4 +88,18 @@ function startTraffic(streams, { port, stdin, intervalMs, now }) {
   };
 }
 
-module.exports = { SHAPES, startTraffic };
+/** Starts a service for a workload to call. It answers anything with one JSON body, and never hangs up. */
+async function startUpstream(bodyBytes) {
+  const body = makeBody(bodyBytes);
+  const server = http.createServer({ keepAliveTimeout: 0 }, (request, response) => {
+    request.resume();
+    response.setHeader('content-type', 'application/json').end(body);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    stop: () => server.close().closeAllConnections(),
+  };
+}
+
+module.exports = { SHAPES, startTraffic, startUpstream };

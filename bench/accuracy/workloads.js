@@ -4,8 +4,12 @@ const path = require('node:path');
 const { findExpectationProblem } = require('./suspect');
 const { SHAPES } = require('./traffic');
 
-const SETS = ['tuning', 'holdout', 'holdout-2'];
+const DEFAULT_SETS = ['tuning', 'holdout', 'holdout-2'];
+const SETS = [...DEFAULT_SETS, 'field', 'servers', 'frameworks'];
+/** Describes the workloads of an application that has a build step, or a start command of its own. */
+const MANIFEST = 'workloads.json';
 const SCRIPT = /\.[cm]?js$/;
+const SOURCE = /\.[cm]?[jt]sx?$/;
 // A leak has had its 90 intervals well before the end; a healthy service gets twice as long to slip.
 const DEFAULT_INTERVALS = { leak: 200, healthy: 400 };
 const FIELDS = [
@@ -18,13 +22,25 @@ const FIELDS = [
   'startsAt',
   'intervals',
   'forecastHeapMb',
+  'upstreamBytes',
+  'node',
+  'env',
+  'build',
+  'start',
 ];
+
+const isCommand = (words) =>
+  Array.isArray(words) && words.length > 0 && words.every((word) => typeof word === 'string');
 
 function findProblem(spec) {
   const unknown = Object.keys(spec).find((field) => !FIELDS.includes(field));
   if (unknown) return `"${unknown}" is not one of ${FIELDS.join(', ')}`;
   if (!Object.hasOwn(DEFAULT_INTERVALS, spec.label)) return '"label" must be "leak" or "healthy"';
   if (spec.package && !spec.report) return 'a leak in a package must cite its "report"';
+  if (spec.node !== undefined && !Number.isInteger(spec.node)) return '"node" must be a major version';
+  if (spec.start !== undefined && !isCommand(spec.start)) return '"start" must be a script and its arguments';
+  if (spec.build !== undefined && !(Array.isArray(spec.build) && spec.build.every(isCommand)))
+    return '"build" must be a list of commands, each a script and its arguments';
   if (!Array.isArray(spec.traffic)) return '"traffic" must be an array';
   for (const { send, perInterval, shape = 'steady' } of spec.traffic) {
     if (!/^(stdin$|[A-Z]+ \/)/.test(send)) return '"send" must be "stdin" or such as "GET /path"';
@@ -34,18 +50,48 @@ function findProblem(spec) {
   if (spec.label === 'leak') return findExpectationProblem(spec.expect ?? {});
 }
 
-function parseHeader(source, file) {
+function withDefaults(spec) {
+  const problem = findProblem(spec);
+  if (problem) throw new Error(problem);
+  const expect = { alerts: ['leak:heap'], ...spec.expect };
+  return { startsAt: 0, intervals: DEFAULT_INTERVALS[spec.label], ...spec, expect };
+}
+
+/** Puts `where` before the message of what `read` throws. */
+function locatingErrors(where, read) {
   try {
+    return read();
+  } catch (error) {
+    throw new Error(`${where}: ${error.message}`, { cause: error });
+  }
+}
+
+const parseHeader = (source, file) =>
+  locatingErrors(file, () => {
     const header = /^\/\* workload\s([^]*?)\*\//.exec(source);
     if (!header) throw new Error('it must start with a /* workload { ... } */ comment');
-    const spec = JSON.parse(header[1]);
-    const problem = findProblem(spec);
-    if (problem) throw new Error(problem);
-    const expect = { alerts: ['leak:heap'], ...spec.expect };
-    return { startsAt: 0, intervals: DEFAULT_INTERVALS[spec.label], ...spec, expect };
-  } catch (error) {
-    throw new Error(`${file}: ${error.message}`, { cause: error });
-  }
+    return withDefaults(JSON.parse(header[1]));
+  });
+
+/** The names of the files and packages in which a right holder may be. */
+function placesOf(spec, files) {
+  const packages = [spec.package?.replace(/@[^@/]+$/, ''), spec.expect.package ?? []].flat().filter(Boolean);
+  return [...files.filter((file) => SOURCE.test(file)).map((file) => path.basename(file)), ...packages];
+}
+
+/** The manifest's `workloads` gives each one's own fields by name. Its other fields are common to all. */
+function readManifest(location) {
+  const file = path.join(location, MANIFEST);
+  const { workloads, ...common } = locatingErrors(file, () => JSON.parse(fs.readFileSync(file, 'utf8')));
+  const files = fs.readdirSync(location, { recursive: true });
+  return Object.entries(workloads).map(([name, own]) =>
+    locatingErrors(`${file}, ${name}`, () => {
+      const spec = withDefaults({ ...common, ...own });
+      if (!spec.start) throw new Error('it must state "start"');
+      const [main, ...args] = spec.start;
+      return { ...spec, places: placesOf(spec, files), name, app: { main, args, from: location } };
+    }),
+  );
 }
 
 /** A workload is one script, or a folder whose entry is app.js, app.cjs or app.mjs. */
@@ -58,12 +104,10 @@ function readWorkload(folder, entry) {
   const source = fs.readFileSync(file, 'utf8');
   const copy = entry.isDirectory() ? { from: location } : { files: { [main]: source } };
   const spec = parseHeader(source, file);
-  const places = entry.isDirectory() ? fs.readdirSync(location, { recursive: true }) : [main];
-  if (spec.package) places.push(spec.package.replace(/@[^@/]+$/, ''));
-  if (spec.expect.package) places.push(spec.expect.package);
+  const files = entry.isDirectory() ? fs.readdirSync(location, { recursive: true }) : [main];
   return {
     ...spec,
-    places: places.map((place) => (SCRIPT.test(place) ? path.basename(place) : place)),
+    places: placesOf(spec, files),
     name: entry.name.replace(SCRIPT, ''),
     app: { main, ...copy },
   };
@@ -75,7 +119,13 @@ function loadSet(set) {
   return fs
     .readdirSync(folder, { withFileTypes: true })
     .filter((entry) => (entry.isDirectory() ? entry.name !== 'node_modules' : SCRIPT.test(entry.name)))
-    .map((entry) => ({ ...readWorkload(folder, entry), set }));
+    .flatMap((entry) => {
+      const location = path.join(folder, entry.name);
+      return fs.existsSync(path.join(location, MANIFEST))
+        ? readManifest(location)
+        : readWorkload(folder, entry);
+    })
+    .map((workload) => ({ ...workload, set }));
 }
 
-module.exports = { SETS, loadSet, parseHeader };
+module.exports = { DEFAULT_SETS, MANIFEST, SETS, loadSet, parseHeader };
