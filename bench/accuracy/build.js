@@ -32,6 +32,7 @@ function linkTree(source, target) {
   }
 }
 
+/** Returns what the command printed. */
 function runStep(command, { node, cwd, env }) {
   const { status, error, stdout, stderr } = spawnSync(node, command, {
     cwd,
@@ -41,6 +42,7 @@ function runStep(command, { node, cwd, env }) {
   });
   if (status !== 0)
     throw new Error(`"${command.join(' ')}" failed: ${error?.message ?? (stdout + stderr).slice(-1500)}`);
+  return stdout + stderr;
 }
 
 /** Returns the folder that has the application's files and its build, without its packages. */
@@ -63,4 +65,4 @@ function build({ app, build: commands, env }, { node, version }) {
   return folder;
 }
 
-module.exports = { build, hashInputs };
+module.exports = { build, hashInputs, linkTree, runStep };

@@ -47,4 +47,4 @@ async function prepareWorkload(workload, options) {
   }
 }
 
-module.exports = { prepareProjects, prepareWorkload };
+module.exports = { chooseNode, prepareProjects, prepareWorkload };

@@ -119,4 +119,4 @@ async function runWorkload(workload, { mode, project, node, built, intervalMs, o
   }
 }
 
-module.exports = { runWorkload };
+module.exports = { isListening, runWorkload };

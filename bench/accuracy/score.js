@@ -48,11 +48,20 @@ function scoreDetector({ claimsLeak, alarms = claimsLeak }, workload, reports) {
 
 const topSuspect = (report) => report.analysis.suspects[0];
 
+/** What an alert's text must say of a suspect: its name, and its place if the label has a line. */
+function wordsFor({ holder, site }, { line }) {
+  if (!holder) return site ? [site.function] : [];
+  return line === undefined ? [holder.path] : [holder.path, `${holder.file}:${holder.line}`];
+}
+
 /** Whether an alert that counts as detection names the suspect. */
 const isInAlert = ({ expect }, report, suspect) =>
   suspect !== undefined &&
   report.analysis.alerts.some(
-    ({ id, evidence }) => expect.alerts.includes(id) && evidence?.suspectId === suspect.id,
+    ({ id, summary, evidence }) =>
+      expect.alerts.includes(id) &&
+      evidence.suspectId === suspect.id &&
+      wordsFor(suspect, expect).every((words) => summary.includes(words)),
   );
 
 /** How often another suspect takes first place. A reading with no suspect pages nobody, so it is no change. */

@@ -48,19 +48,18 @@ function startTraffic(streams, { port, stdin, intervalMs, now }) {
   let waiting = 0;
   stdin.on('error', () => counts.failed++);
 
-  function send({ send: target, bodyBytes, headers: ownHeaders, disconnects }) {
+  function send({ send: target, bodyBytes }) {
     if (waiting >= MAX_WAITING_REQUESTS || stdin.writableLength > MAX_WAITING_STDIN_BYTES)
       return counts.dropped++;
     counts.sent++;
     if (target === 'stdin') return stdin.write(`${makeBody(bodyBytes ?? 0)}\n`);
     const [method, template] = target.split(' ');
-    const headers = { ...(bodyBytes && { 'content-type': 'application/json' }), ...ownHeaders };
+    const headers = bodyBytes ? { 'content-type': 'application/json' } : {};
     waiting++;
     http
       .request({ host: '127.0.0.1', port, method, path: fillPath(template), headers, agent }, (response) => {
         if (response.statusCode >= 400) counts.failed++;
-        if (disconnects) response.destroy();
-        else response.resume();
+        response.resume();
       })
       .on('error', () => counts.failed++)
       .on('close', () => waiting--)

@@ -1,0 +1,8 @@
+const { makeRows } = require('./rows.cjs');
+
+exports.createAuditor = function createAuditor(source) {
+  const auditTrail = [];
+  return function audit(id) {
+    return auditTrail.push({ source, rows: makeRows(id) });
+  };
+};

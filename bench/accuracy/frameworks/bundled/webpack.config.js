@@ -1,0 +1,1 @@
+module.exports = { mode: 'production', target: 'node', devtool: 'source-map', entry: './src/server.mjs' };

@@ -1,0 +1,7 @@
+<script setup>
+const seen = useTrail(useRoute().params.id);
+</script>
+
+<template>
+  <p>{{ seen }} seen</p>
+</template>

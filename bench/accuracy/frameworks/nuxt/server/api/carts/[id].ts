@@ -1,0 +1,1 @@
+export default defineEventHandler((event) => ({ carts: openCart(getRouterParam(event, 'id')!) }));

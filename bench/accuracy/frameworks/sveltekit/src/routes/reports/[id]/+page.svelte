@@ -1,0 +1,5 @@
+<script>
+  let { data } = $props();
+</script>
+
+<p>{data.count}</p>

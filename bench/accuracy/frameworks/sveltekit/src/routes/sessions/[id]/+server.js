@@ -1,0 +1,3 @@
+import { startSession } from '../../../lib/sessions.js';
+
+export const GET = ({ params }) => Response.json({ sessions: startSession(params.id) });
