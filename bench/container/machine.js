@@ -1,0 +1,106 @@
+// A virtual machine with a real Linux kernel, so that a memory limit can be enforced without touching the host's cgroups.
+const { execFileSync, spawn } = require('node:child_process');
+const { once } = require('node:events');
+const fs = require('node:fs');
+const path = require('node:path');
+const readline = require('node:readline');
+const { projectDir, root } = require('../../test/support/pack');
+
+const folder = path.join(root, '.cache/container');
+const image = path.join(folder, 'disk.img');
+
+/** It has NVMe, ext4 and the serial port built in, so it boots with no initramfs. */
+const KERNEL_PACKAGE = 'linux-image-cloud-amd64';
+const PROGRAMS = { 'qemu-system-x86_64': 'qemu-system-x86', busybox: 'busybox-static', mke2fs: 'e2fsprogs' };
+
+/** Ends a machine that hangs. */
+const LIMIT_MS = 600_000;
+
+const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
+const run = (command, ...args) =>
+  execFileSync(command, args, { cwd: folder, env, encoding: 'utf8', stdio: 'pipe' });
+
+function pathOf(program) {
+  try {
+    return run('sh', '-c', `command -v ${program}`).trim();
+  } catch {
+    throw new Error(`${program} is missing. On Debian: apt-get install ${Object.values(PROGRAMS).join(' ')}`);
+  }
+}
+
+/** Unpacks Debian's kernel once. Nothing is installed. */
+function debianKernel() {
+  const kernel = path.join(folder, 'vmlinuz');
+  if (fs.existsSync(kernel)) return kernel;
+  const [name] = /(?<=Depends: )linux-image-\S+/.exec(run('apt-cache', 'depends', KERNEL_PACKAGE)) ?? [];
+  if (!name)
+    throw new Error(`apt does not know ${KERNEL_PACKAGE}. Run apt-get update, or pass --kernel FILE.`);
+  run('apt-get', 'download', name);
+  run(
+    'sh',
+    '-c',
+    'dpkg-deb --fsys-tarfile *.deb | tar -x --wildcards "./boot/vmlinuz-*" && mv boot/* vmlinuz && rm -r boot *.deb',
+  );
+  return kernel;
+}
+
+function librariesOf(program) {
+  try {
+    return run('ldd', program).match(/\/\S+/g) ?? [];
+  } catch {
+    // It is linked statically.
+    return [];
+  }
+}
+
+/** Makes the disk from `node` and the packed package. Returns the kernel to boot it with. */
+function prepare({ node, kernel }) {
+  fs.mkdirSync(folder, { recursive: true });
+  Object.keys(PROGRAMS).forEach(pathOf);
+  const tree = path.join(folder, 'tree');
+  for (const old of [tree, image]) fs.rmSync(old, { recursive: true, force: true });
+  const busybox = pathOf('busybox');
+  const files = [
+    [node, 'bin/node'],
+    [busybox, 'bin/busybox'],
+    ...[node, busybox].flatMap(librariesOf).map((library) => [library, library]),
+    [path.join(__dirname, 'init.sh'), 'init'],
+    [path.join(__dirname, 'app.js'), 'app/app.js'],
+    [path.join(projectDir, 'node_modules'), 'app/node_modules'],
+    [path.join(root, 'node_modules/@opentelemetry/api'), 'app/node_modules/@opentelemetry/api'],
+  ];
+  for (const [from, to] of files) fs.cpSync(fs.realpathSync(from), path.join(tree, to), { recursive: true });
+  for (const empty of ['dev', 'proc', 'tmp', 'cgroups', 'sys/fs/cgroup/memory'])
+    fs.mkdirSync(path.join(tree, empty), { recursive: true });
+  run('mke2fs', '-q', '-t', 'ext4', '-d', tree, image, '1G');
+  fs.rmSync(tree, { recursive: true });
+  return kernel ?? debianKernel();
+}
+
+/** Runs init.sh with `variables`. Resolves to its RESULT lines, each with the time it came, and all else as `log`. */
+async function boot(kernel, variables) {
+  const settings = Object.entries(variables).map(([name, value]) => `${name}=${value}`);
+  const commandLine = `console=ttyS0 quiet panic=-1 mitigations=off root=/dev/nvme0n1 rootwait rw init=/init ${settings.join(' ')}`;
+  const options = [
+    ['-m', '768', '-cpu', 'Nehalem', '-nic', 'none', '-display', 'none', '-serial', 'stdio', '-no-reboot'],
+    ['-kernel', kernel, '-append', commandLine],
+    ['-drive', `file=${image},format=raw,if=none,id=disk,snapshot=on`, '-device', 'nvme,drive=disk,serial=1'],
+  ];
+  const qemu = spawn('qemu-system-x86_64', options.flat(), {
+    stdio: ['ignore', 'pipe', 'inherit'],
+    timeout: LIMIT_MS,
+  });
+  const stop = () => qemu.kill('SIGKILL');
+  process.on('exit', stop);
+  const output = { results: [], log: [] };
+  readline.createInterface(qemu.stdout).on('line', (line) => {
+    const json = /^RESULT (\{.*\})\s*$/.exec(line)?.[1];
+    if (json) output.results.push({ ...JSON.parse(json), atMs: performance.now() });
+    else output.log.push(line);
+  });
+  await once(qemu, 'close');
+  process.off('exit', stop);
+  return output;
+}
+
+module.exports = { prepare, boot };
