@@ -1,3 +1,5 @@
+import { isSpeltAsWords } from './spelling';
+
 /** What stands for a key that is data. */
 export const DATA_KEY = '[*]';
 
@@ -19,8 +21,8 @@ function looksRandom(word: string): boolean {
 }
 
 /**
- * Whether a key is data (an id, an e-mail address, a token, a URL) and not a name that a programmer wrote.
- * It errs towards data. A key that is a plain word, such as a user's name, cannot be told from its text.
+ * Whether a key is plainly data: an id, an e-mail address, a token, a URL. Many ids pass this check, so a key that
+ * leaves the process must also stand in the source, or else pass `isPlainName`.
  */
 export function isDataKey(key: string): boolean {
   if (key === '_' || key === '$') return false;
@@ -34,7 +36,15 @@ export function isDataKey(key: string): boolean {
   return words.split(/[-_.$#\d]/).some(looksRandom);
 }
 
-/** A key as it may leave the process. */
+/**
+ * Whether a key may be shown where no source can confirm it. It errs towards data: a dot may join a person's names
+ * or the parts of a domain. A plain word, such as a user's first name, cannot be told from a field's name.
+ */
+export function isPlainName(key: string): boolean {
+  return !key.includes('.') && !isDataKey(key) && isSpeltAsWords(key);
+}
+
+/** A payload's key as it may leave the process. */
 export function redactKey(key: unknown): string {
-  return typeof key === 'string' && !isDataKey(key) ? key : DATA_KEY;
+  return typeof key === 'string' && isPlainName(key) ? key : DATA_KEY;
 }

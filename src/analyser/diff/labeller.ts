@@ -1,5 +1,6 @@
 import type { Heap } from '../graph/classes';
 import type { PathTree } from '../graph/shortest-paths';
+import { KeyNames } from '../naming/key-names';
 import { Scopes } from '../naming/scopes';
 import { Step, Steps } from '../naming/steps';
 import type { Places } from './places';
@@ -18,16 +19,14 @@ export class Labeller {
     private readonly places: Places,
   ) {
     this.scopes = new Scopes(heap);
-    this.steps = new Steps(heap, paths, this.scopes);
-    this.byName = new Int32Array(heap.strings.count * 2);
+    this.steps = new Steps(heap, paths, this.scopes, new KeyNames(heap, places.shownKeys));
+    this.byName = new Int32Array(heap.strings.count);
   }
 
   labelOf(node: number, kind: number): number {
     const { heap, paths } = this;
     const name = heap.edgeName[paths.via[node]! - 1]!;
-    if (kind === Step.field || kind === Step.property) {
-      return (this.byName[name * 2 + Number(kind === Step.field)] ||= this.read(node, kind) + 1) - 1;
-    }
+    if (kind === Step.property) return (this.byName[name] ||= this.read(node, kind) + 1) - 1;
     if (kind === Step.start || kind === Step.exported) return this.read(node, kind);
     const isVariable = kind === Step.variable;
     const known = isVariable ? this.byDeclaration : this.byKind;

@@ -16,6 +16,8 @@ export const TOP = 0;
 export class Places {
   /** The texts of steps. A variable's label ends in a line feed and its file. */
   readonly labels = new Interner();
+  /** For each key that its spelling does not settle, whether it is shown. Both snapshots must word it alike. */
+  readonly shownKeys = new Map<string, boolean>();
   count = 1;
   readonly above = new Int32Array(MAX_PLACES);
   readonly label = new Int32Array(MAX_PLACES).fill(-1, TOP, TOP + 1);

@@ -62,7 +62,7 @@ export class PathWriter {
       if (kind === Step.folded || kind === Step.unwrap) continue;
       if (kind === Step.start) runs = [];
       const edge = this.paths.via[node]! - 1;
-      const isNamed = kind === Step.field || kind === Step.property || kind === Step.variable;
+      const isNamed = kind === Step.property || kind === Step.variable;
       let text = runs.at(-1)?.text;
       // A list can be millions long, so its links are counted without being read.
       if (

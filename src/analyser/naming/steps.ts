@@ -1,5 +1,5 @@
 // Turns one edge of a path into what a programmer would write for it, or into nothing.
-import { DATA_KEY, isDataKey } from '../../model/redact';
+import { DATA_KEY } from '../../model/redact';
 import { type Heap, Role } from '../graph/classes';
 import {
   EdgeKind,
@@ -14,6 +14,7 @@ import {
 } from '../graph/graph';
 import type { PathTree } from '../graph/shortest-paths';
 import { WellKnownObjects } from './well-known-objects';
+import { KeyNames } from './key-names';
 import { nameOf, quoted, shown } from './names';
 import type { Scopes } from './scopes';
 
@@ -23,23 +24,21 @@ export const Step = {
   /** The path starts here, whatever came before. */
   start: 1,
   variable: 2,
-  /** A property whose name is code. */
-  field: 3,
-  /** A property of a plain object, whose name may be code or data. */
-  property: 4,
+  /** A property whose name may be code or data. */
+  property: 3,
   /** A property of an object that is used as a map. */
-  entry: 5,
-  element: 6,
-  mapKey: 7,
-  mapValue: 8,
-  setMember: 9,
-  weakMapValue: 10,
+  entry: 4,
+  element: 5,
+  mapKey: 6,
+  mapValue: 7,
+  setMember: 8,
+  weakMapValue: 9,
   /** Out of the cell in which V8 keeps a variable. The step before has named it. */
-  unwrap: 11,
+  unwrap: 10,
   /** To a value, by a link that JavaScript has no name for. */
-  unnamed: 12,
+  unnamed: 11,
   /** A variable that an ES module exports. */
-  exported: 13,
+  exported: 12,
 } as const;
 
 /** A plain object with more properties than this is a map, and even a plain word in it is data. */
@@ -74,6 +73,7 @@ export class Steps {
     private readonly heap: Heap,
     private readonly paths: PathTree,
     private readonly scopes: Scopes,
+    private readonly keyNames = new KeyNames(heap),
   ) {
     this.wellKnown = new WellKnownObjects(heap);
     this.plainClass = heap.classNames.indexOf('Object');
@@ -94,7 +94,7 @@ export class Steps {
       if (edgeKind === EdgeKind.property) return this.propertyKind(source);
       if (edgeKind === EdgeKind.element && heap.nodeKind[source] !== NodeKind.native) return Step.element;
       if (isString(heap.nodeKind[source]!)) return Step.folded;
-      if (role === Role.value && this.isEnteredBy(node, 'buffer')) return Step.field;
+      if (role === Role.value && this.isEnteredBy(node, 'buffer')) return Step.property;
     }
     if (role !== Role.value) return this.scopes.exportAt(node) ? Step.exported : Step.folded;
     if (heap.role[source] !== Role.value && this.scopes.exportAt(source)) return Step.unwrap;
@@ -118,13 +118,8 @@ export class Steps {
         return ` → ${shown(name())}`;
       case Step.exported:
         return ` → ${shown(rawName(heap, this.scopes.exportAt(node)!.name))}`;
-      case Step.field:
-        return propertyText(name(), false);
       case Step.property:
-        return propertyText(
-          name(),
-          !strings && isDataKey(name().replace(/^(?:<symbol (.*)>|[gs]et (.*))$/s, '$1$2')),
-        );
+        return propertyText(name(), !strings && !this.keyNames.isShown(heap.edgeName[edge]!));
       case Step.entry:
         return strings ? propertyText(name(), false) : DATA_KEY;
       case Step.element:
@@ -149,7 +144,7 @@ export class Steps {
 
   private propertyKind(source: number): number {
     const { heap } = this;
-    if (heap.classOf[source] !== this.plainClass || this.isGlobal(source)) return Step.field;
+    if (heap.classOf[source] !== this.plainClass || this.isGlobal(source)) return Step.property;
     const isWide = heap.firstEdge[source + 1]! - heap.firstEdge[source]! > MAX_RECORD_PROPERTIES;
     return isWide ? Step.entry : Step.property;
   }

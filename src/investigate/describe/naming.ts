@@ -108,12 +108,6 @@ export class Namer {
     };
   }
 
-  /** A path from its own root, for a sentence about what was skipped. */
-  *pathOf({ anchor, steps }: Pick<ReferencePath, 'anchor' | 'steps'>): Job<string> {
-    const start = yield* this.startAtRoot(anchor, steps[0]);
-    return yield* this.wordPath(start.name, steps, [start.script, anchor.via]);
-  }
-
   /** Where a function is written. Undefined for Node's own. */
   *frameOf(ref: WeakRef<object>): Job<Frame | undefined> {
     const found = yield* this.findFunction(boundTargetOf(ref, this.inspector) ?? ref, undefined);

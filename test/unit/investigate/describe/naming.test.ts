@@ -102,7 +102,7 @@ test('a class, a function and a root that are named by data are hidden', () => {
   expect(callbacks.map((ref) => finish(namer.functionName(ref)))).toEqual(['[*]', 'bound [*]', 'poll']);
   expect(finish(namer.frameOf(callbacks[0]))).toMatchObject({ function: '[*]', line: 3 });
   const anchor = { name: 'oksana', weight: 1, application: true };
-  expect(finish(namer.pathOf({ anchor, steps: [property('rows')] }))).toBe('[*].rows');
+  expect(finish(namer.name({ anchor, steps: [property('rows')] }, [])).path).toBe('[*].rows');
 });
 
 describe('a path starts at the class', () => {
