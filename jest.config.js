@@ -22,6 +22,7 @@ module.exports = {
     project('integration', packed),
     project('browser', packed),
     project('package', packed),
+    project('frameworks', packed),
     project('stack', packed),
   ],
 };
