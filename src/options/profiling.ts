@@ -9,6 +9,8 @@ export const profilingOptions = {
   sizeBudget: integer(4000, 100, 10_000_000),
   /** Samples the body sizes of HTTP requests that are served and made, `fetch` included. */
   http: flag(true),
+  /** Hosts that name the records of outbound requests, beside loopback and those in environment variables. Any other reads `[*]`. `*.example.com` and `*` match many. */
+  hosts: list([], 'host names'),
   /** The share of HTTP requests, handler calls and Node-RED messages that are sized. 0 sizes none. */
   sampleRate: ratio(0.001),
   /** This many at the start of each interval are sized whatever the rate, so that a quiet service has records too. */

@@ -14,7 +14,7 @@ import {
 import type { Config } from '../options/schema';
 import { adapterChannel } from './adapter-link';
 import { wrapHandler, type AnyHandler } from './handler';
-import { profileHttp } from './http/subscribe';
+import { profileHttp, type HttpProfiler } from './http/subscribe';
 import { measure, type Measurement } from './records/measure';
 import { addMeasurement, type Subject } from './records/record';
 import { RecordStore } from './records/store';
@@ -61,7 +61,7 @@ export class Profiling implements Feature {
   private readonly sampling = new Sampling();
   private readonly growth = new GrowthJudge();
   private readonly watches: Watches;
-  private stopHttp: (() => void) | undefined;
+  private http: HttpProfiler | undefined;
   private lastConfig: Config | undefined;
   private updatedAtMs = 0;
   private readonly answerAdapter = (attach: unknown) =>
@@ -86,7 +86,7 @@ export class Profiling implements Feature {
 
   start(): void {
     const { config } = this.context;
-    const { http, sampleRate, adaptive } = config.profiling;
+    const { http, hosts, sampleRate, adaptive } = config.profiling;
     // New options mean `setConfig`, through which trends go on. After `disable` they are forgotten.
     if (config === this.lastConfig) this.growth.forget();
     this.lastConfig = config;
@@ -94,30 +94,35 @@ export class Profiling implements Feature {
     this.sampling.beginInterval(config.profiling, config.intervalMs, false);
     adapterChannel.subscribe(this.answerAdapter);
     if (!http || (sampleRate === 0 && !adaptive)) return;
-    this.stopHttp = profileHttp({
-      sampler: () => this.sampler(),
-      run: (work) => this.run(work),
-      record: (subject, direction, measurement) => this.record(subject, direction, measurement),
-    });
+    this.http = profileHttp(
+      {
+        sampler: () => this.sampler(),
+        run: (work) => this.run(work),
+        record: (subject, direction, measurement) => this.record(subject, direction, measurement),
+      },
+      hosts,
+    );
+    this.http.beginInterval(this.sampling.rate);
   }
 
   stop(): void {
     adapterChannel.unsubscribe(this.answerAdapter);
-    this.stopHttp?.();
-    this.stopHttp = undefined;
+    this.http?.stop();
+    this.http = undefined;
     this.sampling.stop();
     this.watches.pause();
   }
 
   /** Called once an interval. */
-  update({ warmingUp, alertFiring: stressed, traffic: load }: ProfilingUpdate): void {
+  update({ warmingUp, alertFiring, traffic }: ProfilingUpdate): void {
     const elapsedMs = performance.now() - this.updatedAtMs;
     this.updatedAtMs += elapsedMs;
-    this.sampling.beginInterval(this.options, this.context.config.intervalMs, stressed);
+    this.sampling.beginInterval(this.options, this.context.config.intervalMs, alertFiring);
+    this.http?.beginInterval(this.sampling.rate);
     this.store.endInterval();
     this.watches.sizeAll();
     if (warmingUp) this.growth.forget();
-    else this.growth.add(this.records(), load ?? { elapsedMs, requests: 0, allocatedBytes: elapsedMs });
+    else this.growth.add(this.records(), traffic ?? { elapsedMs, requests: 0, allocatedBytes: elapsedMs });
   }
 
   /** Changes nothing: it is called for each interval and for each report. */

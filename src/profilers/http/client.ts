@@ -12,6 +12,7 @@ import {
   type HttpSink,
   type Subscriptions,
 } from './bodies';
+import { originNamer } from './hosts';
 
 interface Exchange {
   request: ClientRequest & { agent?: unknown };
@@ -26,7 +27,8 @@ interface UndiciMessage {
 const ORIGIN = { source: SOURCES.httpClient };
 
 /** Sizes the bodies of a sample of the requests that are made. A client has no route, so the origin names it. */
-export function clientSubscriptions(sink: HttpSink): Subscriptions {
+export function clientSubscriptions(sink: HttpSink, hosts: readonly string[]): Subscriptions {
+  const nameOrigin = originNamer(hosts);
   const sampled = sink.sampler();
   /** What each kept-alive socket had written by the end of its last request. */
   const written = new WeakMap<object, number>();
@@ -42,8 +44,8 @@ export function clientSubscriptions(sink: HttpSink): Subscriptions {
     if (isOwn(request.agent)) return;
     const { method, protocol, host, socket } = request;
     const port = socket?.remotePort ?? 80;
-    const address = `${host.includes(':') ? `[${host}]` : host}${port === 80 || port === 443 ? '' : `:${port}`}`;
-    const name = `${method} ${protocol}//${address}`;
+    const hostname = host.includes(':') ? `[${host}]` : host;
+    const name = `${method} ${nameOrigin(protocol, hostname, port === 80 || port === 443 ? '' : String(port))}`;
     const sent = outgoingBody(request, writtenBytes);
     const bodiless = method === 'HEAD' || response.statusCode === 204 || response.statusCode === 304;
     const declaredBytes = bodiless ? 0 : Number(rawHeader(response, 'content-length'));
@@ -61,7 +63,8 @@ export function clientSubscriptions(sink: HttpSink): Subscriptions {
 
   function finishFetch({ request }: UndiciMessage): void {
     const sizes = fetches.get(request);
-    const name = `${request.method} ${new URL(request.origin).origin}`;
+    const { protocol, hostname, port } = new URL(request.origin);
+    const name = `${request.method} ${nameOrigin(protocol, hostname, port)}`;
     if (sizes) record(name, exactly(sizes.sentBytes), sizes.receivedBytes);
   }
 

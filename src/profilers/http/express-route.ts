@@ -1,6 +1,6 @@
 // Express keeps the template of a route, but of the routers above it only the text that they matched,
 // which holds the values of their parameters. So the way down to the route is matched again.
-import { DATA_KEY, isDataKey } from '../../model/redact';
+import { DATA_KEY, isPlainName } from '../../model/redact';
 
 type Matcher = (path: string) => false | { path: string; params: Record<string, unknown> };
 
@@ -64,7 +64,7 @@ function mountOf(layer: Layer, path: string): Mount | undefined {
     const params = Object.entries(match.params);
     // With a parameter's value beside it, a fixed word cannot be told from that value with certainty.
     const isLiteral = (text: string) =>
-      matcher.name !== 'regexpMatcher' && (params.length === 0 || !isDataKey(text));
+      matcher.name !== 'regexpMatcher' && (params.length === 0 || isPlainName(text));
     return templateOf(match.path, params, isLiteral);
   }
   const match = layer.regexp && new RegExp(layer.regexp).exec(path);

@@ -1,0 +1,34 @@
+// A service that calls webhooks or fetches previews has its users' domains as hosts, so a host is shown only if
+// whoever runs the service has named it.
+import { DATA_KEY } from '../../model/redact';
+
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+
+/** A longer variable is a certificate or a document, and not an address. */
+const MAX_VARIABLE_LENGTH = 2000;
+
+/** The hosts of the URLs in environment variables, and each variable that is a host and nothing else. */
+function hostsInEnvironment(): Set<string> {
+  const host = /(?:\/\/(?:[^/@\s]*@)?|^(?=[\w.-]+(?::\d+)?$))([\w.-]+|\[[\da-f:]+\])/g;
+  const values = Object.values(process.env).map((value = '') => value.slice(0, MAX_VARIABLE_LENGTH));
+  return new Set(
+    values.flatMap((value) => [...value.toLowerCase().matchAll(host)].map((match) => match[1]!)),
+  );
+}
+
+/** Returns a function that gives an origin as it may be shown: `https://api.example.com`, or else `https://[*]`. */
+export function originNamer(patterns: readonly string[]) {
+  const listed = patterns.map((pattern) => pattern.toLowerCase());
+  // Read at the first request, so after a `.env` file has been loaded.
+  let configured: Set<string> | undefined;
+  return (protocol: string, hostname: string, port: string): string => {
+    const host = hostname.toLowerCase();
+    const isNamed =
+      LOOPBACK.test(host) ||
+      listed.some((pattern) =>
+        pattern.startsWith('*') ? host.endsWith(pattern.slice(1)) : host === pattern,
+      ) ||
+      (configured ??= hostsInEnvironment()).has(host);
+    return `${protocol}//${isNamed ? `${host}${port && `:${port}`}` : DATA_KEY}`;
+  };
+}

@@ -1,0 +1,77 @@
+import { channel } from 'node:diagnostics_channel';
+import { EventEmitter } from 'node:events';
+import { originNamer } from '../../../src/profilers/http/hosts';
+import { startProfiling } from './support';
+
+const fastify = channel('tracing:fastify.request.handler:start');
+
+/** Publishes what Node and Fastify do, and returns the steps that follow a request's start. */
+function startRequest() {
+  const [request, response] = [{ method: 'GET', rawHeaders: [] }, new EventEmitter()];
+  channel('http.server.request.start').publish({
+    request,
+    response,
+    socket: { bytesWritten: 0 },
+    server: {},
+  });
+  return (url?: string) => {
+    if (url) fastify.publish({ request: { raw: request }, route: { url } });
+    response.emit('prefinish');
+    response.emit('close');
+  };
+}
+
+/** Returns how many of the requests took Fastify's slower path. */
+function serve(count: number, url?: string): number {
+  let traced = 0;
+  for (let index = 0; index < count; index++) {
+    const answer = startRequest();
+    traced += Number(fastify.hasSubscribers);
+    answer(url);
+  }
+  return traced;
+}
+
+test('a busy Fastify server is traced for few requests, and still sampled at the rate', () => {
+  const { record, tick, analyse } = startProfiling({ profiling: { sampleRate: 0.01 } });
+  let traced = 0;
+  for (let interval = 0; interval < 5; interval++, tick()) traced += serve(20_000, '/orders/:id');
+  serve(1000, '/orders/:id');
+  expect(traced).toBeLessThan(3000);
+  // 1,120 are expected, with a standard deviation of 32.
+  expect(Math.abs(record('GET /orders/:id', 'sent').count - 1120)).toBeLessThan(250);
+  expect(analyse().records).toHaveLength(2);
+});
+
+test('a request whose handler starts after the window gets no wrong name', () => {
+  const { analyse } = startProfiling();
+  const slowUpload = startRequest();
+  serve(1000, '/orders');
+  slowUpload('/upload');
+  expect(analyse().records.map(({ name }) => name)).toEqual(['GET /orders', 'GET /orders']);
+});
+
+test.each([
+  ['another server', {}, undefined],
+  ['a high sample rate', { sampleRate: 0.5 }, '/orders'],
+])('the window stays open for %s', (_, profiling, url) => {
+  startProfiling({ profiling });
+  expect(serve(1000, url)).toBe(1000);
+});
+
+test.each([
+  ['localhost', true],
+  ['[::1]', true],
+  ['orders.internal', true],
+  ['cache', true],
+  ['API.stripe.com', true],
+  ['a.partner.example', true],
+  ['partner.example', false],
+  ['example-clinic.co.uk', false],
+  ['203.0.113.9', false],
+])('the host %s is shown: %s', (host, isShown) => {
+  jest.replaceProperty(process, 'env', { ORDERS: 'https://u:p@orders.internal/v1', CACHE: 'cache:6379' });
+  const origin = originNamer(['api.stripe.com', '*.partner.example'])('https:', host, '8443');
+  jest.restoreAllMocks();
+  expect(origin).toBe(isShown ? `https://${host.toLowerCase()}:8443` : 'https://[*]');
+});
