@@ -1,8 +1,12 @@
+import { offerToAttach } from '../../outputs/attach-channel';
 import { isCriticalPressure } from '../../outputs/critical-pressure';
 import { FileOutputs } from '../../outputs/files/file-outputs';
 import { createHandler, type RequestHandler } from '../../outputs/http/handler';
 import type { Backend } from '../../outputs/http/routes';
 import { serve } from '../../outputs/http/server';
+import { lastWordsOf } from '../../outputs/last-words/sentence';
+import { TerminationLog, terminationLogPath } from '../../outputs/last-words/termination-log';
+import { printLine } from '../../measure/process/stderr';
 import { instancePort } from '../../measure/process/instance';
 import type { Context } from '../context';
 import type { Feature } from '../../model/feature';
@@ -15,8 +19,15 @@ export interface Outputs extends Feature {
 }
 
 export function createOutputs(context: Context, guards: Guards): Outputs {
-  const files = new FileOutputs((error) => context.fail('output', error));
+  const fail = (error: unknown) => context.fail('output', error);
+  const files = new FileOutputs(fail, (words) => {
+    printLine(words.summary);
+    context.emit('last-words', words);
+  });
+  let terminationLog: TerminationLog | undefined;
+  let alertsChanged = false;
   let closeServer: (() => void) | undefined;
+  let withdrawFromAttach: (() => void) | undefined;
   /** Kept until the next interval, so that a flood of probes builds one report. */
   let criticalPressure: boolean | undefined;
 
@@ -25,7 +36,7 @@ export function createOutputs(context: Context, guards: Guards): Outputs {
     token: () => context.config.http.token,
     getReport: (query) => context.getReport(query),
     investigate: (request) => context.investigate(request),
-    fail: (error) => context.fail('output', error),
+    fail,
     spend: (durationMs) => context.spend('output', durationMs),
     underCriticalPressure: () =>
       context.running && (criticalPressure ??= context.getReport().analysis.alerts.some(isCriticalPressure)),
@@ -33,12 +44,18 @@ export function createOutputs(context: Context, guards: Guards): Outputs {
 
   function closeFiles(exitCode?: number): void {
     process.off('exit', closeFiles);
+    terminationLog?.clear();
     if (files.active) context.attempt('output', () => files.close(() => context.getReport(), exitCode));
   }
 
-  context.on('alert', (event) => files.alert(event));
+  context.on('alert', (event) => {
+    alertsChanged = true;
+    files.alert(event);
+  });
   context.on('interval', ({ report }) => {
     criticalPressure = undefined;
+    if (alertsChanged) terminationLog?.set(lastWordsOf(report(), process.argv[1] ?? '')?.summary ?? '');
+    alertsChanged = false;
     if (files.active) files.interval(report());
   });
 
@@ -46,7 +63,12 @@ export function createOutputs(context: Context, guards: Guards): Outputs {
     handler: createHandler(backend, 'mounted'),
     start() {
       files.open(context.config);
-      if (files.active) process.on('exit', closeFiles);
+      const terminationPath = terminationLogPath(process.env);
+      terminationLog = terminationPath ? new TerminationLog(terminationPath, fail) : undefined;
+      // `setConfig` stops and starts the outputs while the alerts go on.
+      alertsChanged = true;
+      if (files.active || terminationLog) process.on('exit', closeFiles);
+      withdrawFromAttach = offerToAttach(backend);
       const { host, port } = context.config.http;
       const ownPort = port === undefined ? undefined : instancePort(port);
       if (ownPort !== undefined) closeServer = serve(backend, host, ownPort);
@@ -54,7 +76,8 @@ export function createOutputs(context: Context, guards: Guards): Outputs {
     stop() {
       closeFiles();
       closeServer?.();
-      closeServer = criticalPressure = undefined;
+      withdrawFromAttach?.();
+      closeServer = withdrawFromAttach = criticalPressure = undefined;
     },
   };
 }
