@@ -52,7 +52,7 @@ export function describeFrame(frame: Frame): string {
 export function whereabouts({ holder, site }: Suspect): [label: string, value: string][] {
   const places: [string, string][] = [];
   if (holder) {
-    const file = holder.file ? ` in ${holder.file}` : '';
+    const file = holder.file ? ` in ${holder.file}${holder.line ? `:${holder.line}` : ''}` : '';
     places.push(['Held by', `${holder.path} (${holder.type}${file}${inPackage(holder.package)})`]);
   }
   if (site) places.push(['Allocated in or under', describeFrame(site)]);

@@ -8,6 +8,7 @@ const all = (type: string, names: string) => Object.fromEntries(names.split(' ')
 const FINDING = { ...all('string', 'id severity summary'), evidence: {} };
 const FIGURES = all('number', 'heapUsedBytes heapFloorBytes externalBytes rssBytes');
 const FRAME = all('string', 'file');
+const HOLDER = all('string', 'path');
 const NAMED: Shape = [{ name: 'string' }];
 
 /** What the readers rely on. Later releases add fields within a version, so others are ignored. */
@@ -15,11 +16,17 @@ export const REPORT_SHAPE: Shape = {
   timestamp: 'number',
   ...all('string', 'status verdict'),
   process: all('number', 'pid uptimeSeconds'),
-  detection: { phase: 'string', ...all('number', 'intervalMs intervals intervalsToJudge') },
-  investigation: { state: 'string' },
+  detection: {
+    phase: 'string',
+    'unjudged?': [{ message: 'string' }],
+    ...all('number', 'intervalMs intervals intervalsToJudge'),
+  },
+  investigation: { state: 'string', 'reason?': 'string', 'skipped?': ['string'] },
   memory: {
     ...FIGURES,
     heapCeilingBytes: 'number',
+    'workerThreads?': 'number',
+    'fileDescriptors?': { open: 'number', 'limit?': 'number' },
     floors: [{ state: 'string' }],
     gc: {},
     eventLoop: {},
@@ -30,7 +37,12 @@ export const REPORT_SHAPE: Shape = {
   overhead: {},
   analysis: {
     alerts: [FINDING],
-    suspects: [{ ...FINDING, 'site?': { ...FRAME, stack: [FRAME] } }],
+    suspects: [{ ...FINDING, 'holder?': HOLDER, 'site?': { ...FRAME, stack: [FRAME] } }],
+    'largestHolders?': [{ ...all('string', 'id summary'), bytes: 'number', holder: HOLDER }],
+    'allocations?': {
+      frames: [all('string', 'file function')],
+      stacks: [{ frames: ['number'], bytes: 'number' }],
+    },
     topGrowers: NAMED,
     topTrends: NAMED,
     topContextGrowers: NAMED,

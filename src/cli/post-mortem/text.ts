@@ -1,6 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
 import type { AlertEvent } from '../../model/alerts';
-import { formatBytes, formatDuration, formatPercent } from '../../model/format';
+import { formatBytes, formatCount, formatDuration, formatPercent } from '../../model/format';
 import type { Report } from '../../model/report';
 import { unreclaimableBytesOf } from '../../model/sample';
 import type { Suspect } from '../../model/suspects';
@@ -8,6 +8,7 @@ import { whereabouts } from '../../outputs/evidence';
 import type { ProcessRun } from './runs';
 
 const SUSPECTS_SHOWN = 5;
+const LARGEST_SHOWN = 5;
 const EVENTS_SHOWN = 12;
 const RUNS_SHOWN = 10;
 
@@ -51,9 +52,39 @@ export function memoryLine({ memory }: Report): string {
   ].join(', ');
 }
 
+/** Empty for a report that counts neither. */
+function resourceLines({ memory: { workerThreads, fileDescriptors } }: Report): string[] {
+  const limit = fileDescriptors?.limit ? ` of ${formatCount(fileDescriptors.limit)}` : '';
+  const counts = [
+    ...(fileDescriptors ? [`file descriptors ${formatCount(fileDescriptors.open)}${limit}`] : []),
+    ...(workerThreads == null ? [] : [`worker threads ${formatCount(workerThreads)}`]),
+  ];
+  return counts.length > 0 ? [counts.join(', ')] : [];
+}
+
 export function suspectLines(suspect: Suspect, index: number): string[] {
-  const details = [...whereabouts(suspect), ['Next step', suspect.nextStep]];
-  return [`${index + 1}. ${suspect.summary}`, ...details.map(([label, value]) => `   ${label}: ${value}`)];
+  const { id, summary, ignored, confidence, nextStep } = suspect;
+  const details = [
+    ...whereabouts(suspect),
+    ...(confidence ? [['Confidence', confidence]] : []),
+    ...(ignored ? [] : [['Next step', nextStep]]),
+    ['Id', id],
+  ];
+  return [
+    `${index + 1}. ${ignored ? 'Known leak, ignored: ' : ''}${summary}`,
+    ...details.map(([label, value]) => `   ${label}: ${value}`),
+  ];
+}
+
+/** What was not judged, and what the search left out. */
+export function gapLines({ detection, investigation }: Report): string[] {
+  const { state, reason, skipped } = investigation;
+  const sentences = [
+    ...(detection.unjudged ?? []).map(({ message }) => message),
+    ...(reason && state !== 'off' ? [reason] : []),
+    ...(skipped ?? []),
+  ];
+  return [...new Set(sentences)];
 }
 
 function eventLine({ timestamp, id, kind, state, severity, summary }: AlertEvent): string {
@@ -71,10 +102,17 @@ function latest(lines: string[], count: number): string[] {
   return lines.length > count ? [`(${lines.length - count} earlier)`, ...lines.slice(-count)] : lines;
 }
 
+/** With no alert the status is "ok", which must not head what was not judged, or what was found to grow. */
+function headline({ status, detection, analysis }: Report): string {
+  if (status !== 'ok') return status.toUpperCase();
+  if (analysis.suspects.some(({ ignored }) => !ignored)) return 'GROWING';
+  return detection.unjudged?.length ? 'UNKNOWN' : 'OK';
+}
+
 /** The lines of a post-mortem of `run`, which is one of `runs`. They are not yet `printable`. */
 export function postMortem(run: ProcessRun, runs: ProcessRun[]): string[] {
   const { report, history } = run;
-  const { alerts, suspects } = report.analysis;
+  const { alerts, suspects, largestHolders } = report.analysis;
   const events = (history?.events ?? []).map(eventLine);
   const list = runs.map((each, i) => {
     const state = [each.report.status, ...each.report.analysis.alerts.map(({ id }) => id)].join(' ');
@@ -84,16 +122,22 @@ export function postMortem(run: ProcessRun, runs: ProcessRun[]): string[] {
   const shownRun = list.slice(0, -RUNS_SHOWN).filter((line) => line.startsWith('>'));
   const position = `Run ${runs.indexOf(run) + 1} of ${runs.length} is shown. Choose another with --run.`;
   return [
-    `${report.status.toUpperCase()}: ${report.verdict}`,
+    `${headline(report)}: ${report.verdict}`,
     ...block('Process', [
       `${processLabel(run)}, Node ${report.process.nodeVersion}`,
       describeEnding(run),
       memoryLine(report),
+      ...resourceLines(report),
     ]),
     ...block(
       suspects.length > 0 ? 'Suspects' : 'Earlier suspects',
       (history?.lastSuspects ?? suspects).slice(0, SUSPECTS_SHOWN).flatMap(suspectLines),
     ),
+    ...block(
+      'Largest holders',
+      (largestHolders ?? []).slice(0, LARGEST_SHOWN).map(({ summary }, index) => `${index + 1}. ${summary}`),
+    ),
+    ...block('Skipped or not judged', gapLines(report)),
     ...block(
       'Alerts',
       alerts.map(

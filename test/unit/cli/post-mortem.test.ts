@@ -36,6 +36,29 @@ test('a killed process is warned with its leak, its last figures and its whole c
   expect(reading.runs[0].report.memory.timeline).toHaveLength(72);
 });
 
+test('lines, confidence, largest holders, gaps, descriptors and threads are printed', () => {
+  const report = leakingAt(60);
+  const [suspect] = report.analysis.suspects;
+  Object.assign(suspect, { confidence: 'medium', holder: { ...suspect.holder, line: 12 } });
+  Object.assign(report.memory, { workerThreads: 3, fileDescriptors: { open: 1500, limit: 4096 } });
+  report.analysis.largestHolders = [
+    { id: 'u', holder: suspect.holder, bytes: 8e8, summary: 'users holds 800 MB' },
+  ];
+  report.investigation.skipped = ['The keys of one object were not listed.'];
+  const text = tell(read(JSON.stringify(report)));
+  expect(text).toContain('file descriptors 1,500 of 4,096, worker threads 3');
+  expect(text).toMatch(/Held by: .*:12\)[^]*Confidence: medium/);
+  expect(text).toContain('Largest holders\n  1. users holds 800 MB');
+  expect(text).toContain('Skipped or not judged\n  The keys of one object were not listed.');
+});
+
+test('what was not judged is not headed OK', () => {
+  const report = reportAt(60);
+  expect(tell(read(JSON.stringify(report)))).toMatch(/^OK: /);
+  report.detection.unjudged = [{ reason: 'unconfirmed-growth', message: 'No collection has run.' }];
+  expect(tell(read(JSON.stringify(report)))).toMatch(/^UNKNOWN: [^]*No collection has run/);
+});
+
 const prefixed = (text, prefix) => text.replace(/^(?=.)/gm, prefix);
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 
