@@ -2,6 +2,7 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describeError } from '../model/format';
+import { variableName } from '../options/resolve';
 import { judge, type Outcome } from './gate/judge';
 import { supervise, type CommandExit } from './gate/supervise';
 import { GATE_FOLDER_VARIABLE } from '../outputs/history/lines';
@@ -19,26 +20,38 @@ const NOT_STARTED = { missing: 127, other: 126 };
 const GATE_CODES: Record<Outcome, number> = {
   leak: EXIT.leak,
   undecided: EXIT.inconclusive,
+  unjudged: EXIT.inconclusive,
   'no-leak': EXIT.ok,
   'too-short': EXIT.inconclusive,
 };
 
-function parse(args: string[]): { failOnLeak: boolean; command: string; rest: string[] } {
-  const at = args.findIndex((arg) => arg === '--' || !arg.startsWith('-'));
-  const { values } = parseFlags(at < 0 ? args : args.slice(0, at), { 'fail-on-leak': { type: 'boolean' } });
+const IGNORE_VARIABLE = variableName(['investigation', 'ignore']);
+
+function parse(args: string[]): { failOnLeak: boolean; ignore: string[]; command: string; rest: string[] } {
+  const at = args.findIndex(
+    (arg, index) => arg === '--' || !(arg.startsWith('-') || args[index - 1] === '--ignore'),
+  );
+  const { values } = parseFlags(at < 0 ? args : args.slice(0, at), {
+    'fail-on-leak': { type: 'boolean' },
+    ignore: { type: 'string', multiple: true },
+  });
+  const { ignore = [] } = values;
+  if (ignore.some((pattern) => pattern.trim() === ''))
+    throw new UsageError("--ignore takes a suspect's id or a pattern");
   const [command, ...rest] = args[at] === '--' ? args.slice(at + 1) : [];
   // Without the `--`, a --fail-on-leak after the command would go to the command, and the gate would be open.
   if (!command) throw new UsageError('give the command after --, as in: heap-guardian run -- node app.js');
-  return { failOnLeak: values['fail-on-leak'] ?? false, command, rest };
+  return { failOnLeak: values['fail-on-leak'] ?? false, ignore, command, rest };
 }
 
-function environment(folder: string): NodeJS.ProcessEnv {
+function environment(folder: string, ignore: string[]): NodeJS.ProcessEnv {
   const { env } = process;
   const preload = `--require "${join(__dirname, 'register.js').replace(/["\\]/g, '\\$&')}"`;
   return {
     ...env,
     NODE_OPTIONS: `${env.NODE_OPTIONS ?? ''} ${preload}`.trim(),
     HEAP_GUARDIAN_INTERVAL_MS: env.HEAP_GUARDIAN_INTERVAL_MS?.trim() || String(CI_INTERVAL_MS),
+    ...(ignore.length > 0 && { [IGNORE_VARIABLE]: [env[IGNORE_VARIABLE], ...ignore].filter(Boolean).join() }),
     [GATE_FOLDER_VARIABLE]: folder,
   };
 }
@@ -79,20 +92,22 @@ function exitCode({ code, stopped }: CommandExit, outcome: Outcome, failOnLeak: 
 export const runCommand: Command = {
   name: 'run',
   summary: 'Run a command under the guardian, and optionally fail if it leaks',
-  usage: `Usage: heap-guardian run [--fail-on-leak] -- COMMAND [ARGUMENT...]
+  usage: `Usage: heap-guardian run [options] -- COMMAND [ARGUMENT...]
 
 Watches every Node.js process that the command starts, passes signals and the
 exit code through, and prints a closing summary on stderr. It samples every
 ${CI_INTERVAL_MS} ms unless HEAP_GUARDIAN_INTERVAL_MS is set.
 
 Options:
-  --fail-on-leak  Exit with ${EXIT.leak} on a leak, and with ${EXIT.inconclusive} when the run was too short
-                  to judge. A command that fails keeps its own exit code.`,
+  --fail-on-leak    Exit with ${EXIT.leak} on a leak, and with ${EXIT.inconclusive} when the run could not be
+                    judged. A command that fails keeps its own exit code.
+  --ignore PATTERN  A known leak, which fails no build: a suspect's id or a
+                    holder's path, in which * stands for any text. Repeatable.`,
   async run(args) {
-    const { failOnLeak, command, rest } = parse(args);
+    const { failOnLeak, ignore, command, rest } = parse(args);
     const folder = newFolder();
     try {
-      const exit = await supervise(command, rest, environment(folder)).catch(
+      const exit = await supervise(command, rest, environment(folder, ignore)).catch(
         (error: NodeJS.ErrnoException) => error,
       );
       if (exit instanceof Error) {

@@ -1,11 +1,11 @@
-import type { AlertEvent } from '../../model/alerts';
+import type { Alert, AlertEvent } from '../../model/alerts';
 import { formatDuration } from '../../model/format';
 import type { Report } from '../../model/report';
 import { isMemory, type Resource } from '../../model/trends';
 import type { ProcessRun } from '../post-mortem/runs';
-import { memoryLine, processLabel, suspectLines } from '../post-mortem/text';
+import { gapLines, memoryLine, processLabel, suspectLines } from '../post-mortem/text';
 
-export type Outcome = 'leak' | 'undecided' | 'no-leak' | 'too-short';
+export type Outcome = 'leak' | 'undecided' | 'unjudged' | 'no-leak' | 'too-short';
 
 export interface Judgement {
   outcome: Outcome;
@@ -52,11 +52,24 @@ function resolvedLeaks({ history }: ProcessRun): AlertEvent[] {
   return (history?.events ?? []).filter(({ kind, state }) => kind === 'leak' && state === 'resolved');
 }
 
+const suspectsOf = ({ history, report }: ProcessRun) => history?.lastSuspects ?? report.analysis.suspects;
+
 function hasLeaked(run: ProcessRun): boolean {
+  // A known leak does alert when a limit is near. An alert names a known leak only if there is no other suspect.
+  const isNewLeak = ({ kind, evidence }: Alert) =>
+    kind === 'leak' && !suspectsOf(run).some(({ id, ignored }) => ignored && id === evidence.suspectId);
   return (
-    run.report.analysis.alerts.some(({ kind }) => kind === 'leak') ||
-    resolvedLeaks(run).some((event) => stoppedWithTraffic(run, event))
+    run.report.analysis.alerts.some(isNewLeak) ||
+    resolvedLeaks(run).some((event) => isNewLeak(event) && stoppedWithTraffic(run, event))
   );
+}
+
+/** The resources that leak with no alert, because the search has yet to tell whether the leak is a known one. */
+function unexplainedLeaks({ memory, analysis }: Report): Resource[] {
+  const known = analysis.suspects.flatMap(({ ignored, resources }) => (ignored ? resources : []));
+  return memory.floors
+    .filter(({ state, resource }) => state === 'leaking' && !known.includes(resource))
+    .map(({ resource }) => resource);
 }
 
 /** It lived long enough to be judged, but its event loop seldom turned. */
@@ -90,18 +103,18 @@ function alertLines(run: ProcessRun): string[] {
 }
 
 function judgeProcess(run: ProcessRun): Judgement {
-  const { report, history } = run;
+  const { report } = run;
   const { phase, intervals, intervalsToJudge, intervalMs } = report.detection;
   const result = (outcome: Outcome, headline: string, more: string[]) => ({
     outcome,
     lines: [`${processLabel(run)}: ${headline}`, ...[...alertLines(run), ...more].map((line) => `  ${line}`)],
   });
   const duration = (count: number) => formatDuration((count * intervalMs) / 1000);
-  const suspects = (history?.lastSuspects ?? report.analysis.suspects)
-    .slice(0, SUSPECTS_SHOWN)
-    .flatMap(suspectLines);
+  const suspects = suspectsOf(run).slice(0, SUSPECTS_SHOWN).flatMap(suspectLines);
 
-  if (hasLeaked(run)) return result('leak', 'leaks', suspects);
+  if (hasLeaked(run)) return result('leak', 'leaks', [...suspects, ...gapLines(report)]);
+  if (report.detection.unjudged?.length)
+    return result('unjudged', 'not judged', [...gapLines(report), ...suspects]);
   if (phase !== 'watching') {
     const hint = wasBlocked(report)
       ? ['Intervals pass only while the event loop turns, and it seldom did.']
@@ -109,18 +122,28 @@ function judgeProcess(run: ProcessRun): Judgement {
     const headline = `not judged: it ran ${intervals} of the ${intervalsToJudge} intervals (${duration(intervalsToJudge)}) needed`;
     return result('too-short', headline, [...hint, ...suspects]);
   }
+  const unexplained = unexplainedLeaks(report).join(', ');
+  if (unexplained)
+    return result(
+      'undecided',
+      `not judged: leaking (${unexplained}), and the holder is not yet found`,
+      suspects,
+    );
   const rising = stillRising(report).join(', ');
   if (rising && intervals < intervalsToJudge * RISING_FACTOR)
     return result('undecided', `not judged: still rising at the end (${rising})`, suspects);
   const doubt = rising ? [`Still rising at the end: ${rising}. A longer run would tell.`] : [];
-  return result('no-leak', `no leak in ${duration(intervals)}; ${memoryLine(report)}`, doubt);
+  const hasKnownLeak = suspectsOf(run).some(({ ignored }) => ignored);
+  const headline = `no ${hasKnownLeak ? 'new ' : ''}leak in ${duration(intervals)}; ${memoryLine(report)}`;
+  return result('no-leak', headline, [...doubt, ...(hasKnownLeak ? suspects : [])]);
 }
 
-const WORST_FIRST: Outcome[] = ['leak', 'undecided', 'no-leak', 'too-short'];
+const WORST_FIRST: Outcome[] = ['leak', 'unjudged', 'undecided', 'no-leak', 'too-short'];
 
 const CLOSINGS: Record<Outcome, string> = {
   leak: 'Leak found.',
   undecided: 'The run was too short to judge: it ended while something was growing. Run it for longer.',
+  unjudged: 'The run could not be judged, so a leak is not ruled out.',
   'no-leak': 'No leak found.',
   'too-short': 'The run was too short to judge. Run it for longer, or lower HEAP_GUARDIAN_INTERVAL_MS.',
 };

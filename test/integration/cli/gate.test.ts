@@ -13,8 +13,8 @@ const NOT_NODE = process.platform === 'win32' ? ['cmd', '/c', 'exit'] : ['true']
 const GATE = ['run', '--fail-on-leak', '--', process.execPath];
 
 /** Runs a server behind the gate, and stops it as CI would once its report is `enough`. */
-async function gateUntil(source, enough) {
-  const gate = startCli([...GATE, 'app.js'], { files: { 'app.js': source }, env });
+async function gateUntil(source, enough, flags = []) {
+  const gate = startCli([...GATE.toSpliced(2, 0, ...flags), 'app.js'], { files: { 'app.js': source }, env });
   try {
     const { detection } = await gate.untilReport(enough);
     // The history is written beside the report, and may be an interval behind it.
@@ -31,6 +31,34 @@ withSignalsAtOnce('a leak fails the build, and is named', async () => {
   expect(code).toBe(1);
 });
 
+withSignalsAtOnce('a known leak raises no alert and fails no build, and stays in the report', async () => {
+  let seenAt;
+  const { code, stderr } = await gateUntil(
+    LEAKY,
+    ({ analysis, detection }) => {
+      if (analysis.suspects[0]?.ignored) seenAt ??= detection.intervals;
+      // Longer than an alert waits for the search.
+      return detection.intervals > seenAt + 40;
+    },
+    ['--ignore', 'other', '--ignore', 'holder:*:sess*'],
+  );
+  expect(stderr).toMatch(/no new leak[^]*Known leak, ignored: sessions[^]*No leak found\.\n$/);
+  expect(stderr).not.toContain('leak:heap');
+  expect(code).toBe(0);
+});
+
+withSignalsAtOnce('a known leak does not hide a smaller one', async () => {
+  const { code, stderr } = await gateUntil(
+    `${LEAKY}
+    const audit = [];
+    setInterval(() => { for (let i = 0; i < 6; i++) audit.push(new Array(1000).fill(i)); }, 100);`,
+    ({ analysis }) => analysis.suspects.length > 1 && analysis.alerts.some(({ id }) => id === 'leak:heap'),
+    ['--ignore=sessions'],
+  );
+  expect(stderr).toMatch(/1\. audit [^]*2\. Known leak, ignored: sessions[^]*Leak found\.\n$/);
+  expect(code).toBe(1);
+});
+
 withSignalsAtOnce('a healthy server passes', async () => {
   const { code, stderr } = await gateUntil(IDLE, ({ detection }) => detection.phase === 'watching');
   expect(stderr).toMatch(/No leak found\.\n$/);
@@ -44,6 +72,7 @@ test.each([
   ['a short run without the gate', ['run', '--', process.execPath, '-e', ''], 0, 'too short to judge'],
   ['a missing command', ['run', '--', './no-such-command'], 127, 'command not found'],
   ['a command without --', ['run', 'node', 'app.js', '--fail-on-leak'], 2, 'after --'],
+  ['--ignore with no pattern', ['run', '--ignore', '--', 'true'], 2, '--ignore'],
   ['a misspelt flag', ['run', '--fail-on-leaks', '--', 'true'], 2, '--fail-on-leaks'],
 ])('%s has its exit code and says why', async (_, args, code, text) => {
   expect(await cli(args, { env })).toEqual({ code, stdout: '', stderr: expect.stringContaining(text) });

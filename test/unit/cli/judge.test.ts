@@ -36,6 +36,23 @@ function levelledOff({ rate, floor }) {
   );
 }
 
+function unconfirmed() {
+  const report = reportAt(200);
+  report.detection.unjudged = [{ reason: 'unconfirmed-growth', message: 'No collection has run.' }];
+  return endedWith(report);
+}
+
+/** A heap that leaks to the end. Its one suspect is a known leak, or has not been found. */
+function knownLeak({ found = true, alerting = false }) {
+  const report = leakingAt(200);
+  const [suspect] = report.analysis.suspects;
+  report.memory.floors[0].state = 'leaking';
+  report.analysis.suspects = found ? [{ ...suspect, ignored: true }] : [];
+  report.analysis.alerts[0].evidence.suspectId = suspect.id;
+  if (!alerting) report.analysis.alerts = [];
+  return endedWith(report);
+}
+
 const healthy = endedWith(reportAt(60));
 const brief = endedWith(reportAt(4));
 const leaking = runOf(crashLines());
@@ -49,6 +66,15 @@ test.each([
   ['a healthy run with a brief helper', [brief, healthy], 'no-leak', 'Not judged: 1 of 2'],
   ['a barely long enough run that ends rising', [healthy, rising(55)], 'undecided', 'too short to judge'],
   ['a barely long enough run that only drifts', [rising(55, 1000)], 'no-leak', 'No leak found'],
+  [
+    'growth that no collection confirmed',
+    [healthy, unconfirmed()],
+    'unjudged',
+    /No collection has run[^]*not ruled out/,
+  ],
+  ['a known leak', [knownLeak({})], 'no-leak', /no new leak[^]*Known leak, ignored: sessions/],
+  ['a known leak that alerts near a limit', [knownLeak({ alerting: true })], 'no-leak', 'leak:heap'],
+  ['a leak that may be the known one', [knownLeak({ found: false })], 'undecided', 'not yet found'],
   ['a long run that ends rising', [rising(200)], 'no-leak', 'Still rising at the end: heap'],
   [
     'a cache that fills up under load',
