@@ -8,7 +8,14 @@ export const ENTRIES: Record<string, string> = {
   'node-red': 'src/node-red/index.ts',
   investigator: 'src/investigate/investigator.ts',
   pprof: 'src/investigate/pprof/index.ts',
+  // Apart from the rest, since the commands must write pprof where the OpenTelemetry API is not installed.
+  'pprof-encode': 'src/investigate/pprof/encode.ts',
   'diff-watchdog': 'src/guards/diff-watchdog.ts',
+  'attach-injector': 'src/attach/inspector/injector-process.ts',
+  'attach-loader': 'src/attach/in-process/loader.ts',
+  'attach-agent': 'src/attach/in-process/agent.ts',
+  // The process that is attached to need not have the API installed.
+  'attach-otel-api': 'node_modules/@opentelemetry/api/build/esm/index.js',
   'standalone-sdk': 'src/standalone/sdk.ts',
   'standalone-otlp-http': 'src/standalone/otlp-http.ts',
   'standalone-otlp-grpc': 'src/standalone/otlp-grpc.ts',

@@ -1,13 +1,17 @@
 import { formatBytes, formatCount, formatPercent } from '../model/format';
 import type { DominatorNode, Retainer, SnapshotAnalysis } from '../analyser';
-import { MAX_DEPTH } from '../analyser/options';
+import { DEFAULT_DEPTH, MAX_DEPTH } from '../analyser/options';
+import { sum } from '../model/statistics';
+import { renderAnalysisPage } from '../outputs/page/snapshot-page';
 import { type Command, EXIT, parseFlags, UsageError } from './command';
+import { checkOutputs, writeOutput } from './output-file';
 import {
   pathWithFile,
   optionalInteger,
   printResult,
   SHARED_FLAGS,
   sourceOf,
+  titleOf,
   withAnalyser,
 } from './snapshot-task';
 import { table } from './table';
@@ -23,6 +27,9 @@ const WRAPPER_SHARE = 0.95;
 /** Rows are sorted by size, so that child is within this many rows of it. */
 const WRAPPER_SEARCH_ROWS = 20;
 
+/** A flame graph has room for more levels than a table. */
+const FLAME_GRAPH_DEPTH = 12;
+
 const isPrefixPath = (above: string, path: string) =>
   above !== '' && path.startsWith(above) && /^[.[ ]/.test(path.slice(above.length));
 
@@ -34,6 +41,14 @@ const withoutWrappers = (rows: Retainer[]) =>
         .slice(at + 1, at + 1 + WRAPPER_SEARCH_ROWS)
         .some((part) => isPrefixPath(path, part.path) && part.retainedSize >= retainedSize * WRAPPER_SHARE),
   );
+
+/** The tree with only `depth` levels under its root. */
+function pruned(node: DominatorNode, depth: number): DominatorNode {
+  const { children, omitted } = node;
+  if (depth > 0) return { ...node, children: children.map((child) => pruned(child, depth - 1)) };
+  const retainedSize = omitted.retainedSize + sum(children.map((child) => child.retainedSize));
+  return { ...node, children: [], omitted: { count: omitted.count + children.length, retainedSize } };
+}
 
 /** The tree is at most `MAX_DEPTH` deep. */
 function treeLines(node: DominatorNode, pathAbove = '', branch = '', indent = ''): TreeLine[] {
@@ -114,34 +129,41 @@ Lists the biggest retainers with their paths, the constructors and the dominator
 tree of a V8 heap snapshot. FILE may be gzipped, or - for standard input.
 
 Options:
-  --json     Print JSON, with sizes in bytes
-  --top N    Most rows in each list (default 20)
-  --depth N  Levels of the dominator tree (default 4, at most ${MAX_DEPTH})
-  --id ID    List only the retainers and the tree under this object
-  --strings  Show the text of strings and of keys. They may be secrets.
+  --json       Print JSON, with sizes in bytes
+  --html OUT   Also write a self-contained page with a flame graph
+  --pprof OUT  Also write the dominator tree as gzipped pprof
+  --top N      Most rows in each list (default 20)
+  --depth N    Levels of the dominator tree (default ${DEFAULT_DEPTH}, or ${FLAME_GRAPH_DEPTH} in those files; at most ${MAX_DEPTH})
+  --id ID      List only the retainers and the tree under this object
+  --strings    Show the text of strings and of keys. They may be secrets.
 
 Exit codes: 0 done, 2 bad usage, 3 FILE is unreadable or not a whole snapshot.`,
   async run(args) {
     const { values, positionals } = parseFlags(args, {
       ...SHARED_FLAGS,
+      pprof: { type: 'string' },
       depth: { type: 'string' },
       id: { type: 'string' },
       strings: { type: 'boolean' },
     });
     const [file] = positionals;
     if (file === undefined || positionals.length > 1) throw new UsageError('analyze takes one snapshot file');
+    const { html, pprof } = values;
+    const depth = optionalInteger('--depth', values.depth);
     const options = {
       top: optionalInteger('--top', values.top),
-      depth: optionalInteger('--depth', values.depth),
+      depth: depth ?? ((html ?? pprof) === undefined ? DEFAULT_DEPTH : FLAME_GRAPH_DEPTH),
       id: parseId(values.id),
       strings: values.strings,
     };
-    if ((options.depth ?? 0) > MAX_DEPTH)
-      throw new UsageError(`--depth is at most ${MAX_DEPTH}; --id goes deeper`);
+    if (options.depth > MAX_DEPTH) throw new UsageError(`--depth is at most ${MAX_DEPTH}; --id goes deeper`);
+    checkOutputs({ html, pprof }, [file]);
     const analysis = await withAnalyser(({ analyzeSnapshot }, onProgress) =>
       analyzeSnapshot(sourceOf(file), { ...options, onProgress }),
     );
-    printResult(analysis, values.json, sections);
+    printResult({ ...analysis, tree: pruned(analysis.tree, depth ?? DEFAULT_DEPTH) }, values.json, sections);
+    if (html !== undefined) writeOutput(html, renderAnalysisPage(analysis, titleOf(file)));
+    if (pprof !== undefined) writeOutput(pprof, (await import('../outputs/pprof')).dominatorsPprof(analysis));
     return EXIT.ok;
   },
 };

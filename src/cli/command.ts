@@ -8,7 +8,7 @@ export const EXIT = {
   usage: 2,
   /** An input could not be read, or is not valid. */
   input: 3,
-  /** The run was too short to judge. */
+  /** Something could not be judged, as when the run was too short. */
   inconclusive: 4,
   /** A fault of our own (`EX_SOFTWARE`). Node's default of 1 would read as a leak. */
   internal: 70,

@@ -1,12 +1,15 @@
 import { formatByteDelta, formatBytes, formatCount } from '../model/format';
 import type { ClassChange, Holder, SnapshotDiff } from '../analyser';
+import { renderDiffPage } from '../outputs/page/snapshot-page';
 import { type Command, EXIT, parseFlags, UsageError } from './command';
+import { checkOutputs, writeOutput } from './output-file';
 import {
   pathWithFile,
   optionalInteger,
   printResult,
   SHARED_FLAGS,
   sourceOf,
+  titleOf,
   withAnalyser,
 } from './snapshot-task';
 import { type Column, table } from './table';
@@ -68,6 +71,7 @@ a holder, run: heap-guardian analyze AFTER --id ID
 
 Options:
   --json          Print JSON, with sizes in bytes
+  --html OUT      Also write a self-contained page with a flame graph
   --top N         Most rows in each list (default 20)
   --fail-on-leak  Exit with 1 when there is a likely leak
 
@@ -85,10 +89,13 @@ Exit codes: 0 done, 1 a likely leak (only with --fail-on-leak), 2 bad usage,
     if (before === '-' && after === '-')
       throw new UsageError('only one snapshot can come from standard input');
     const top = optionalInteger('--top', values.top);
+    checkOutputs({ html: values.html }, [before, after]);
     const diff = await withAnalyser(({ diffSnapshots }, onProgress) =>
       diffSnapshots(sourceOf(before), sourceOf(after), { top, onProgress }),
     );
     printResult(diff, values.json, sections);
+    if (values.html !== undefined)
+      writeOutput(values.html, renderDiffPage(diff, `From ${titleOf(before)} to ${titleOf(after)}`));
     return values['fail-on-leak'] && diff.likelyLeak ? EXIT.leak : EXIT.ok;
   },
 };

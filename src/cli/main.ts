@@ -2,12 +2,13 @@
 import { version } from '../../package.json';
 import { printable } from '../model/format';
 import { analyzeCommand } from './analyze-command';
+import { attachCommand } from './attach-command';
 import { type Command, EXIT, InputError, UsageError } from './command';
 import { diffCommand } from './diff-command';
 import { reportCommand } from './report-command';
 import { runCommand } from './run-command';
 
-const COMMANDS: Command[] = [analyzeCommand, diffCommand, runCommand, reportCommand];
+const COMMANDS: Command[] = [attachCommand, runCommand, reportCommand, analyzeCommand, diffCommand];
 
 const HELP = `Usage: heap-guardian COMMAND [options]
 
@@ -22,7 +23,7 @@ Options:
 
 Exit codes:
   0 success    1 a leak was found by a gate    2 bad usage
-  3 unreadable or invalid input    4 the run was too short to judge    70 internal error`;
+  3 unreadable or invalid input    4 it could not be judged    70 internal error`;
 
 const isHelp = (argument: string | undefined) => argument === '--help' || argument === '-h';
 const findCommand = (name: string | undefined) => COMMANDS.find((command) => command.name === name);

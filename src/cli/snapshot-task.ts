@@ -1,5 +1,5 @@
 // What `analyze` and `diff` share: their input, their progress line and their output.
-import { sep } from 'node:path';
+import { basename, sep } from 'node:path';
 import { formatPercent } from '../model/format';
 import type * as Analyser from '../analyser';
 import { InputError, positiveInteger } from './command';
@@ -7,10 +7,17 @@ import { InputError, positiveInteger } from './command';
 const PHASES = { reading: 'Reading', dominators: 'Computing retained sizes', paths: 'Finding paths' };
 const CLEAR_LINE = '\r\x1b[K';
 
-export const SHARED_FLAGS = { json: { type: 'boolean' }, top: { type: 'string' } } as const;
+export const SHARED_FLAGS = {
+  json: { type: 'boolean' },
+  html: { type: 'string' },
+  top: { type: 'string' },
+} as const;
 
 export const sourceOf = (argument: string): Analyser.SnapshotSource =>
   argument === '-' ? process.stdin : argument;
+
+/** For the title of a page, which may be passed on: no folder is named. */
+export const titleOf = (argument: string) => (argument === '-' ? 'standard input' : basename(argument));
 
 export const optionalInteger = (flag: string, text: string | undefined) =>
   text === undefined ? undefined : positiveInteger(flag, text);

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { HostSystem } from '../host-system';
+import type { HostSystem } from '../../attach/host-system';
 import { listProcesses, treesOf, type ListedProcess } from './process-tree';
 
 /** A shell that waits for a command does not pass signals to it. */

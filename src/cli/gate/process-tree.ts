@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import { readProcStat } from '../../outputs/history/proc-stat';
-import type { HostSystem } from '../host-system';
+import type { HostSystem } from '../../attach/host-system';
 
 export interface ListedProcess {
   pid: number;

@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { constants } from 'node:os';
 import spawn from 'cross-spawn';
-import { hostSystem, type HostSystem } from '../host-system';
+import { hostSystem, type HostSystem } from '../../attach/host-system';
 import { CommandStopper } from './command-stopper';
 import { startGroupSignalDetector } from './group-signal-detector';
 

@@ -1,0 +1,43 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type AddressInfo, type Socket } from 'node:net';
+import type { Callback } from './protocol';
+
+export interface CallbackServer {
+  callback: Callback;
+  /** The first connection that sends the token. Any other is dropped, and is sent nothing. */
+  connection: Promise<Socket>;
+  close(): void;
+}
+
+/** Listens on loopback for the target's call. */
+export async function listenForTarget(): Promise<CallbackServer> {
+  const token = randomUUID();
+  const greeting = `${JSON.stringify(token)}\n`;
+  const sockets = new Set<Socket>();
+  const server = createServer();
+  const connection = new Promise<Socket>((resolve) => {
+    server.on('connection', (socket) => {
+      sockets.add(socket);
+      socket.on('error', () => {}).on('close', () => sockets.delete(socket));
+      let received = '';
+      socket.setEncoding('utf8').on('data', function readGreeting(chunk: string) {
+        received += chunk;
+        if (!greeting.startsWith(received)) socket.destroy();
+        if (received !== greeting) return;
+        socket.off('data', readGreeting);
+        server.close();
+        resolve(socket);
+      });
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return {
+    callback: { port: (server.address() as AddressInfo).port, token },
+    connection,
+    close() {
+      server.close();
+      for (const socket of sockets) socket.destroy();
+    },
+  };
+}

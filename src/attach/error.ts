@@ -1,0 +1,2 @@
+/** Attaching cannot work. The message is whole: it names the cause and, if there is one, the remedy. */
+export class AttachError extends Error {}

@@ -1,0 +1,38 @@
+// Once the inspector is closed, the command and the target talk over one loopback connection, in lines of JSON.
+// The target connects and sends the token, gets a `SearchOrder`, and answers with `AgentMessage`s. When the
+// connection ends, for whatever reason, the search does too.
+import type { Socket } from 'node:net';
+import type { Report } from '../model/report';
+
+/** The files of dist/ in which the search starts, and that stand in for `@opentelemetry/api`. */
+export const AGENT_BUNDLE = 'attach-agent.js';
+export const API_BUNDLE = 'attach-otel-api.js';
+
+/** Where the command listens, and what tells it that the caller is the target. */
+export interface Callback {
+  port: number;
+  token: string;
+}
+
+export interface SearchRequest {
+  durationMs: number;
+  /** The command's environment variables that are settings of the search. */
+  variables: NodeJS.ProcessEnv;
+}
+
+/** The code travels with the request, so the target needs no access to the command's files. */
+export interface SearchOrder extends SearchRequest {
+  /** Equal for equal code. */
+  codeHash: string;
+  /** Source text, by file name. */
+  bundles: Record<string, string>;
+}
+
+export type AgentMessage =
+  | { type: 'progress'; report: Report; hadGuardian: boolean }
+  | { type: 'answer'; report: Report }
+  | { type: 'failure'; reason: string };
+
+export function sendLine(socket: Socket, message: AgentMessage | SearchOrder | string): void {
+  if (socket.writable) socket.write(`${JSON.stringify(message)}\n`);
+}

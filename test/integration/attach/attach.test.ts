@@ -1,0 +1,213 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { hostSystem } from '../../../src/attach/host-system';
+import { readerFor } from '../../../src/attach/target/reader';
+import { freePort, startApp, stopApps } from '../../support/app';
+import { CLI, LEAKY, namesSessions } from '../outputs/support';
+
+// As under npx: no @opentelemetry/api is within reach of either process, and the target has no copy of the package.
+const outside = mkdtempSync(join(tmpdir(), 'heap-guardian-attach-'));
+const COMMAND = join(outside, 'npx/otel-heap-guardian/dist/cli.js');
+beforeAll(() => cpSync(dirname(CLI), dirname(COMMAND), { recursive: true }));
+afterAll(async () => {
+  await stopApps();
+  rmSync(outside, { recursive: true });
+});
+
+const onPosix = process.platform === 'win32' ? test.skip : test.concurrent;
+const portsOf = (app) =>
+  readerFor(hostSystem)
+    .listeners(app.child.pid)
+    .map(({ port }) => port);
+
+/** On each line of input it prints what attaching might leave behind. */
+const SELF_CHECK = `
+  const timers = new Map();
+  process.getBuiltinModule('async_hooks').createHook({
+    init(id, type) { if (type === 'Timeout' || type === 'TCPWRAP') timers.set(id, type); },
+    destroy(id) { timers.delete(id); },
+  }).enable();
+  process.stdin.on('data', () => console.log(JSON.stringify([
+    [...timers.values()], Object.keys(process.env), Object.keys(globalThis), process.eventNames(),
+  ])));`;
+
+async function stateOf(app) {
+  app.stdout = '';
+  app.child.stdin.write('\n');
+  await app.until(() => app.stdout.endsWith('\n'));
+  return app.stdout;
+}
+
+async function startTarget(source, { nodeArgs = [], main = 'app.js', files = {}, ...options } = {}) {
+  const app = startApp({
+    project: outside,
+    register: false,
+    main,
+    files: { ...files, [main]: `${source}\nsetInterval(() => {}, 1000); console.log('ready');` },
+    nodeArgs: ['--inspect-port=0', ...nodeArgs],
+    ...options,
+  });
+  await app.until(() => app.stdout.includes('ready'));
+  return app;
+}
+
+const startAttach = (app, ...flags) =>
+  startApp({
+    project: outside,
+    register: false,
+    main: COMMAND,
+    args: ['attach', String(app.child.pid), ...flags],
+    // So that a short search gets far on a busy machine.
+    env: { HEAP_GUARDIAN_INVESTIGATION_CPU_RATIO: '0.5' },
+  });
+
+async function attach(app, ...flags) {
+  const command = startAttach(app, ...flags);
+  const { code } = await command.exited;
+  return { code, stdout: command.stdout, stderr: command.stderr };
+}
+
+const untilAttached = (command) => command.until(() => command.stderr.includes('attached to'));
+
+onPosix('it names what grows and what is large in an ES module, with the port closed meanwhile', async () => {
+  const app = await startTarget(
+    `const users = new Map(Array.from({ length: 100_000 }, (_, id) => [id, { id, tags: [id] }]));
+    const sessions = new Map();
+    setInterval(() => sessions.set(sessions.size, new Array(500).fill(users.size)), 20);`,
+    { main: 'app.mjs' },
+  );
+  const command = startAttach(app, '--duration', '12s', '--html', 'page.html', '--pprof', 'holders.pb.gz');
+  await untilAttached(command);
+  expect(portsOf(app)).toEqual([]);
+  expect(await command.exited).toMatchObject({ code: 0 });
+  expect(command.stdout).toMatch(
+    /^GROWING: [^]*Held by: sessions \(Map in app\.mjs[^]*Largest holders\n {2}1\. users /,
+  );
+  expect(readFileSync(join(command.dir, 'page.html'), 'utf8')).toContain('sessions (Map in app.mjs');
+  expect(gunzipSync(readFileSync(join(command.dir, 'holders.pb.gz'))).toString()).toContain('sessions');
+});
+
+onPosix.each(['SIGINT', 'SIGKILL', 'its end'])('nothing is left running after %s', async (signal) => {
+  const app = await startTarget(SELF_CHECK);
+  const before = await stateOf(app);
+  const command = startAttach(app, '--duration', signal === 'its end' ? '2' : '10m');
+  await untilAttached(command);
+  expect(await stateOf(app)).not.toBe(before);
+  await (signal === 'its end' ? command.exited : command.stop(signal));
+  await app.until(async () => (await stateOf(app)) === before);
+  expect(portsOf(app)).toEqual([]);
+});
+
+onPosix('a command that is killed before the inspector opens does not leave it open', async () => {
+  // It is blocked until a line comes.
+  const app = await startTarget(
+    `setImmediate(() => { console.log('blocked'); require('child_process').execSync('read line', { stdio: 'inherit' }); });`,
+  );
+  await app.until(() => app.stdout.includes('blocked'));
+  const command = startAttach(app);
+  await command.until(() => command.stderr.includes('blocked in a synchronous call'));
+  await command.stop();
+  app.child.stdin.write('\n');
+  await app.until(() => app.stderr.includes('Debugger attached') && portsOf(app).length === 0);
+});
+
+onPosix('a loop that never yields is said to be blocked, and its port is closed', async () => {
+  const app = await startTarget(
+    `setImmediate(() => { for (;;) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50); });`,
+  );
+  expect(await attach(app)).toMatchObject({ code: 3, stderr: expect.stringContaining('did not turn') });
+  expect([app.ended, portsOf(app)]).toEqual([false, []]);
+});
+
+onPosix('it uses the guardian that is there, and leaves it running', async () => {
+  const app = await startTarget(LEAKY, { register: true, project: undefined });
+  await app.untilReport(namesSessions);
+  const { stdout, stderr } = await attach(app, '--json', '--duration=8');
+  const report = JSON.parse(stdout);
+  expect(stderr).toContain('with the guardian that runs in it');
+  expect(report.analysis.suspects[0].holder.path).toBe('sessions');
+  expect(report.detection.intervalMs).toBe(100);
+  await app.untilReport(({ detection }) => detection.intervals > report.detection.intervals + 2);
+});
+
+onPosix('an inspector that was open stays open, and a server beside it gets no request', async () => {
+  const port = await freePort();
+  const app = await startTarget(
+    `require('net').createServer(() => console.log('called')).listen(0, '127.0.0.1');`,
+    {
+      nodeArgs: [`--inspect=${port}`],
+    },
+  );
+  expect((await attach(app, '--duration=1')).stderr).toContain('attached to');
+  expect(portsOf(app)).toContain(port);
+  expect(app.stdout).not.toContain('called');
+});
+
+onPosix('it finds an inspector that the application opened on any port', async () => {
+  const app = await startTarget(`require('inspector').open(0);`);
+  const ports = portsOf(app);
+  expect((await attach(app, '--duration=1')).stderr).toContain('attached to');
+  expect(portsOf(app)).toEqual(ports);
+});
+
+onPosix('one search runs at a time, and a process that dies in it is not called healthy', async () => {
+  const app = await startTarget('');
+  const first = startAttach(app, '--duration=10m');
+  await untilAttached(first);
+  expect(await attach(app)).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('Another search is running'),
+  });
+  await app.stop();
+  expect(await first.exited).toMatchObject({ code: 4 });
+  expect(first.stdout).toMatch(/^UNKNOWN: The process ended during the search/);
+});
+
+onPosix.each([
+  ['beyond loopback', '', { nodeArgs: ['--inspect-port=0.0.0.0:0'] }],
+  ['--heapsnapshot-signal=SIGUSR1', '', { env: { NODE_OPTIONS: '--heapsnapshot-signal=SIGUSR1' } }],
+  [
+    'listen for SIGUSR1 itself',
+    `require('./stop');`,
+    { files: { 'stop.js': `['SIGINT', 'SIGUSR1'].forEach((s) => process.on(s, process.exit));` } },
+  ],
+  [
+    "cluster's primary",
+    `if (require('cluster').isPrimary) { require('cluster').setupPrimary({ execArgv: [], inspectPort: 0 }); require('cluster').fork(); return; }`,
+    {},
+  ],
+])('it sends no signal to a process that it refuses with "%s"', async (text, source, options) => {
+  const app = await startTarget(source, options);
+  expect(await attach(app)).toMatchObject({ code: 3, stdout: '', stderr: expect.stringContaining(text) });
+  expect([app.ended, app.stderr]).toEqual([false, '']);
+});
+
+onPosix("it never connects to another process's inspector", async () => {
+  const port = await freePort();
+  const other = await startTarget('', { nodeArgs: [`--inspect=${port}`] });
+  const app = await startTarget('', { nodeArgs: [`--inspect-port=${port}`] });
+  expect(await attach(app)).toMatchObject({ code: 3, stderr: expect.stringContaining(`${port}, is in use`) });
+  expect(other.stderr).not.toContain('Debugger attached');
+});
+
+onPosix('a program that is not Node survives, and one that has ended is said to be gone', async () => {
+  const child = spawn('sleep', ['600'], { argv0: 'node' });
+  const exited = once(child, 'exit');
+  try {
+    expect(await attach({ child })).toMatchObject({
+      code: 3,
+      stderr: expect.stringContaining('not Node.js'),
+    });
+  } finally {
+    child.kill('SIGKILL');
+  }
+  expect(await exited).toEqual([null, 'SIGKILL']);
+  expect(await attach({ child })).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('no such process'),
+  });
+});

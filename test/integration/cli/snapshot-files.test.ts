@@ -1,0 +1,46 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { startApp, stopApps } from '../../support/app';
+import { cli } from '../outputs/support';
+
+afterAll(stopApps);
+
+const app = startApp({
+  register: false,
+  files: {
+    'app.js': `
+      const { writeHeapSnapshot } = require('node:v8');
+      globalThis.store = { a: { b: { c: { d: { e: { deepOrders: [] } } } } } };
+      writeHeapSnapshot('before');
+      for (let i = 0; i < 5000; i++) store.a.b.c.d.e.deepOrders.push(new Array(200).fill(i));
+      writeHeapSnapshot('after');`,
+  },
+});
+const [before, after, page, pprof] = ['before', 'after', 'page.html', 'tree.pb.gz'].map((name) =>
+  join(app.dir, name),
+);
+beforeAll(() => app.exited);
+
+test('analyze writes a deeper tree to its files, and prints what it prints without them', async () => {
+  const [plain, withFiles] = await Promise.all(
+    [[], ['--html', page, '--pprof', pprof]].map((flags) => cli(['analyze', after, '--json', ...flags])),
+  );
+  expect(JSON.parse(withFiles.stdout)).toEqual(JSON.parse(plain.stdout));
+  expect(JSON.stringify(JSON.parse(plain.stdout).tree)).not.toContain('deepOrders');
+  expect(gunzipSync(readFileSync(pprof)).toString()).toContain('deepOrders');
+  expect(readFileSync(page, 'utf8')).toMatch(/^<!doctype html>[^]*deepOrders/i);
+});
+
+test('diff writes its page', async () => {
+  expect(await cli(['diff', before, after, '--html', page])).toMatchObject({ code: 0 });
+  expect(readFileSync(page, 'utf8')).toMatch(/From before to after[^]*deepOrders/);
+});
+
+test.each([
+  [['diff', before, after, '--html', before], 2, 'would overwrite'],
+  [['analyze', after, '--pprof', join(app.dir, 'missing/tree.pb.gz')], 3, 'cannot write'],
+  [['analyze', after, '--html', app.dir], 3, 'it is a folder'],
+])('a file that must not or cannot be written is refused before the work (%#)', async (args, code, text) => {
+  expect(await cli(args)).toEqual({ code, stdout: '', stderr: expect.stringContaining(text) });
+});
