@@ -1,9 +1,11 @@
+import { types } from 'node:util';
 import type { Profiling } from '../profilers/profiling';
 import { SOURCES } from '../model/records';
 import type { Measurement } from '../profilers/records/measure';
 import type { Subject } from '../profilers/records/record';
 import { DATA_KEY, isDataKey } from '../model/redact';
 import { spread } from '../measure/size/contents';
+import { listForeignKeys } from '../measure/size/foreign-listing';
 import type { Deployment } from './deployment';
 import type { ContextScope, NodeRed, RuntimeNode } from './red';
 
@@ -36,7 +38,7 @@ function read({ scope, store }: ContextKeys, key: string): unknown {
   try {
     const value = scope.get(key, store);
     // A watch would wait for a promise, and so mark its rejection as handled.
-    return value instanceof Promise ? undefined : value;
+    return types.isPromise(value) ? undefined : value;
   } catch {
     // A key that is not a valid property expression.
     return undefined;
@@ -122,7 +124,11 @@ export class ContextProfiler {
   }
 
   private relist(context: ContextKeys, room: number): void {
-    const keys = list(context);
+    const { keys: listed, omitted } = listForeignKeys(() => list(context));
+    if (omitted === undefined) return;
+    // A sample of a huge scope lacks the keys that have a watch.
+    const watched = omitted > 0 ? [...context.stops.keys()].filter((key) => key !== DATA_KEY) : [];
+    const keys = watched.length > 0 ? [...new Set([...watched, ...listed])] : listed;
     const canGrow = (key: string) => Number(['object', 'string'].includes(typeof read(context, key)));
     const names = keys
       .slice(0, 10 * MAX_NAMED_KEYS)
@@ -133,9 +139,9 @@ export class ContextProfiler {
     const taken = Math.min(others.length, OTHERS_SAMPLED);
     context.others = {
       keys: Array.from({ length: taken }, (_, index) => others[spread(index, taken, others.length)] ?? ''),
-      count: others.length,
+      count: others.length + omitted,
     };
-    if (taken > 0) wanted.add(DATA_KEY);
+    if (context.others.count > 0) wanted.add(DATA_KEY);
     for (const [key, stop] of context.stops) {
       if (wanted.has(key)) continue;
       stop();

@@ -6,7 +6,7 @@ import { follow, largest, trail } from '../count/reference-path';
 import type { Landmarks } from '../find/visit-closure';
 import { bufferOf, REACH, sampleEntries } from '../inspect/collections';
 import type { ObjectReaders } from '../inspect/object-readers';
-import { field, hasOwn, isArray, isReadable, nameOf } from '../inspect/values';
+import { field, hasOwn, isArray, isReadable } from '../inspect/values';
 import type { Job } from '../schedule/job';
 import { waypointsOf, type Name, type Namer, type Waypoint } from './naming';
 import { kindOf } from './path-text';
@@ -110,7 +110,8 @@ export class HolderDescriber {
     const frame = (holder.callbackFrame = opener ?? (callback && (yield* this.namer.frameOf(callback))));
     const code = { file: frame?.file ?? null, package: frame?.package ?? null };
     if (isBuiltIn(candidate)) {
-      const timer = `${type === 'intervals' ? 'setInterval' : 'setTimeout'}(${nameOf(callback?.deref() ?? {}) || '…'})`;
+      const callbackName = yield* this.namer.functionName(callback);
+      const timer = `${type === 'intervals' ? 'setInterval' : 'setTimeout'}(${callbackName || '…'})`;
       holder.name = { path: unit === 'timers' ? timer : `open ${unit}`, ...code };
       holder.type = opener ? 'outbound connections' : unit;
       return;

@@ -56,7 +56,7 @@ export class HolderFindings {
     const described = this.named();
     return described.map((holder) => {
       const { candidate, type, unit, weight, writers, callbackFrame } = holder;
-      const { reachedFrom, ...name } = holder.name!;
+      const { reachedFrom, sourceMapAdvice, ...name } = holder.name!;
       const { count, collections } = candidate.readings.at(-1)!;
       const onTrail = ({ target }: GrowingState) =>
         target?.deref() && holder.trail.some((ref) => ref?.deref() === target.deref());
@@ -69,6 +69,7 @@ export class HolderFindings {
         weight,
         builtIn: isBuiltIn(candidate),
         reachedFrom,
+        sourceMapAdvice,
         callback: callbackFrame,
         overlaps: described
           .filter((other) => other !== holder && overlap(holder, other))

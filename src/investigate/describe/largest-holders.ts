@@ -52,8 +52,8 @@ function withoutOverlaps(holders: DescribedHolder[]): DescribedHolder[] {
 
 function entryFor(described: DescribedHolder, bytes: number): LargestHolder {
   const { name, type, unit, candidate } = described;
-  const { path, file, package: owner } = name!;
-  const holder = { path, file, package: owner, type, entries: countOf(candidate) };
+  const { path, file, line, package: owner } = name!;
+  const holder = { path, file, ...(line !== undefined && { line }), package: owner, type, entries: countOf(candidate) };
   const amount = unit === 'bytes' ? '' : ` in ${formatCount(holder.entries)} ${unit}`;
   const summary = `${nameHolder(holder)} holds about ${formatBytes(bytes)}${amount}`;
   return { id: holderId(holder), holder, bytes, summary };

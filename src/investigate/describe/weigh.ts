@@ -13,6 +13,7 @@ import type { InspectorReader } from '../inspect/inspector-reader';
 import { isTimerLink, startsList } from '../find/shapes';
 import {
   field,
+  fieldBySymbol,
   handleOf,
   hasOwn,
   isReadable,
@@ -58,7 +59,11 @@ interface Item {
 
 function resourceOf(object: object): Resource | undefined {
   if (field(object, '_onTimeout')) return 'timers';
+  // A file's stream, until it is closed.
+  if (typeof field(object, 'fd') === 'number' && hasOwn(object, 'pos')) return 'descriptors';
   if (!handleOf(object)) return wrapsNative(object) ? 'native' : undefined;
+  if (fieldBySymbol(object, 'kPublicPort')) return 'threads';
+  if (typeof fieldBySymbol(object, 'kFd') === 'number') return 'descriptors';
   if (hasOwn(object, 'connecting')) return 'sockets';
   return hasOwn(object, '_writableState') ? 'native' : 'handles';
 }

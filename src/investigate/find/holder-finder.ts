@@ -19,15 +19,20 @@ import { SkippedSteps, type SkippedStep } from '../describe/skipped-steps';
 import { InspectorReader } from '../inspect/inspector-reader';
 import { NodeInternals } from '../inspect/node-internals';
 import type { ObjectReaders } from '../inspect/object-readers';
+import type { RunningScope } from '../inspect/stack-variables';
 import type { Locator } from '../locate/locator';
 import type { Job } from '../schedule/job';
 import { HolderSearch } from './holder-search';
-import { debuggerMayBeAttached, whenRunning, type RunningScope } from './running-frames';
+import type { WantedFunction } from './running-frames';
+import { StackCapture } from './stack-capture';
+import { TopLevels } from './top-levels';
 import type { Landmarks } from './visit-closure';
 
-/** Switching the debugger on reads every script, Node's own too. */
-const DEBUGGER_MS_PER_SCRIPT = 0.2;
-const NODE_SCRIPTS = 150;
+/** After this many rounds of an unexplained leak, stack variables are read however far the walk has got. */
+const STACK_VARIABLES_AFTER_ROUNDS = 10;
+
+const CAPTURE_SKIPPED =
+  'The variables of running functions were not read, since starting the debugger might have paused the process too long.';
 
 /** Bound functions are read once a confirmed leak has gone unexplained for this many rounds. */
 const BOUND_FUNCTIONS_AFTER_ROUNDS = 7;
@@ -85,9 +90,9 @@ export class HolderFinder {
   private readonly scripts = new Scripts();
   private parts: Parts | undefined;
   private search: HolderSearch | undefined;
-  private landmarks: Landmarks = { aliases: new WeakMap(), scripts: new Map() };
+  private landmarks: Landmarks = { aliases: new WeakMap(), scripts: new TopLevels() };
   private leads: { files: readonly string[]; running: RunningScope[] } | undefined;
-  private cancelStackCapture: (() => void) | undefined;
+  private readonly capture: StackCapture | undefined;
   private rounds = 0;
   private unexplainedRounds = 0;
   private inSlice = false;
@@ -98,6 +103,7 @@ export class HolderFinder {
   constructor(private readonly host: FinderHost) {
     try {
       this.inspector = sharedInspector ??= new InspectorReader();
+      this.capture = new StackCapture(this.inspector);
     } catch (error) {
       this.denied = describeError(error);
     }
@@ -159,7 +165,7 @@ export class HolderFinder {
 
   /** What was left out because it might have harmed the process: a few sentences, with no data of the application. */
   skipped(): string[] {
-    return this.parts?.skipped.sentences ?? [];
+    return [...(this.parts?.skipped.sentences ?? []), ...(this.capture?.refused ? [CAPTURE_SKIPPED] : [])];
   }
 
   /** Takes what a reading of the allocation sites has told: files by script id, and the files that allocate. */
@@ -170,7 +176,7 @@ export class HolderFinder {
   }
 
   /**
-   * Waits for one of the functions to run, and reads its variables in one pause, if that is safe. Later calls do nothing.
+   * Waits for one of the functions to run, and reads its variables in one pause, if that is safe. Call it at each check.
    * Unless `evenIfWalked`, scripts whose top level the walk has read are left out.
    * `run` must call `read` at once, catch what it throws, then call `release` and start a walk.
    */
@@ -179,11 +185,19 @@ export class HolderFinder {
     evenIfWalked: boolean,
     run: (read: () => void) => void,
   ): void {
-    if (!this.inspector || this.cancelStackCapture) return;
-    const wanted = functions.filter(({ scriptId }) => evenIfWalked || !this.landmarks.scripts.has(scriptId));
-    const pauseMs = (this.scripts.modules.length + NODE_SCRIPTS) * DEBUGGER_MS_PER_SCRIPT;
-    if (wanted.length === 0 || pauseMs > this.host.conditions().maxPauseMs || debuggerMayBeAttached()) return;
-    this.cancelStackCapture = whenRunning(wanted, this.inspector, (read) => run(() => this.addLeads(read())));
+    const isLate = evenIfWalked || this.unexplainedRounds >= STACK_VARIABLES_AFTER_ROUNDS;
+    const wanted: WantedFunction[] = functions.filter(
+      ({ scriptId }) => isLate || !this.landmarks.scripts.has(scriptId),
+    );
+    // With no frame of the application's on the allocating stacks, a package is at work by itself.
+    if (isLate && functions.length === 0) wanted.push(...this.scripts.allocating.map((file) => ({ file })));
+    this.capture?.attempt(wanted, this.pauseLimitMs(), (read) =>
+      run(() => {
+        const scopes = read();
+        for (const { position, file } of scopes) this.scripts.learn(position.scriptId, file);
+        this.addLeads(scopes);
+      }),
+    );
   }
 
   /** Lets go of the application's objects. Call it at the end of every slice. */
@@ -201,7 +215,7 @@ export class HolderFinder {
 
   stop(): void {
     this.endWalk();
-    this.cancelStackCapture?.();
+    this.capture?.stop();
   }
 
   private get hasCauseForBound(): boolean {
@@ -266,6 +280,7 @@ export class HolderFinder {
     yield* tracker.round();
     yield* findings.update(tracker.growing());
     if (this.concluded) return;
+    if (this.capture) yield* this.capture.estimatePause(() => this.scripts.modules.map(({ file }) => file));
     if (wantsLargest) yield* largest.update(tracker.all());
     const uncounted = tracker.all().flatMap(({ refusal, path }) => (refusal ? [{ refusal, path }] : []));
     yield* skipped.update([...uncounted, ...(this.search?.refused() ?? this.lastWalk?.refused ?? [])]);

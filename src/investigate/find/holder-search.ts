@@ -6,7 +6,7 @@ import { ApplicationCode } from './application-code';
 import type { ObjectReaders } from '../inspect/object-readers';
 import type { Job } from '../schedule/job';
 import { Roots, type LoadedModule } from './roots';
-import type { RunningScope } from './running-frames';
+import type { RunningScope } from '../inspect/stack-variables';
 import { ServedRoutes } from './served-routes';
 import type { CandidateTracker } from '../count/candidate-tracker';
 import type { Landmarks } from './visit-closure';

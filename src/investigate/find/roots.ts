@@ -4,7 +4,7 @@ import type { WalkQueue } from './walk-queue';
 import type { Job } from '../schedule/job';
 import { activeHandles, activeRequests, requireCache, type NodeInternals } from '../inspect/node-internals';
 import type { PathRoot } from '../count/reference-path';
-import type { RunningScope } from './running-frames';
+import type { RunningScope } from '../inspect/stack-variables';
 import { lengthOf, pick } from '../inspect/collections';
 import { classOf, field, globalKeys, hasOwn, isReadable, keysOf, nameOf, namesIn } from '../inspect/values';
 import type { ClosureVisitor } from './visit-closure';
@@ -19,7 +19,7 @@ const COST = {
   /** A worker's messages arrive on its input, or on a connection that it has made. */
   input: 2,
   accepted: 5,
-  running: 3,
+  running: 1,
   directDependency: 9,
   node: 14,
   dependency: 15,
@@ -144,7 +144,7 @@ export class Roots {
   addRunning(scopes: readonly RunningScope[]): void {
     for (const { file, position, variables } of scopes) {
       const values = Object.fromEntries(variables.map(([name, ref]) => [name, ref.deref()]));
-      const place = { anchor: { via: file }, weight: 1, application: true };
+      const place = { anchor: { via: file }, weight: 1, application: packageFolderOf(file) === undefined };
       this.closures.addVariables(values, { readers: [], position, depth: 0 }, place, COST.running);
     }
   }

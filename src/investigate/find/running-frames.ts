@@ -1,124 +1,72 @@
-// A module that only awaits, as a queue worker may, leaves no function where a walk could find it.
-// Its variables can be read only while it runs, and only by a debugger, so this is the last resort.
-import type { Debugger, InspectorNotification } from 'node:inspector';
+// Waits for a function to run. Nothing tells of a call, but most code soon makes a promise or schedules a callback.
+import { createHook } from 'node:async_hooks';
 import { promiseHooks } from 'node:v8';
-import { describeError } from '../../model/format';
-import { builtin } from '../../measure/process/builtins';
-import { callsTo } from '../locate/call-sites';
 import { asOwnFrame } from '../allocations/profile';
-import type { ScriptFunction } from '../allocations/allocation-sites';
-import { withoutFormattingStacks } from '../inspect/error-hooks';
-import type { InspectorReader, Position } from '../inspect/inspector-reader';
-import { post, session } from '../../measure/inspector/session';
-import { field, isReadable, namesIn } from '../inspect/values';
+import { stackDepth } from '../inspect/error-hooks';
+import { someInChain } from '../inspect/values';
+import { callsTo, type Call } from '../locate/call-sites';
 
 /** Each look at the stack costs some 20 µs. */
-const MAX_PROMISES_SEEN = 200;
-const MAX_FRAMES = 8;
+const MAX_LOOKS = 200;
 
-/** A profile and a stack may name one function differently, so after this many promises its file is enough. */
-const PROMISES_BEFORE_FILE_MATCH = 50;
+/** A profile and a stack may name one function differently, so after this many looks its file is enough. */
+const LOOKS_BEFORE_FILE_MATCH = 100;
 
-export interface RunningScope {
+/** Up to this many events are passed over between two looks, so that one long request cannot use them all up. */
+const MAX_SKIPS = 8;
+
+/** The debugger describes every frame of the stack, in about 0.1 ms each. */
+export const MAX_STACK_DEPTH = 200;
+
+/** What JavaScript schedules by itself. A write to a socket, and so every HTTP response, ends in the first. */
+const SCHEDULED = new Set(['TickObject', 'Timeout', 'Immediate']);
+
+export interface WantedFunction {
   file: string;
-  position: Position;
-  variables: [name: string, value: WeakRef<object>][];
-}
-
-/** The inspector hands no object from one context to another, so a frame of a `vm` context gives none. */
-function fetchOwnContext(inspector: InspectorReader, objectIds: (string | undefined)[]): unknown[] {
-  try {
-    return inspector.fetch(objectIds);
-  } catch (error) {
-    if (describeError(error).includes('same JavaScript world')) return [];
-    throw error;
-  }
-}
-
-function scopesOf(
-  frames: Debugger.CallFrame[],
-  files: ReadonlyMap<string, string>,
-  inspector: InspectorReader,
-): RunningScope[] {
-  const wanted = frames.filter(({ location }) => files.has(location.scriptId)).slice(0, MAX_FRAMES);
-  return wanted.flatMap(
-    ({ location: { scriptId, lineNumber, columnNumber = 0 }, scopeChain, this: receiver }) => {
-      const scopes = scopeChain.filter(({ type }) => type !== 'global' && type !== 'with');
-      const [self, ...objects] = fetchOwnContext(inspector, [
-        receiver.objectId,
-        ...scopes.map(({ object }) => object.objectId),
-      ]);
-      return [...(objects as object[]), { this: self }].map((scope) => ({
-        file: files.get(scriptId)!,
-        position: { scriptId, lineNumber, columnNumber },
-        variables: namesIn(scope).flatMap((name): RunningScope['variables'] => {
-          const value = field(scope, name);
-          return isReadable(value) ? [[name, new WeakRef(value)]] : [];
-        }),
-      }));
-    },
-  );
-}
-
-/** The debugger is on only within this call, so no `debugger` statement of the application ever meets it. */
-function readStack(files: ReadonlyMap<string, string>, inspector: InspectorReader): RunningScope[] {
-  let scopes: RunningScope[] = [];
-  let failure: unknown;
-  const paused = ({ params }: InspectorNotification<Debugger.PausedEventDataType>) => {
-    try {
-      scopes = scopesOf(params.callFrames, files, inspector);
-    } catch (error) {
-      failure = error;
-    }
-    session().post('Debugger.resume');
-  };
-  session().on('Debugger.paused', paused);
-  try {
-    post('Debugger.enable', { maxScriptsCacheSize: 0 });
-    withoutFormattingStacks(() => post('Runtime.evaluate', { expression: 'debugger' }));
-  } finally {
-    post('Debugger.disable');
-    session().off('Debugger.paused', paused);
-  }
-  if (failure)
-    throw new Error(`The variables on the stack could not be read: ${describeError(failure)}`, {
-      cause: failure,
-    });
-  return scopes;
-}
-
-/** A person at a debugger must not see the process stop for no reason of theirs. */
-export function debuggerMayBeAttached(): boolean {
-  return builtin('node:inspector').url() !== undefined;
+  /** Without it, any function of the file. */
+  name?: string;
 }
 
 /**
- * Waits for one of the functions to make a promise. Then it calls `found`, once and on top
- * of that function's stack, with a function that reads its variables. `found` must not throw. Returns the way to give up.
+ * Calls `done` once: with the stack, and on top of it, when one of the functions is running, or with nothing
+ * after a bounded number of looks. `done` must not throw. Returns the way to stop waiting.
  */
-export function whenRunning(
-  functions: readonly ScriptFunction[],
-  inspector: InspectorReader,
-  found: (read: () => RunningScope[]) => void,
-): () => void {
-  const files = new Map(functions.map(({ scriptId, file }) => [scriptId, file]));
-  // It runs above the application's frames, which would be charged with what it allocates.
-  const caught = asOwnFrame(() => found(() => readStack(files, inspector)));
-  let seen = 0;
-  const onPromise = (promise: unknown) => {
-    // Code of another context is not worth a pause, since its variables cannot be fetched.
-    const calls = promise instanceof Object ? callsTo(onPromise) : [];
-    const running = calls.some(
-      (call) =>
-        !call.awaiting &&
-        functions.some(
-          ({ file, name }) =>
-            file === call.file && (name === call.name || seen >= PROMISES_BEFORE_FILE_MATCH),
-        ),
+export function whenRunning(functions: readonly WantedFunction[], done: (calls?: Call[]) => void): () => void {
+  let [looks, skips] = [0, 0];
+  let stopped = false;
+  const isWanted = (call: Call) =>
+    !call.awaiting &&
+    functions.some(
+      ({ file, name = call.name }) => file === call.file && (name === call.name || looks >= LOOKS_BEFORE_FILE_MATCH),
     );
-    if (running || ++seen >= MAX_PROMISES_SEEN) stop();
-    if (running) caught();
+  const look = () => {
+    if (stopped || skips-- > 0) return;
+    skips = Math.floor(Math.random() * MAX_SKIPS);
+    const calls = callsTo(look);
+    const running = calls.some(isWanted) && stackDepth(MAX_STACK_DEPTH) < MAX_STACK_DEPTH;
+    if (!running && ++looks < MAX_LOOKS) return;
+    stop();
+    // It runs above the application's frames, which would be charged with what it allocates.
+    asOwnFrame(() => done(running ? calls : undefined))();
   };
-  const stop = promiseHooks.onInit(onPromise) as () => void;
+  const lookSafely = () => {
+    try {
+      look();
+    } catch {
+      // The stack is nearly full. An error in a hook would end the process.
+    }
+  };
+  const onPromise = (promise: object) => {
+    // Code of another context is not worth a pause, since its variables cannot be fetched.
+    if (someInChain(promise, (link) => link === Object.prototype)) lookSafely();
+  };
+  const stopPromises = promiseHooks.createHook({ init: onPromise, settled: onPromise }) as () => void;
+  const scheduled = createHook({ init: (_, type) => void (SCHEDULED.has(type) && lookSafely()) }).enable();
+  function stop() {
+    if (stopped) return;
+    stopped = true;
+    stopPromises();
+    scheduled.disable();
+  }
   return stop;
 }

@@ -63,6 +63,11 @@ export function isDictionary(object: object, keys: Key[], count: number, code?: 
   return count >= MIN_UNIFORM_KEYS || pick(keys, 4).every(foreign);
 }
 
+/** A bundler's or a test runner's registry of loaded modules, from a sample of its values. */
+export function isModuleTable(values: unknown[]): boolean {
+  return values.length > 0 && values.every((value) => typeof value === 'object' && hasOwn(value, 'exports'));
+}
+
 export function hasDataKey(keys: Key[]): boolean {
   return keys.slice(-2).some((key) => typeof key === 'string' && isDataKey(key));
 }

@@ -4,9 +4,9 @@ import { chainFrom } from '../count/closure-chains';
 import type { Position, Scope } from '../inspect/inspector-reader';
 import type { PathRoot, Variable } from '../count/reference-path';
 import { isHttpMessage, isNodeScope } from './shapes';
+import { TopLevels } from './top-levels';
 import { field, isArray, isReadable, nameOf, namesIn } from '../inspect/values';
 
-const MAX_READERS = 4;
 const MAX_ALIASES = 4;
 
 /** Each of the guardian's bundles has far more top-level variables, so a smaller scope need not be searched for them. */
@@ -17,11 +17,11 @@ export interface Landmarks {
   /** The application's variables that hold an object. */
   aliases: WeakMap<object, PathRoot[]>;
   /** The scripts whose top level has been read. */
-  scripts: Map<string, WeakRef<object>[]>;
+  scripts: TopLevels;
 }
 
 export class ClosureVisitor {
-  readonly landmarks: Landmarks = { aliases: new WeakMap(), scripts: new Map() };
+  readonly landmarks: Landmarks = { aliases: new WeakMap(), scripts: new TopLevels() };
   private readonly ownScripts = new Set<string>();
 
   /** `markers` are functions that only the guardian's own modules have in a variable. */
@@ -56,7 +56,7 @@ export class ClosureVisitor {
         isNodeScope(variables)
       )
         return;
-      const readers = topLevel && position ? this.readersOf(position, reader) : [reader];
+      const readers = topLevel && position ? this.landmarks.scripts.meet(position.scriptId, variables, reader) : [reader];
       if (!readers) return;
       const variable = position && { readers, position, depth: topLevel ? -1 : depth };
       const leaves = topLevel && place.serving && !place.application;
@@ -82,18 +82,6 @@ export class ClosureVisitor {
     // In the application's bundle, ours is an inner scope of a script that is not ours.
     if (own?.topLevel) this.ownScripts.add(scriptId);
     return own !== undefined;
-  }
-
-  /** The functions that see a script's top level, the first time that it is met. */
-  private readersOf({ scriptId }: Position, reader: WeakRef<object>): WeakRef<object>[] | undefined {
-    const known = this.landmarks.scripts.get(scriptId);
-    if (known) {
-      if (known.length < MAX_READERS) known.push(reader);
-      return undefined;
-    }
-    const readers = [reader];
-    this.landmarks.scripts.set(scriptId, readers);
-    return readers;
   }
 
   addVariables(

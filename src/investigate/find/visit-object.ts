@@ -4,7 +4,7 @@ import { isDataKey } from '../../model/redact';
 import { below, COST, MIN_SIZE, type WalkQueue, type WalkNode, type WalkTask } from './walk-queue';
 import { collectionKeys, outliersFrom, SCAN } from './outliers';
 import type { Step } from '../count/reference-path';
-import { hasDataKey, isDictionary, isTimerLink, startsList } from './shapes';
+import { hasDataKey, isDictionary, isModuleTable, isTimerLink, startsList } from './shapes';
 import { stepBudget } from '../../measure/size/step-budget';
 import {
   bufferOf,
@@ -28,6 +28,8 @@ import {
 
 /** How many entries of a collection are walked: all of a small one, a sample, and later more. */
 const ENTRIES = { all: 24, sample: 8, more: 256 };
+
+const MODULES = { step: 500, max: 5000 };
 
 const FUNCTION_KEYS = new Set<Key>(['length', 'name', 'arguments', 'caller']);
 
@@ -82,6 +84,21 @@ export class ObjectVisitor {
     this.visitEntries(object, place, cost, ENTRIES.more);
   }
 
+  /** Some entries of a table of modules. Unlike a cache's they are all different, so each one's exports are a root. */
+  visitModules(table: object, { place, cost, offset = 0 }: WalkTask): void {
+    const { count, values } = sampleEntries(table, MODULES.max, false, MODULES.max);
+    for (const module of values.slice(offset, offset + MODULES.step)) {
+      // Node's own modules are roots already.
+      if (!isReadable(module) || this.queue.seen.has(module)) continue;
+      this.queue.ignore(module);
+      const exports = field(module, 'exports');
+      const anchor = { name: 'exports', via: place.anchor.via, weight: 1, application: place.application };
+      if (isReadable(exports) && !this.queue.modules.has(exports)) this.queue.addRoot(exports, anchor, cost + COST.edge);
+    }
+    if (offset + MODULES.step < Math.min(count, values.length))
+      this.queue.addTask('modules', table, place, cost + COST.edge, offset + MODULES.step);
+  }
+
   /** One step of the search for an entry that holds far more than its peers. */
   scan(object: object, { place, cost, offset = 0 }: WalkTask): void {
     const keys = collectionKeys(sampleEntries(object, 1).values[0]);
@@ -103,6 +120,7 @@ export class ObjectVisitor {
 
   private visitEntries(object: object, place: WalkNode, cost: number, wanted: number): void {
     const { count, values } = sampleEntries(object, wanted);
+    if (isModuleTable(values)) return this.queue.addTask('modules', object, place, cost, 0);
     const entry = below(place, { kind: 'entries' }, count / values.length);
     for (const value of values) this.queue.reach(value, entry, cost + COST.edge);
     if (
@@ -132,10 +150,10 @@ export class ObjectVisitor {
     const lastKey = place.step?.kind === 'property' ? place.step.key : undefined;
     if (count >= Math.max(least, MIN_SIZE.keys) && (count > 64 || hasDataKey(keys)))
       this.queue.offer(place, { kind: 'keys' });
-    if (
-      lastKey !== '_events' &&
-      isDictionary(object, keys, count, place.application ? this.queue.code : undefined)
-    ) {
+    const isTable =
+      isDictionary(object, keys, count, place.application ? this.queue.code : undefined) ||
+      (count >= MIN_SIZE.application && isModuleTable(pick(keys, ENTRIES.sample).map((key) => field(object, key))));
+    if (isTable && lastKey !== '_events') {
       this.queue.offer(place, { kind: 'keys' });
       return this.visitEntries(object, place, cost, count <= ENTRIES.all ? count : ENTRIES.sample);
     }

@@ -64,9 +64,9 @@ export interface WalkNode {
 }
 
 export interface WalkTask {
-  /** Read an object's properties, a function's closure, more entries of a collection, or scan it for outliers. */
-  action: 'visit' | 'open' | 'more' | 'scan';
-  /** Where a scan goes on. */
+  /** Read an object's properties, a function's closure, more entries of a collection, its outliers, or a table of modules. */
+  action: 'visit' | 'open' | 'more' | 'scan' | 'modules';
+  /** Where a scan or a table of modules goes on. */
   offset?: number;
   ref: WeakRef<object>;
   place: WalkNode;

@@ -54,6 +54,7 @@ export class Walk {
     const { action, place, cost, ref } = task;
     if (action === 'more') return this.objects.visitMore(object, place, cost);
     if (action === 'scan') return this.objects.scan(object, task);
+    if (action === 'modules') return this.objects.visitModules(object, task);
     const met = action === 'open' ? this.queue.opened : this.queue.seen;
     if (met.has(object)) return this.queue.meetAgain(object, place);
     met.add(object);

@@ -36,3 +36,13 @@ function refuseToFormat(): never {
 export function withoutFormattingStacks<Result>(work: () => Result): Result {
   return overriding('prepareStackTrace', refuseToFormat, work);
 }
+
+/** The number of frames on the stack, up to `limit`. Infinity where the intrinsics are frozen. */
+export function stackDepth(limit: number): number {
+  const errorClass = field(mainGlobal(), 'Error') as ErrorConstructor;
+  const countFrames = (_: Error, frames: unknown[]) => frames.length;
+  const depth: unknown = overriding('stackTraceLimit', limit, () =>
+    overriding('prepareStackTrace', countFrames, () => new errorClass().stack),
+  );
+  return typeof depth === 'number' ? depth : Infinity;
+}

@@ -35,8 +35,8 @@ const OVERDRAFT = 200;
 /** `JSON.parse` shares equal strings up to this length, and most such are literals anyway. */
 const MAX_SHARED_CHARACTERS = 10;
 
-/** Reading a string's width may copy it, so one estimate reads this many characters of long strings at most. */
-const MAX_READ_CHARACTERS = { each: 65_536, all: 1_000_000 };
+/** Reading a string's width may copy it, so an estimate reads at most this many characters of long strings. */
+const MAX_READ_CHARACTERS = { each: 65_536, perValueOfBudget: 250 };
 
 interface Visit {
   order: number;
@@ -62,6 +62,7 @@ class Walk {
   entries: number | undefined;
   private work = 0;
   private readCharacters = 0;
+  private maxReadCharacters = 0;
   /** What the long strings that were read take. */
   private readBytes = 0;
   private readonly seen = new Map<unknown, Visit>();
@@ -74,6 +75,7 @@ class Walk {
 
   run(root: unknown, budget: number): number {
     if (typeof root === 'number') return 8;
+    this.maxReadCharacters = budget * MAX_READ_CHARACTERS.perValueOfBudget;
     let bytes = this.size(root, budget, 0);
     while (this.waiting.length > 0 && this.work < budget) bytes += this.size(this.waiting.pop(), budget, 1);
     if (this.waiting.length > 0) this.estimated = true;
@@ -109,10 +111,10 @@ class Walk {
 
   /** One that is not read is taken to be as wide as those that were. */
   private longString(text: string): number {
-    const { each, all } = MAX_READ_CHARACTERS;
-    if (text.length > each || this.readCharacters + text.length > all) {
+    const { each } = MAX_READ_CHARACTERS;
+    if (text.length > each || this.readCharacters + text.length > this.maxReadCharacters) {
       this.estimated = true;
-      const width = text.length > each ? 1 : this.readBytes / this.readCharacters;
+      const width = text.length > each || this.readCharacters === 0 ? 1 : this.readBytes / this.readCharacters;
       return width * layout.stringBytes(text);
     }
     const bytes = layout.stringBytes(text, each);

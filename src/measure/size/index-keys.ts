@@ -19,6 +19,9 @@ const MAX_DENSE_PROBES = 128;
 /** Probes of each range between two powers of two, for a count. A count is then exact to 1/2048 of the highest key. */
 const COUNTING_PROBES = 2048;
 
+/** A count is too rough to give if one hit makes up more than this share of it. */
+const MAX_SHARE_OF_ONE_HIT = 1 / 8;
+
 const SPARSE_BATCH = 4096;
 
 /** Probing may take this share of what is left of the pause. */
@@ -91,17 +94,20 @@ export function estimateIndices(
   // Each key that was hit, with the number of keys up to it.
   const hits: { index: number; upTo: number }[] = [];
   let count = Number(hasOwn(object, 0));
+  let heaviestHit = 0;
   for (let bits = 0; 2 ** bits < end; bits++) {
     const start = 2 ** bits;
     const probes = Math.min(start, COUNTING_PROBES);
     for (let turn = 0; turn < probes; turn++) {
       const index = start + (probes === start ? turn : placeOf(turn, bits));
       if (!hasOwn(object, index)) continue;
-      count += start / probes;
+      heaviestHit = start / probes;
+      count += heaviestHit;
       if (wanted > 0) hits.push({ index, upTo: count });
     }
     stepBudget.charge(cost, probes);
   }
+  if (heaviestHit > 1 && heaviestHit > MAX_SHARE_OF_ONE_HIT * count) return undefined;
   const keys: string[] = [];
   for (const { index, upTo } of hits) if (upTo > (keys.length * count) / wanted) keys.push(String(index));
   return { count, keys };

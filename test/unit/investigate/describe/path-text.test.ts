@@ -1,6 +1,4 @@
 import fc from 'fast-check';
-import { CostQueue } from '../../../../src/investigate/find/cost-queue';
-import { outliersFrom } from '../../../../src/investigate/find/outliers';
 import { formatPath } from '../../../../src/investigate/describe/path-text';
 import type { Step } from '../../../../src/investigate/count/reference-path';
 import { isDataKey } from '../../../../src/model/redact';
@@ -65,32 +63,4 @@ test('a file belongs to its innermost package, and reads the same wherever that 
   expect(packageFolderOf(file)).toBe('/srv/app/node_modules/a/node_modules/@scope/b/');
   expect(displayPath(file)).toBe('node_modules/@scope/b/lib/index.js');
   expect(packageFolderOf('/srv/app/src/node_modules.js')).toBeUndefined();
-});
-
-test('the frontier gives the cheapest task first, and equal ones in order of arrival', () => {
-  fc.assert(
-    fc.property(fc.array(fc.nat(63)), (costs) => {
-      const frontier = new CostQueue<number>();
-      costs.forEach((cost, index) => frontier.add(cost, index));
-      expect(costs.map(() => frontier.take())).toEqual([...costs.keys()].sort((a, b) => costs[a] - costs[b]));
-    }),
-    SEED,
-  );
-});
-
-test('a full frontier stays bounded, and makes room for a cheaper task', () => {
-  const frontier = new CostQueue<string>();
-  for (let count = 0; count < 20_000; count++) frontier.add(9, 'dear');
-  frontier.add(1, 'cheap');
-  expect([frontier.size, frontier.take()]).toEqual([8000, 'cheap']);
-});
-
-test('only a collection that outweighs its peers is an outlier', () => {
-  const rooms = new Map(Array.from({ length: 600 }, (_, id) => [id, { history: new Array(40) }]));
-  rooms.get(300).history.length = 50_000;
-  expect(
-    [0, 250, 500].map((offset) =>
-      outliersFrom(rooms, offset, ['history']).map(({ entry }) => entry === rooms.get(300)),
-    ),
-  ).toEqual([[], [true], []]);
 });

@@ -1,0 +1,96 @@
+// Some state is in no place that a walk can reach: the local variables of an endless loop, the `this` of a running
+// method, a module behind a bundler's table. It can be read only while its code runs, so as the last resort:
+// 1. wait for a function that allocates what survives to run (running-frames.ts), again and again if it is rare;
+// 2. read the variables on the stack, in one pause of the debugger (inspect/stack-variables.ts);
+// 3. if the leak stays unexplained, do the same for the functions that were awaiting that one.
+import { statSync } from 'node:fs';
+import type { InspectorReader } from '../inspect/inspector-reader';
+import { debuggerMayBeAttached, readStackVariables, type RunningScope } from '../inspect/stack-variables';
+import type { Call } from '../locate/call-sites';
+import { isOwnFile } from '../locate/files';
+import type { Job } from '../schedule/job';
+import { MAX_STACK_DEPTH, whenRunning, type WantedFunction } from './running-frames';
+
+/** Switching the debugger on reads and hashes every script, Node's own too. */
+const DEBUGGER_MS = { perScript: 0.2, perByte: 0.000_015, perFrame: 0.1 };
+const NODE_SCRIPTS = 150;
+
+const MAX_PAUSES = 4;
+
+/** The wait after a pause lets what it found be counted. The wait after a miss doubles up to the maximum. */
+const WAIT_CHECKS = { afterPause: 6, maxAfterMiss: 8 };
+
+const isOutsideNode = ({ file }: Call) => !file.startsWith('node:') && !isOwnFile(file);
+
+function fileBytes(file: string): number {
+  try {
+    return statSync(file).size;
+  } catch {
+    return 0;
+  }
+}
+
+export class StackCapture {
+  /** The debugger's pause would have passed the limit. */
+  refused = false;
+  private pauses = 0;
+  private waitChecks = 0;
+  private waitAfterMiss = 1;
+  private cancel: (() => void) | undefined;
+  private pauseMs: number | undefined;
+  private isPauseWanted = false;
+  /** The files whose frames have been read, and the awaiting functions of the last pause. At most a stack's worth each time. */
+  private readonly readFiles = new Set<string>();
+  private awaiting: WantedFunction[] = [];
+
+  constructor(private readonly inspector: InspectorReader) {}
+
+  /** Works out how long a pause takes, once one is wanted. */
+  *estimatePause(files: () => string[]): Job {
+    if (!this.isPauseWanted || this.pauseMs !== undefined) return;
+    const { perScript, perByte, perFrame } = DEBUGGER_MS;
+    let pauseMs = NODE_SCRIPTS * perScript + MAX_STACK_DEPTH * perFrame;
+    for (const file of files()) {
+      pauseMs += perScript + perByte * fileBytes(file);
+      yield;
+    }
+    this.pauseMs = pauseMs;
+  }
+
+  /** Call it at each check while a leak is unexplained. `run` gets the function that reads, and must call it at once. */
+  attempt(functions: readonly WantedFunction[], limitMs: number, run: (read: () => RunningScope[]) => void): void {
+    if (this.cancel || this.pauses >= MAX_PAUSES || this.waitChecks-- > 0) return;
+    const unread = ({ file }: WantedFunction) => !this.readFiles.has(file);
+    const wanted = [...functions, ...this.awaiting].filter(unread);
+    this.isPauseWanted ||= wanted.length > 0;
+    if (wanted.length === 0 || this.pauseMs === undefined || debuggerMayBeAttached()) return;
+    if ((this.refused = this.pauseMs > limitMs)) return;
+    this.cancel = whenRunning(wanted, (calls) => {
+      this.cancel = undefined;
+      if (calls) return run(() => this.read(calls));
+      this.waitChecks = this.waitAfterMiss - 1;
+      this.waitAfterMiss = Math.min(WAIT_CHECKS.maxAfterMiss, 2 * this.waitAfterMiss);
+    });
+  }
+
+  stop(): void {
+    this.cancel?.();
+    this.cancel = undefined;
+  }
+
+  private read(stack: Call[]): RunningScope[] {
+    this.pauses++;
+    this.waitChecks = WAIT_CHECKS.afterPause;
+    const calls = stack.filter(isOutsideNode);
+    const running = calls.filter(({ awaiting }) => !awaiting);
+    for (const { file } of running) this.readFiles.add(file);
+    this.awaiting = calls.filter(({ awaiting }) => awaiting).map(({ file, name }) => ({ file, name }));
+    if (debuggerMayBeAttached()) return [];
+    // The debugger tells no frame's file, but its line and column are those of a call.
+    return readStackVariables(
+      ({ lineNumber, columnNumber }) =>
+        running.find(({ line, column }) => line === lineNumber && column === columnNumber)?.file,
+      this.inspector,
+    );
+  }
+}

@@ -1,0 +1,45 @@
+import { createReadStream, openSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { createSecureContext } from 'node:tls';
+import { Worker } from 'node:worker_threads';
+import { weigh } from '../../../../src/investigate/describe/weigh';
+import { runToEnd } from '../inspect/support';
+
+function weightOf(make: (index: number) => unknown, count = 4) {
+  const values = Array.from({ length: count }, (_, index) => make(index));
+  return runToEnd(weigh({ count, values }, [], undefined)).weight;
+}
+
+const page = (index: number) => Buffer.alloc(10_000, `page ${index}`).toString();
+
+test('what all entries share is not charged to each', () => {
+  const shared = new Array(10_000).fill(0);
+  expect(weightOf((id) => ({ id, shared })).heapBytes).toBeLessThan(100);
+});
+
+// Other releases cannot be asked how a string is stored.
+const testStrings = [20, 22, 24, 26].includes(parseInt(process.versions.node, 10)) ? test : test.skip;
+
+testStrings('a substring may keep more than it shows, and a copy cannot', () => {
+  expect(weightOf((id) => ({ title: page(id).slice(5, 50) }))).toMatchObject({ substrings: true, opaque: true });
+  expect(weightOf((id) => Buffer.from(page(id).slice(5, 50)).toString())).toMatchObject({
+    substrings: false,
+    opaque: false,
+  });
+});
+
+test.each<[string, () => unknown, string[]]>([
+  ['a formatter', () => new Intl.NumberFormat('de'), ['native']],
+  ['a TLS context', () => createSecureContext(), ['native']],
+  ['plain data', () => ({ at: new Date(), tags: new Set([1]), error: new Error(), text: /a/ }), []],
+])('what %s holds outside the heap is known', (_, make, holds) => expect(weightOf(() => ({ value: make() })).holds).toEqual(holds));
+
+test('open files hold descriptors, and workers threads', async () => {
+  const handles = await Promise.all([0, 1].map(() => open(__filename)));
+  const streams = [0, 1].map(() => createReadStream('', { fd: openSync(__filename, 'r') }));
+  const workers = [0, 1].map(() => new Worker('setInterval(() => {}, 1000)', { eval: true }));
+  const holds = [handles, streams, workers].map((list) => weightOf((index) => list[index], 2).holds);
+  streams.forEach((stream) => stream.destroy());
+  await Promise.all([...handles.map((one) => one.close()), ...workers.map((one) => one.terminate())]);
+  expect(holds).toEqual([['descriptors'], ['descriptors'], ['threads']].map((one) => expect.arrayContaining(one)));
+});

@@ -1,0 +1,82 @@
+import { listForeignKeys } from '../../../../src/measure/size/foreign-listing';
+import { countKeys, listKeys } from '../../../../src/measure/size/keys';
+import { ITEM_COST, StepBudget, stepBudget } from '../../../../src/measure/size/step-budget';
+import { boundsFor } from '../../../../src/measure/size/table-bounds';
+
+const MB = 1e6;
+
+function budgetIn({ usedMb = 100, ceilingMb = 4000, systemRoomMb = 4000, limitMs = 500 }) {
+  const budget = new StepBudget({
+    now: () => 0,
+    heapUse: () => ({ largeObjectBytes: 0, oldSpaceBytes: usedMb * MB, oldGenerationBytes: usedMb * MB }),
+    heapCeilingBytes: () => ceilingMb * MB,
+    systemRoomBytes: () => systemRoomMb * MB,
+  });
+  budget.begin(limitMs);
+  return budget;
+}
+
+describe('the step budget', () => {
+  const { index } = ITEM_COST;
+
+  test('the steps of one pause stay under its limit together', () => {
+    const budget = budgetIn({ limitMs: 100 });
+    let items = 0;
+    while (budget.permits(index, 7000, 'keys')) items += 7000;
+    expect(items * index.ms).toBeGreaterThan(80);
+    expect(items * index.ms).toBeLessThan(100);
+    expect([budget.takeRefusal(), budget.takeRefusal()]).toEqual(['keys', undefined]);
+    budget.begin(100);
+    expect(budget.permits(index, 7000, 'keys')).toBe(true);
+  });
+
+  test.each([
+    ['a third of the room under the heap’s ceiling', { usedMb: 116, ceilingMb: 128 }, 4],
+    ['a third of the room in the container', { systemRoomMb: 9 }, 3],
+    ['48 MB of any heap', { usedMb: 3000, limitMs: 1e6 }, 48],
+  ])('a step takes at most %s', (_, process, mb) => {
+    expect((budgetIn(process).itemsThatFit(index) * index.bytes) / MB).toBeCloseTo(mb, 2);
+  });
+});
+
+test('large objects that are known to be something else tighten the bound on a table', () => {
+  const use = { largeObjectBytes: 300 * MB, oldSpaceBytes: 500 * MB, oldGenerationBytes: 800 * MB };
+  expect(boundsFor(use, 0).names).toBeGreaterThan(5e6);
+  expect(boundsFor(use, 299 * MB).names).toBeLessThan(50_000);
+});
+
+describe('a table that is too large to list', () => {
+  function table(size: number, keyOf: (index: number) => string | number) {
+    const object = {};
+    for (let index = 0; index < size; index++) object[keyOf(index)] = index;
+    return object;
+  }
+
+  test.each<[string, (index: number) => string | number, number]>([
+    ['names', (index) => `sku_${index}`, 0.001],
+    ['dense integers', (index) => index, 0.01],
+    ['scattered integers', (index) => index * 101, 0.25],
+  ])('is counted without a listing, with %s as keys', (_, keyOf, tolerance) => {
+    const size = 400_000;
+    const object = table(size, keyOf);
+    stepBudget.begin(200);
+    expect(Math.abs(countKeys(object) / size - 1)).toBeLessThan(tolerance);
+    stepBudget.begin(200);
+    expect(listKeys(object).status).toBe('sampled');
+  });
+
+  test('is skipped where not even a count fits', () => {
+    const object = table(100_000, (index) => `sku_${index}`);
+    stepBudget.begin(1);
+    expect([listKeys(object).status, stepBudget.takeRefusal()]).toEqual(['skipped', 'keys']);
+  });
+
+  test('is sampled for a library that lists it, and Object.keys is put back', () => {
+    const [huge, small, original] = [table(400_000, (index) => index), { a: 1 }, Object.keys];
+    const { keys, omitted } = listForeignKeys(() => Object.keys(huge));
+    expect(keys.length).toBeLessThan(1000);
+    expect(Math.abs((keys.length + omitted) / 400_000 - 1)).toBeLessThan(0.01);
+    expect(listForeignKeys(() => Object.keys(small))).toEqual({ keys: ['a'], omitted: 0 });
+    expect(Object.keys).toBe(original);
+  });
+});
