@@ -19,7 +19,8 @@ export class CandidateIds {
       const { variable, name, ref } = root;
       const object = ref?.deref() ?? variable?.readers[0]?.deref() ?? root;
       // A string has no identity. An object's is better than its variable's name, which a bundle's modules may share.
-      id = !ref && variable?.depth === -1 ? `script ${variable.position.scriptId}` : `${this.numberOf(object)}`;
+      id =
+        !ref && variable?.depth === -1 ? `script ${variable.position.scriptId}` : `${this.numberOf(object)}`;
       if (!ref) id += `:${name}`;
       this.rootIds.set(root, id);
     }

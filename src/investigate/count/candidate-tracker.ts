@@ -11,7 +11,7 @@ import type { Count, CountTarget } from './count-methods';
 import { remainderOf } from './reference-path';
 import { MIN_READINGS, steadyRate, withReading } from './steady-rate';
 
-/** About 500 bytes each. When there are more, small ones that have stood still make room. */
+/** About 2 kB each, with its counts and its path. When there are more, small ones that have stood still make room. */
 const MAX_CANDIDATES = 1000;
 
 /** A holder that stands still is counted after twice as long each time, up to this many intervals. */

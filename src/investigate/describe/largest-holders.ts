@@ -22,6 +22,9 @@ const MAX_WEIGHED = { inAll: 96, eachRound: 12 };
 /** A holder of less says nothing about a process's memory. */
 const MIN_BYTES = 100_000;
 
+/** Entries that seem to weigh this many times all the memory in use share most of it, so their size is unknown. */
+const MAX_OVERESTIMATE = 2;
+
 /** Before they are weighed, an entry of the application's own is taken to be this many times as heavy as a library's. */
 const APPLICATION_FACTOR = 20;
 
@@ -31,6 +34,11 @@ const MIN_OUTER_SHARE = 0.5;
 const bytesOf = (holder: DescribedHolder) => countOf(holder.candidate) * bytesPerEntry(holder);
 const likelySize = (candidate: Candidate) =>
   countOf(candidate) * (candidate.path.anchor.application ? APPLICATION_FACTOR : 1);
+
+/** Node's records of the loaded modules lead to everything, and hold nothing of their own unless they grow. */
+function isNodesRecord({ path: { anchor }, rate }: Candidate): boolean {
+  return rate === 0 && (anchor.name === 'require.cache' || anchor.exportsOf?.startsWith('node:') === true);
+}
 
 function isInside(inner: DescribedHolder, outer: DescribedHolder): boolean {
   const collection = outer.trail.at(-1)?.deref();
@@ -53,7 +61,14 @@ function withoutOverlaps(holders: DescribedHolder[]): DescribedHolder[] {
 function entryFor(described: DescribedHolder, bytes: number): LargestHolder {
   const { name, type, unit, candidate } = described;
   const { path, file, line, package: owner } = name!;
-  const holder = { path, file, ...(line !== undefined && { line }), package: owner, type, entries: countOf(candidate) };
+  const holder = {
+    path,
+    file,
+    ...(line !== undefined && { line }),
+    package: owner,
+    type,
+    entries: countOf(candidate),
+  };
   const amount = unit === 'bytes' ? '' : ` in ${formatCount(holder.entries)} ${unit}`;
   const summary = `${nameHolder(holder)} holds about ${formatBytes(bytes)}${amount}`;
   return { id: holderId(holder), holder, bytes, summary };
@@ -71,7 +86,10 @@ export class LargestHolders {
 
   *update(candidates: Candidate[]): Job {
     yield* this.weighLikeliest(candidates);
-    const heavy = [...this.weighed.values()].filter((holder) => bytesOf(holder) >= MIN_BYTES);
+    const maxBytes = MAX_OVERESTIMATE * this.usedBytes();
+    const heavy = [...this.weighed.values()].filter(
+      (one) => bytesOf(one) >= MIN_BYTES && bytesOf(one) <= maxBytes,
+    );
     const listed = withoutOverlaps(heavy).slice(0, MAX_LISTED);
     for (const holder of listed) {
       if (holder.name) continue;
@@ -84,7 +102,7 @@ export class LargestHolders {
 
   private *weighLikeliest(candidates: Candidate[]): Job {
     const likeliest = candidates
-      .filter((candidate) => countOf(candidate) > 0)
+      .filter((candidate) => countOf(candidate) > 0 && !isNodesRecord(candidate))
       .sort((a, b) => likelySize(b) - likelySize(a))
       .slice(0, MAX_WEIGHED.inAll);
     this.weighed = new Map([...this.weighed].filter(([, { candidate }]) => likeliest.includes(candidate)));

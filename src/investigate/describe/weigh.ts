@@ -31,6 +31,9 @@ const MAX_OBJECTS = 250;
 const MAX_CLOSURES = 5;
 const CHILDREN_PER_COLLECTION = 6;
 
+/** A scope with more is a module's inside a bundle, and belongs to no entry. */
+const MAX_OWN_VARIABLES = 64;
+
 /** A table's slot, with the room that it keeps to grow. */
 const SLOT_BYTES = { keyed: 40, plain: 12 };
 const VARIABLE_BYTES = 8;
@@ -183,8 +186,8 @@ class EntrySizer {
     const closure = this.closures++ < MAX_CLOSURES ? this.inspector?.closure(callable) : undefined;
     if (!closure?.position && !closure?.scopes.length) return this.markOpaque();
     for (const { topLevel, variables } of closure.scopes) {
-      if (topLevel) continue;
-      for (const name of namesIn(variables)) {
+      const names = topLevel ? [] : namesIn(variables);
+      for (const name of names.length > MAX_OWN_VARIABLES ? [] : names) {
         this.heapBytes += item.factor * VARIABLE_BYTES;
         this.push(field(variables, name), item);
       }

@@ -22,6 +22,7 @@ import type { ObjectReaders } from '../inspect/object-readers';
 import type { RunningScope } from '../inspect/stack-variables';
 import type { Locator } from '../locate/locator';
 import type { Job } from '../schedule/job';
+import { footprintBytesOf } from './footprint';
 import { HolderSearch } from './holder-search';
 import type { WantedFunction } from './running-frames';
 import { StackCapture } from './stack-capture';
@@ -95,6 +96,8 @@ export class HolderFinder {
   private readonly capture: StackCapture | undefined;
   private rounds = 0;
   private unexplainedRounds = 0;
+  private hasListedModules = false;
+  private earlierVisits = 0;
   private inSlice = false;
   private concluded = false;
   /** What the last walk that ended was refused, and under which limits. */
@@ -129,6 +132,16 @@ export class HolderFinder {
     const { lastWalk } = this;
     if (this.search || this.concluded || !lastWalk || lastWalk.limits === this.limits()) return false;
     return lastWalk.refused.some(({ refusal }) => refusal !== 'bound-function' || this.hasCauseForBound);
+  }
+
+  /** An estimate of the heap that the search takes just now. */
+  get footprintBytes(): number {
+    return footprintBytesOf({
+      visits: this.earlierVisits + (this.search?.visited ?? 0),
+      modules: this.scripts.modules.length,
+      candidates: this.parts?.tracker.all().length ?? 0,
+      walkBytes: this.search?.footprintBytes ?? 0,
+    });
   }
 
   /** Whether the job of `walk` may take a step now. */
@@ -259,6 +272,7 @@ export class HolderFinder {
       },
       begun: (modules, landmarks) => {
         this.scripts.modules = modules;
+        this.hasListedModules = true;
         this.landmarks = landmarks;
         this.addLeads();
       },
@@ -280,7 +294,7 @@ export class HolderFinder {
     yield* tracker.round();
     yield* findings.update(tracker.growing());
     if (this.concluded) return;
-    if (this.capture) yield* this.capture.estimatePause(() => this.scripts.modules.map(({ file }) => file));
+    if (this.capture && this.hasListedModules) yield* this.capture.estimatePause(this.scripts.modules);
     if (wantsLargest) yield* largest.update(tracker.all());
     const uncounted = tracker.all().flatMap(({ refusal, path }) => (refusal ? [{ refusal, path }] : []));
     yield* skipped.update([...uncounted, ...(this.search?.refused() ?? this.lastWalk?.refused ?? [])]);
@@ -288,6 +302,7 @@ export class HolderFinder {
 
   private endWalk(): void {
     if (this.search) this.lastWalk = { refused: this.search.refused(), limits: this.limits() };
+    this.earlierVisits += this.search?.visited ?? 0;
     this.search?.stop();
     this.search = undefined;
   }

@@ -12,7 +12,7 @@ import type { CandidateTracker } from '../count/candidate-tracker';
 import type { Landmarks } from './visit-closure';
 import { Walk } from './walk';
 
-/** A walk ends here, which bounds its memory to a few megabytes. */
+/** A walk ends here, however much memory it is allowed. */
 const MAX_OBJECTS = 150_000;
 
 /** Timers and sockets come and go, so they are listed again after this many intervals. */
@@ -56,6 +56,10 @@ export class HolderSearch {
 
   get footprintBytes(): number {
     return this.walk.footprintBytes;
+  }
+
+  get visited(): number {
+    return this.walk.visited;
   }
 
   get pastApplication(): boolean {

@@ -28,16 +28,22 @@ export interface WantedFunction {
 }
 
 /**
- * Calls `done` once: with the stack, and on top of it, when one of the functions is running, or with nothing
+ * Calls `done` once: with the stack, and on top of it, when one of the functions is running at a new place, or with nothing
  * after a bounded number of looks. `done` must not throw. Returns the way to stop waiting.
  */
-export function whenRunning(functions: readonly WantedFunction[], done: (calls?: Call[]) => void): () => void {
+export function whenRunning(
+  functions: readonly WantedFunction[],
+  isNew: (call: Call) => boolean,
+  done: (calls?: Call[]) => void,
+): () => void {
   let [looks, skips] = [0, 0];
   let stopped = false;
   const isWanted = (call: Call) =>
     !call.awaiting &&
+    isNew(call) &&
     functions.some(
-      ({ file, name = call.name }) => file === call.file && (name === call.name || looks >= LOOKS_BEFORE_FILE_MATCH),
+      ({ file, name = call.name }) =>
+        file === call.file && (name === call.name || looks >= LOOKS_BEFORE_FILE_MATCH),
     );
   const look = () => {
     if (stopped || skips-- > 0) return;

@@ -22,6 +22,8 @@ const WAIT_CHECKS = { afterPause: 6, maxAfterMiss: 8 };
 
 const isOutsideNode = ({ file }: Call) => !file.startsWith('node:') && !isOwnFile(file);
 
+const idOf = ({ file, line, column }: Call) => `${file}:${line}:${column}`;
+
 function fileBytes(file: string): number {
   try {
     return statSync(file).size;
@@ -39,18 +41,18 @@ export class StackCapture {
   private cancel: (() => void) | undefined;
   private pauseMs: number | undefined;
   private isPauseWanted = false;
-  /** The files whose frames have been read, and the awaiting functions of the last pause. At most a stack's worth each time. */
-  private readonly readFiles = new Set<string>();
+  /** The calls whose frames have been read, and the awaiting functions of the last pause. At most a stack's worth each time. */
+  private readonly readCalls = new Set<string>();
   private awaiting: WantedFunction[] = [];
 
   constructor(private readonly inspector: InspectorReader) {}
 
   /** Works out how long a pause takes, once one is wanted. */
-  *estimatePause(files: () => string[]): Job {
+  *estimatePause(modules: readonly { file: string }[]): Job {
     if (!this.isPauseWanted || this.pauseMs !== undefined) return;
     const { perScript, perByte, perFrame } = DEBUGGER_MS;
     let pauseMs = NODE_SCRIPTS * perScript + MAX_STACK_DEPTH * perFrame;
-    for (const file of files()) {
+    for (const { file } of modules) {
       pauseMs += perScript + perByte * fileBytes(file);
       yield;
     }
@@ -58,14 +60,18 @@ export class StackCapture {
   }
 
   /** Call it at each check while a leak is unexplained. `run` gets the function that reads, and must call it at once. */
-  attempt(functions: readonly WantedFunction[], limitMs: number, run: (read: () => RunningScope[]) => void): void {
+  attempt(
+    functions: readonly WantedFunction[],
+    limitMs: number,
+    run: (read: () => RunningScope[]) => void,
+  ): void {
     if (this.cancel || this.pauses >= MAX_PAUSES || this.waitChecks-- > 0) return;
-    const unread = ({ file }: WantedFunction) => !this.readFiles.has(file);
-    const wanted = [...functions, ...this.awaiting].filter(unread);
+    const wanted = [...functions, ...this.awaiting];
     this.isPauseWanted ||= wanted.length > 0;
     if (wanted.length === 0 || this.pauseMs === undefined || debuggerMayBeAttached()) return;
     if ((this.refused = this.pauseMs > limitMs)) return;
-    this.cancel = whenRunning(wanted, (calls) => {
+    const isNew = (call: Call) => !this.readCalls.has(idOf(call));
+    this.cancel = whenRunning(wanted, isNew, (calls) => {
       this.cancel = undefined;
       if (calls) return run(() => this.read(calls));
       this.waitChecks = this.waitAfterMiss - 1;
@@ -83,7 +89,7 @@ export class StackCapture {
     this.waitChecks = WAIT_CHECKS.afterPause;
     const calls = stack.filter(isOutsideNode);
     const running = calls.filter(({ awaiting }) => !awaiting);
-    for (const { file } of running) this.readFiles.add(file);
+    for (const call of running) this.readCalls.add(idOf(call));
     this.awaiting = calls.filter(({ awaiting }) => awaiting).map(({ file, name }) => ({ file, name }));
     if (debuggerMayBeAttached()) return [];
     // The debugger tells no frame's file, but its line and column are those of a call.

@@ -56,7 +56,8 @@ export class ClosureVisitor {
         isNodeScope(variables)
       )
         return;
-      const readers = topLevel && position ? this.landmarks.scripts.meet(position.scriptId, variables, reader) : [reader];
+      const readers =
+        topLevel && position ? this.landmarks.scripts.meet(position.scriptId, variables, reader) : [reader];
       if (!readers) return;
       const variable = position && { readers, position, depth: topLevel ? -1 : depth };
       const leaves = topLevel && place.serving && !place.application;

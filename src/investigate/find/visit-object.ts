@@ -93,7 +93,8 @@ export class ObjectVisitor {
       this.queue.ignore(module);
       const exports = field(module, 'exports');
       const anchor = { name: 'exports', via: place.anchor.via, weight: 1, application: place.application };
-      if (isReadable(exports) && !this.queue.modules.has(exports)) this.queue.addRoot(exports, anchor, cost + COST.edge);
+      if (isReadable(exports) && !this.queue.modules.has(exports))
+        this.queue.addRoot(exports, anchor, cost + COST.edge);
     }
     if (offset + MODULES.step < Math.min(count, values.length))
       this.queue.addTask('modules', table, place, cost + COST.edge, offset + MODULES.step);
@@ -152,7 +153,8 @@ export class ObjectVisitor {
       this.queue.offer(place, { kind: 'keys' });
     const isTable =
       isDictionary(object, keys, count, place.application ? this.queue.code : undefined) ||
-      (count >= MIN_SIZE.application && isModuleTable(pick(keys, ENTRIES.sample).map((key) => field(object, key))));
+      (count >= MIN_SIZE.application &&
+        isModuleTable(pick(keys, ENTRIES.sample).map((key) => field(object, key))));
     if (isTable && lastKey !== '_events') {
       this.queue.offer(place, { kind: 'keys' });
       return this.visitEntries(object, place, cost, count <= ENTRIES.all ? count : ENTRIES.sample);

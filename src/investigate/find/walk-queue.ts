@@ -41,8 +41,8 @@ export const COST = {
 /** The least size that is worth following, in the application's own state and elsewhere. */
 export const MIN_SIZE = { application: 2, library: 12, keys: 8, characters: 4096, bytes: 16_384 };
 
-/** With about 220 bytes a task, the queue stays under 2 MB. */
-const MAX_TASKS = 8000;
+/** The queue then takes about 2 MB. */
+const MAX_TASKS = 5000;
 
 const LIKELY_ENTRIES = 32;
 const MAX_STEPS = 16;

@@ -5,8 +5,8 @@ import { ClosureVisitor } from './visit-closure';
 import { ObjectVisitor } from './visit-object';
 import type { WalkQueue, WalkTask } from './walk-queue';
 
-/** What the walk keeps for each object that it has met, and for each that it has yet to visit. */
-const BYTES_PER = { visited: 40, pending: 220 };
+/** What the walk keeps for each object that it has met, and for each that it has yet to visit, with its path. */
+const BYTES_PER = { visited: 80, pending: 400 };
 
 export class Walk {
   readonly closures: ClosureVisitor;

@@ -35,7 +35,11 @@ function objectsIn(scope: object): RunningScope['variables'] {
   });
 }
 
-function scopesOf(frames: Debugger.CallFrame[], fileOf: FileOfFrame, inspector: InspectorReader): RunningScope[] {
+function scopesOf(
+  frames: Debugger.CallFrame[],
+  fileOf: FileOfFrame,
+  inspector: InspectorReader,
+): RunningScope[] {
   const wanted = frames.flatMap((frame) => {
     const position = { columnNumber: 0, ...frame.location };
     const file = fileOf(position);
@@ -45,7 +49,11 @@ function scopesOf(frames: Debugger.CallFrame[], fileOf: FileOfFrame, inspector: 
     const scopes = frame.scopeChain.filter(({ type }) => type !== 'global' && type !== 'with');
     const ids = [frame.this.objectId, ...scopes.map(({ object }) => object.objectId)];
     const [self, ...objects] = fetchOwnContext(inspector, ids);
-    return [...(objects as object[]), { this: self }].map((scope) => ({ file, position, variables: objectsIn(scope) }));
+    return [...(objects as object[]), { this: self }].map((scope) => ({
+      file,
+      position,
+      variables: objectsIn(scope),
+    }));
   });
 }
 

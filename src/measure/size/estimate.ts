@@ -114,7 +114,8 @@ class Walk {
     const { each } = MAX_READ_CHARACTERS;
     if (text.length > each || this.readCharacters + text.length > this.maxReadCharacters) {
       this.estimated = true;
-      const width = text.length > each || this.readCharacters === 0 ? 1 : this.readBytes / this.readCharacters;
+      const width =
+        text.length > each || this.readCharacters === 0 ? 1 : this.readBytes / this.readCharacters;
       return width * layout.stringBytes(text);
     }
     const bytes = layout.stringBytes(text, each);

@@ -2,7 +2,8 @@ import { count, type CountMethod } from '../../../../src/investigate/count/count
 import type { Step } from '../../../../src/investigate/count/reference-path';
 import { readers, runToEnd } from '../inspect/support';
 
-const times = <T>(length: number, make: (index: number) => T) => Array.from({ length }, (_, index) => make(index));
+const times = <T>(length: number, make: (index: number) => T) =>
+  Array.from({ length }, (_, index) => make(index));
 
 /** `path` is as a report words it: `*` for all entries. */
 function counted(start: object, path: string[], method: CountMethod = { kind: 'length' }) {
@@ -22,7 +23,12 @@ test('the collections of one pattern are summed from a sample', () => {
 
 test.each([37, 5000])('one Map that %i entries lead to is one Map', (entries) => {
   const seen = new Map(times(100, (id) => [id, id]));
-  expect(counted(times(entries, () => ({ seen })), ['*', 'seen'])).toMatchObject({ count: 100, collections: 1 });
+  expect(
+    counted(
+      times(entries, () => ({ seen })),
+      ['*', 'seen'],
+    ),
+  ).toMatchObject({ count: 100, collections: 1 });
 });
 
 test('a few hundred lists that many entries lead to are a few hundred lists', () => {
@@ -35,7 +41,9 @@ test('a few hundred lists that many entries lead to are a few hundred lists', ()
 
 test.each(['next', 'previous'])('the entries of a cache that are linked by %s are one list', (link) => {
   const entries: any[] = times(5000, () => ({}));
-  entries.forEach((entry, index) => Object.assign(entry, { next: entries[index + 1], previous: entries[index - 1] }));
+  entries.forEach((entry, index) =>
+    Object.assign(entry, { next: entries[index + 1], previous: entries[index - 1] }),
+  );
   expect(counted(entries, ['*'], { kind: 'list', link })).toMatchObject({ count: 5000, collections: 1 });
 });
 

@@ -21,7 +21,10 @@ test('what all entries share is not charged to each', () => {
 const testStrings = [20, 22, 24, 26].includes(parseInt(process.versions.node, 10)) ? test : test.skip;
 
 testStrings('a substring may keep more than it shows, and a copy cannot', () => {
-  expect(weightOf((id) => ({ title: page(id).slice(5, 50) }))).toMatchObject({ substrings: true, opaque: true });
+  expect(weightOf((id) => ({ title: page(id).slice(5, 50) }))).toMatchObject({
+    substrings: true,
+    opaque: true,
+  });
   expect(weightOf((id) => Buffer.from(page(id).slice(5, 50)).toString())).toMatchObject({
     substrings: false,
     opaque: false,
@@ -32,7 +35,9 @@ test.each<[string, () => unknown, string[]]>([
   ['a formatter', () => new Intl.NumberFormat('de'), ['native']],
   ['a TLS context', () => createSecureContext(), ['native']],
   ['plain data', () => ({ at: new Date(), tags: new Set([1]), error: new Error(), text: /a/ }), []],
-])('what %s holds outside the heap is known', (_, make, holds) => expect(weightOf(() => ({ value: make() })).holds).toEqual(holds));
+])('what %s holds outside the heap is known', (_, make, holds) =>
+  expect(weightOf(() => ({ value: make() })).holds).toEqual(holds),
+);
 
 test('open files hold descriptors, and workers threads', async () => {
   const handles = await Promise.all([0, 1].map(() => open(__filename)));
@@ -41,5 +46,7 @@ test('open files hold descriptors, and workers threads', async () => {
   const holds = [handles, streams, workers].map((list) => weightOf((index) => list[index], 2).holds);
   streams.forEach((stream) => stream.destroy());
   await Promise.all([...handles.map((one) => one.close()), ...workers.map((one) => one.terminate())]);
-  expect(holds).toEqual([['descriptors'], ['descriptors'], ['threads']].map((one) => expect.arrayContaining(one)));
+  expect(holds).toEqual(
+    [['descriptors'], ['descriptors'], ['threads']].map((one) => expect.arrayContaining(one)),
+  );
 });

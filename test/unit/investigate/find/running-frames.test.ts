@@ -11,7 +11,7 @@ test('what is allocated while a function is caught running is not charged to tha
     kept.push(new Array(200_000).fill(0), Promise.resolve());
   }
   post('HeapProfiler.startSampling', { samplingInterval: 8192 });
-  const giveUp = whenRunning([{ file: __filename, name: 'work' }], takeNotes);
+  const giveUp = whenRunning([{ file: __filename, name: 'work' }], () => true, takeNotes);
   work();
   giveUp();
   const { profile } = post<any>('HeapProfiler.stopSampling');
