@@ -134,7 +134,7 @@ export class ProfileGuard {
     if (obstacle) return obstacle;
     const before = memoryFigures();
     const startMs = performance.now();
-    const recording = task.kind === 'cpu' ? recordCpu() : recordAllocations(task);
+    const recording = counted(task, () => (task.kind === 'cpu' ? recordCpu() : recordAllocations(task)));
     if ('status' in recording) return recording;
     const result = await this.run(task, recording);
     if (!result) return { status: 'failed', message: 'The guardian was stopped before the profile ended.' };

@@ -27,6 +27,9 @@ const MAX_FRAMES_SHOWN = 12;
 const MAX_FRAMES_KEPT = 300;
 const OWN_PACKAGE = 'otel-heap-guardian';
 
+/** What is charged to these alone was allocated by some callback, or by V8 on its behalf. That names nothing. */
+const CALLBACK_RUNNER = /^node:internal\/(timers|process\/task_queues)$/;
+
 /** A sample of more than this many times the sampling interval is one object, and stands for no others. */
 const SINGLE_OBJECT_FACTOR = 1.5;
 
@@ -153,7 +156,7 @@ export function survivorsOf(stacks: Stack<Frame>[]): Map<string, Survivors> {
   const groups = new Map<string, Survivors>();
   for (const stack of stacks) {
     const site = siteOf(stack.frames);
-    if (!site) continue;
+    if (!site || site.stack.every(({ file }) => CALLBACK_RUNNER.test(file))) continue;
     const inApplication = site.stack.some(isApplication);
     const key = inApplication ? `${site.file}:${site.line}` : String(site.package);
     const group = groups.get(key);

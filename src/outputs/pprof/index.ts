@@ -1,5 +1,5 @@
 // Gzipped pprof files. Code in the host imports this lazily, since it loads the encoder.
-import { encodePprof } from '../../investigate/pprof';
+import { encodePprof } from '../../investigate/pprof/encode';
 import type { Report } from '../../model/report';
 import { allocationsOf, holdersOf } from '../profiles/of-report';
 import { dominatorsOf, type Dominator } from '../profiles/of-snapshot';
