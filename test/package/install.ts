@@ -16,7 +16,11 @@ const env = Object.fromEntries(
   ),
 );
 
-export const npm = (cwd: string, ...args: string[]) => run('npm', args, { cwd, env });
+/** On Windows npm is a .cmd file, which Node does not start. Under `npm run`, its script is known. */
+const npmScript = process.env.npm_execpath?.endsWith('npm-cli.js') ? process.env.npm_execpath : undefined;
+
+export const npm = (cwd: string, ...args: string[]) =>
+  npmScript ? run(process.execPath, [npmScript, ...args], { cwd, env }) : run('npm', args, { cwd, env });
 
 export const install = (cwd: string, ...args: string[]) =>
   npm(cwd, 'install', '--no-audit', '--no-fund', '--prefer-offline', ...args);

@@ -1,15 +1,22 @@
 // Builds and packs the package, then unpacks it as node_modules/otel-heap-guardian in a project
 // folder of its own, so that tests and benchmarks run what users install.
-const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
+const spawn = require('cross-spawn');
 
 const root = path.resolve(__dirname, '../..');
 const projectDir = path.join(root, '.cache/project');
 const tarball = path.join(projectDir, 'otel-heap-guardian.tgz');
 
+/** Returns the command's output. On Windows npm is a .cmd file, which Node itself does not start. */
+function run(command, ...args) {
+  const options = { cwd: root, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] };
+  const { error, status, stdout } = spawn.sync(command, args, options);
+  if (status !== 0) throw error ?? new Error(`${command} ${args.join(' ')} failed.\n${stdout}`);
+  return stdout;
+}
+
 function pack() {
-  const run = (command, ...args) => execFileSync(command, args, { cwd: root, encoding: 'utf8' });
   const installed = path.join(projectDir, 'node_modules/otel-heap-guardian');
   fs.rmSync(projectDir, { recursive: true, force: true });
   fs.mkdirSync(installed, { recursive: true });
