@@ -1,5 +1,6 @@
 // Whether a dying process gets its critical alert out, and what the guardian does to one that is merely full.
-// Usage: npm run bench:pressure -- [--at-once COUNT] [--storm-ratio RATIO]
+// Usage: npm run bench:pressure -- [--at-once COUNT] [--storm-ratio RATIO] [--only PATTERN]
+// The pattern is matched against names such as "idle 128 node20".
 const fs = require('node:fs');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
@@ -53,12 +54,13 @@ async function measure({ name, heapMib, ratio, register, node }, env) {
   };
 }
 
-async function runAll({ names, heapsMib, ratios = [1], guarded = [true] }, nodes, atOnce, env) {
+async function runAll({ names, heapsMib, ratios = [1], guarded = [true] }, { nodes, atOnce, only, env }) {
   const runs = heapsMib
     .flatMap((heapMib) => names.map((name) => ({ name, heapMib })))
     .flatMap((run) => ratios.map((ratio) => ({ ...run, ratio })))
     .flatMap((run) => nodes.map((node) => ({ ...run, ...node })))
-    .flatMap((run) => guarded.map((register) => ({ ...run, register })));
+    .flatMap((run) => guarded.map((register) => ({ ...run, register })))
+    .filter(({ name, heapMib, version }) => only.test(`${name} ${heapMib} node${parseInt(version, 10)}`));
   await inParallel(runs, atOnce, async (run) => {
     Object.assign(run, await measure(run, env));
     console.error(JSON.stringify({ ...run, node: undefined }));
@@ -105,7 +107,7 @@ function printFull(full) {
 
 async function main() {
   const { values } = parseArgs({
-    options: { 'at-once': { type: 'string', default: '8' }, 'storm-ratio': { type: 'string' } },
+    options: { 'at-once': { type: 'string', default: '8' }, 'storm-ratio': { type: 'string' }, only: { type: 'string', default: '' } },
   });
   const atOnce = Number(values['at-once']);
   if (!(Number.isInteger(atOnce) && atOnce > 0)) throw new Error('--at-once takes a whole number above 0');
@@ -114,8 +116,10 @@ async function main() {
   const nodes = [];
   for (const version of Object.values(NODE_VERSIONS))
     nodes.push({ version, node: await nodeBinary(version) });
-  const leaks = await runAll(LEAKS, nodes, atOnce, env);
-  const full = await runAll(FULL, nodes, atOnce, env);
+  const plan = { nodes, atOnce, only: new RegExp(values.only), env };
+  const leaks = await runAll(LEAKS, plan);
+  const full = await runAll(FULL, plan);
+  if (leaks.length + full.length === 0) throw new Error('--only matches no run');
   stopCollectors();
   printLeaks(leaks);
   printFull(full);
