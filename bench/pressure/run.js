@@ -107,7 +107,11 @@ function printFull(full) {
 
 async function main() {
   const { values } = parseArgs({
-    options: { 'at-once': { type: 'string', default: '8' }, 'storm-ratio': { type: 'string' }, only: { type: 'string', default: '' } },
+    options: {
+      'at-once': { type: 'string', default: '8' },
+      'storm-ratio': { type: 'string' },
+      only: { type: 'string', default: '' },
+    },
   });
   const atOnce = Number(values['at-once']);
   if (!(Number.isInteger(atOnce) && atOnce > 0)) throw new Error('--at-once takes a whole number above 0');

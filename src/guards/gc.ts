@@ -3,6 +3,7 @@ import type { GuardTrigger } from '../model/guards';
 import type { Config } from '../options/schema';
 import type { GcBudget } from '../measure/gc/budget';
 import { collectConcurrently } from '../measure/gc/concurrent-collection';
+import { cpuMs } from '../measure/cpu-time';
 import { instance } from '../measure/process/instance';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
 import { checkMinHeap, checkRateLimit, HOUR_MS, type Turn } from './rate-limit';
@@ -51,7 +52,7 @@ export class GcGuard {
           : this.claimAutomatic(options.auto, startedAt, folder)));
     if (obstacle) return obstacle;
 
-    const startMs = performance.now();
+    const [startMs, startCpuMs] = [performance.now(), cpuMs()];
     gc();
     const durationMs = performance.now() - startMs;
     const counted = this.turns.filter(
@@ -59,7 +60,7 @@ export class GcGuard {
     );
     this.turns = [...counted, { trigger, startedAt, endedAt: Date.now() }];
     const after = memoryFigures();
-    this.budget.chargeBlocking(durationMs, after.heapUsedBytes);
+    this.budget.chargeBlocking(Math.min(durationMs, cpuMs() - startCpuMs), after.heapUsedBytes);
     const freed = formatBytes(Math.max(0, before.heapUsedBytes - after.heapUsedBytes));
     const message = `Collected ${freed} in ${Math.round(durationMs)} ms. The heap holds ${formatBytes(after.heapUsedBytes)}.`;
     return { status: 'done', message, durationMs, before, after };

@@ -43,9 +43,13 @@ function largestSemiSpaceBytes(nodeMajor: number): number {
  * The floor from which any allocation can start a collection: V8 starts marking when half of the room
  * that is left would not take a full semi-space. Half a semi-space more is a margin.
  */
+export function nearlyFullAtBytes(semiSpaceBytes: number, ceilingBytes: number): number {
+  return Math.max(ceilingBytes / 2, ceilingBytes - 2.5 * semiSpaceBytes);
+}
+
+/** The same with the largest semi-space that this heap can have. */
 export function nearlyFullFromBytes(sizeLimitBytes: number, ceilingBytes: number): number {
-  const semiBytes = (sizeLimitBytes - ceilingBytes) / YOUNG_SPACES;
-  return Math.max(ceilingBytes / 2, ceilingBytes - 2.5 * semiBytes);
+  return nearlyFullAtBytes((sizeLimitBytes - ceilingBytes) / YOUNG_SPACES, ceilingBytes);
 }
 
 /** The part of `heap_size_limit` that a leak cannot use. V8 does not tell, so it is worked out as V8 does. */

@@ -1,6 +1,7 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { isMainThread } from 'node:worker_threads';
 import type { MemoryReading, QuickReading, Sample } from '../model/sample';
+import { cpuMs } from './cpu-time';
 import { DescriptorCounter } from './descriptors';
 import { EventLoopWatcher } from './event-loop';
 import { GcWatcher, type GcListener } from './gc/watcher';
@@ -15,11 +16,6 @@ const SUSPENDED_INTERVALS = 10;
 
 /** Listing the active resources takes longer the more there are, so a long list is taken less often. */
 const RESOURCES_LISTED_PER_INTERVAL = 100_000;
-
-function cpuMs(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1000;
-}
 
 /** The part of the RSS that this thread's heap and external memory explain. */
 const threadBytesOf = ({ statistics, externalBytes }: MemoryReading) =>

@@ -9,6 +9,8 @@ export interface MajorCollection {
   oldBytes: number;
   /** The part of that in objects over 128 kB. */
   largeBytes: number;
+  /** The share of its busy time in which the process had a core, from 0 to 1. Waiting for one says nothing of the heap. */
+  coreShare: number;
 }
 
 /** One pause of the garbage collector. */

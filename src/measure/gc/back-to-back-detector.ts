@@ -22,6 +22,8 @@ const BLAME_APPLICATION_MS = 10_000;
  * Our own observer can cause them in a nearly full heap, so there they count only if the application is at work.
  */
 export class BackToBackGcDetector {
+  /** How long the latest major collection took, marking included. */
+  lastCollectionMs = 0;
   private markingSinceMs: number | undefined;
   /** Undefined after a pause of the observer, when the time since the last collection is unknown. */
   private lastEndMs: number | undefined = -Infinity;
@@ -43,6 +45,7 @@ export class BackToBackGcDetector {
     if (kind !== 'major') return;
     const endMs = startMs + pauseMs;
     const busyMs = endMs - (this.markingSinceMs ?? startMs);
+    this.lastCollectionMs = busyMs;
     if (!forced && this.lastEndMs !== undefined)
       this.inARow = busyMs >= BUSY_SHARE * (endMs - this.lastEndMs) ? this.inARow + 1 : 0;
     const applicationAtWork = this.scavenged || endMs < this.blameApplicationUntilMs;

@@ -1,7 +1,9 @@
 import type { GcEvent } from '../../model/sample';
-import { readHeapSizes } from '../reading';
+import { heapBounds, readHeapSizes } from '../reading';
 import { CpuAllowance } from './cpu-allowance';
+import { readGenerations } from './generations';
 import { PausePredictor } from './pause-predictor';
+import { SearchPacing } from './search-pacing';
 
 /** The options `forcedGc`. */
 export interface GcLimits {
@@ -42,6 +44,7 @@ export class GcBudget {
   skipped: string | undefined;
   readonly allowance: CpuAllowance;
   private readonly pauses = new PausePredictor();
+  private readonly searchPacing = new SearchPacing();
   private blockingMsPerByte = ASSUMED_BLOCKING_MS_PER_BYTE;
   /** When our latest concurrent collection ran. */
   private ours = { startMs: Infinity, endMs: -Infinity };
@@ -93,6 +96,11 @@ export class GcBudget {
     return this.permit(this.blockingPauseMs(heapUsedBytes) <= pauseLimitMs, MAX_HEAP_SHARE.blocking);
   }
 
+  /** How long the search must wait before its next slice, so that its garbage brings on no run of collections. */
+  searchWaitMs(): number {
+    return this.searchPacing.waitMs(readGenerations(), heapBounds().ceilingBytes, this.clock());
+  }
+
   /** Marks the start of a concurrent collection of ours. */
   beginConcurrent(): void {
     this.ours = { startMs: this.clock(), endMs: Infinity };
@@ -110,7 +118,7 @@ export class GcBudget {
     this.allowance.charge(costMs);
   }
 
-  /** Books a collection that stopped the application, and learns from it. */
+  /** Books a collection that stopped the application, and learns from it. `pauseMs` leaves out any wait for a core. */
   chargeBlocking(pauseMs: number, heapUsedBytes: number): void {
     this.charge(pauseMs);
     if (heapUsedBytes >= MIN_HEAP_TO_LEARN_BYTES) this.blockingMsPerByte = pauseMs / heapUsedBytes;
@@ -119,7 +127,7 @@ export class GcBudget {
   /** Learns from a pause of the garbage collector. Returns whether it belongs to a concurrent collection of ours. */
   observe({ kind, startMs, pauseMs, major }: GcEvent): boolean {
     const ours = kind !== 'minor' && startMs >= this.ours.startMs && startMs <= this.ours.endMs;
-    if (major) this.pauses.add({ ...major, pauseMs, ours }, this.readHeap());
+    if (major) this.pauses.add({ ...major, pauseMs: pauseMs * major.coreShare, ours }, this.readHeap());
     return ours;
   }
 

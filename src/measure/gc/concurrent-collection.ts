@@ -1,4 +1,5 @@
 import { measureMemory } from 'node:vm';
+import { cpuMs } from '../cpu-time';
 import type { GcBudget } from './budget';
 
 /** Marking and sweeping, on all threads together, took about 1.3 ms for each megabyte of small objects. */
@@ -27,14 +28,13 @@ function startMarking(): Promise<unknown> {
  */
 export async function collectConcurrently(budget: GcBudget, liveBytes: number): Promise<number> {
   for (const listener of beforeConcurrentCollection) listener();
-  const before = process.cpuUsage();
+  const startCpuMs = cpuMs();
   let costMs = 0;
   budget.beginConcurrent();
   try {
     await startMarking();
     // The process's time includes the application's own work meanwhile, so the heap's size caps it.
-    const { user, system } = process.cpuUsage(before);
-    costMs = Math.min((user + system) / 1000, FIXED_COST_MS + liveBytes * COST_MS_PER_BYTE);
+    costMs = Math.min(cpuMs() - startCpuMs, FIXED_COST_MS + liveBytes * COST_MS_PER_BYTE);
     return costMs;
   } finally {
     budget.endConcurrent(costMs);

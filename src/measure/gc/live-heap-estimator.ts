@@ -1,3 +1,5 @@
+import { MAX_OWN_GROWTH_BYTES } from './generations';
+
 /** An estimate is made only after a major collection that kept at least this share of the heap's growth. */
 const KEPT_SHARE = 0.8;
 
@@ -24,7 +26,7 @@ export class LiveHeapEstimator {
     this.bytesPerMs = 0;
     if (!last || atMs <= last.atMs) return;
     const keptBytes = floorBytes - last.floorBytes;
-    if (keptBytes > 0 && keptBytes >= KEPT_SHARE * (beforeBytes - last.floorBytes))
+    if (keptBytes > MAX_OWN_GROWTH_BYTES && keptBytes >= KEPT_SHARE * (beforeBytes - last.floorBytes))
       this.bytesPerMs = keptBytes / (atMs - last.atMs);
   }
 

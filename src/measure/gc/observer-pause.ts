@@ -1,8 +1,8 @@
 import type { HeapBounds } from '../ceiling';
 import type { Generations } from './generations';
 
-/** How often the heap is polled while the observer is paused. */
-export const POLL_MS = 200;
+/** A poll can start a collection too, so polls are this many collections' time apart, within these bounds. */
+const POLL = { collections: 3, minMs: 200, maxMs: 3000 };
 
 /** Growth by this share of the ceiling ends the pause at once: a fast leak could kill the process within seconds. */
 const GROWTH_SHARE = 0.01;
@@ -17,7 +17,7 @@ const WORKING = { polls: 3, allocatedBytes: 1e6 };
 const MAX_BUSY_POLLS = 25;
 
 /** An application that has woken up, but not enough to be busy, gets its GC figures back after a minute. */
-const MAX_POLLS = 60_000 / POLL_MS;
+const MAX_PAUSE_MS = 60_000;
 
 /** Why the GC observer should listen again. */
 export type ResumeReason = 'application-busy' | 'heap-changed' | 'time-up';
@@ -29,14 +29,20 @@ type Reading = Pick<Generations, 'oldBytes' | 'usedBytes'>;
  * the next, and so on until V8 ends a process that was idle. So it stays off until there is something to observe.
  */
 export class ObserverPause {
+  /** How often to call `poll`. */
+  readonly pollMs: number;
   private polls = 0;
   private busy = { polls: 0, allocatedBytes: 0 };
   private youngBytes = 0;
 
+  /** `collectionMs` is how long the last collection took, marking included. */
   constructor(
     private readonly bounds: HeapBounds,
     private readonly floorBytes: number,
-  ) {}
+    collectionMs: number,
+  ) {
+    this.pollMs = Math.min(POLL.maxMs, Math.max(POLL.minMs, POLL.collections * collectionMs));
+  }
 
   /** `utilization` is the event loop's since the last poll. Returns a reason when the pause is over. */
   poll({ oldBytes, usedBytes }: Reading, utilization: number): ResumeReason | undefined {
@@ -52,6 +58,6 @@ export class ObserverPause {
     const working = busy.polls >= WORKING.polls && busy.allocatedBytes >= WORKING.allocatedBytes;
     if (working || busy.polls >= MAX_BUSY_POLLS) return 'application-busy';
     if (Math.abs(oldBytes - this.floorBytes) > GROWTH_SHARE * this.bounds.ceilingBytes) return 'heap-changed';
-    return ++this.polls >= MAX_POLLS ? 'time-up' : undefined;
+    return ++this.polls * this.pollMs >= MAX_PAUSE_MS ? 'time-up' : undefined;
   }
 }

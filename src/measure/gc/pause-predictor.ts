@@ -35,7 +35,7 @@ export interface HeapSizes {
   ceilingBytes: number;
 }
 
-type Measurement = MajorCollection & { pauseMs: number; ours: boolean };
+type Measurement = Omit<MajorCollection, 'coreShare'> & { pauseMs: number; ours: boolean };
 
 /**
  * Predicts the longest pause of a concurrent collection. Whatever marking the helper threads have not finished is

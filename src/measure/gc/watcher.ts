@@ -1,4 +1,5 @@
 import type { GcEvent, Lows, MajorCollection, Sample } from '../../model/sample';
+import { CoreShare } from '../cpu-time';
 import { LoopUtilization } from '../event-loop';
 import { externalBytesOf, heapBounds } from '../reading';
 import { BackToBackGcDetector } from './back-to-back-detector';
@@ -6,7 +7,7 @@ import { beforeConcurrentCollection } from './concurrent-collection';
 import { allocatedBetween, readGenerations, type Generations } from './generations';
 import { LiveHeapEstimator } from './live-heap-estimator';
 import { GcObserver, type Collection, type CollectionBatch } from './observer';
-import { ObserverPause, POLL_MS } from './observer-pause';
+import { ObserverPause } from './observer-pause';
 
 /** We hear of a collection only when the event loop turns. More scavenges since then, and garbage is back. */
 const MAX_SCAVENGES_AFTER_MAJOR = 2;
@@ -57,6 +58,7 @@ export class GcWatcher {
   private readonly bounds = heapBounds();
   private readonly estimator = new LiveHeapEstimator();
   private readonly backToBack = new BackToBackGcDetector(this.bounds);
+  private readonly coreShare = new CoreShare();
   private heap = readGenerations();
   private floorBytes = this.heap.oldBytes;
   /** The reading after the last major collection, if we heard of that one too late to trust it. */
@@ -122,6 +124,7 @@ export class GcWatcher {
     this.interval.majorCount += majors;
     this.interval.pauseMs += earlier.pauseMs;
     const before = this.heap;
+    const coreShare = this.coreShare.take();
     const freedBytes = minors + majors > 0 ? this.readHeap(minors) : 0;
     // Collections that arrive together share one reading: the scavenges get a new space each, the majors the rest.
     const perMinor = Math.min(
@@ -138,7 +141,7 @@ export class GcWatcher {
       if (kind === 'minor') event.reclaimedBytes = perMinor;
       if (kind === 'major') {
         event.reclaimedBytes = perMajor;
-        event.major = this.describeMajor(collection, before, startMs);
+        event.major = { ...this.describeMajor(collection, before, startMs), coreShare };
       }
       if (kind === 'incremental' || kind === 'major') this.marking = kind === 'incremental';
       this.listener.onGc(event);
@@ -156,7 +159,7 @@ export class GcWatcher {
     { startMs, pauseMs }: Collection,
     before: Generations,
     batchStartMs: number,
-  ): MajorCollection {
+  ): Omit<MajorCollection, 'coreShare'> {
     const share = (startMs + pauseMs - batchStartMs) / (performance.now() - batchStartMs);
     const sizeThen = (key: 'oldBytes' | 'largeBytes') =>
       Math.min(this.heap[key], before[key] + share * (this.heap[key] - before[key]));
@@ -203,13 +206,14 @@ export class GcWatcher {
 
   private pauseObserver(): void {
     this.observer.disconnect();
-    const pause = new ObserverPause(this.bounds, this.floorBytes);
+    clearTimeout(this.sweepTimer);
+    const pause = new ObserverPause(this.bounds, this.floorBytes, this.backToBack.lastCollectionMs);
     const utilization = new LoopUtilization();
     const poll = () => {
       const reason = pause.poll(readGenerations(), utilization.take());
       if (reason) this.resumeObserver(reason === 'application-busy');
     };
-    this.pollTimer = setInterval(() => this.listener.run(poll), POLL_MS).unref();
+    this.pollTimer = setInterval(() => this.listener.run(poll), pause.pollMs).unref();
   }
 
   private readonly resumeObserver = (applicationBusy = false): void => {

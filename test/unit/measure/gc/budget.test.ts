@@ -55,6 +55,17 @@ test('an urgent collection may overdraw the allowance by three seconds, and neve
   expect(gc.permitUrgent()).toBe('too-long');
 });
 
+test('time that a collection spent waiting for a core does not rule out the next', () => {
+  const permitAfter = (coreShare) => {
+    const { gc, heap } = budget();
+    heap.oldBytes = 150 * MB;
+    const major = { incremental: true, oldBytes: heap.oldBytes, largeBytes: 0, coreShare };
+    gc.observe({ kind: 'major', startMs: 0, pauseMs: 200, major });
+    return gc.permitConcurrent();
+  };
+  expect([permitAfter(1), permitAfter(0.1)]).toEqual(['too-long', 'granted']);
+});
+
 test('a budget of zero allows none', () => {
   const { gc } = budget({ budgetRatio: 0 });
   expect([gc.permitConcurrent(), gc.permitBlocking(1)]).toEqual(['off', 'off']);

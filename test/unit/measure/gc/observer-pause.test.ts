@@ -1,14 +1,18 @@
-import { ObserverPause, POLL_MS } from '../../../../src/measure/gc/observer-pause';
+import { ObserverPause } from '../../../../src/measure/gc/observer-pause';
 
 const MB = 1e6;
 
 /** Polls until the pause ends. `step` gives each poll's old and young megabytes, and the loop's utilization. */
-function endOf(step) {
-  const pause = new ObserverPause({ ceilingBytes: 128 * MB, nearlyFullBytes: 88 * MB }, 100 * MB);
+function endOf(step, collectionMs = 50) {
+  const pause = new ObserverPause(
+    { ceilingBytes: 128 * MB, nearlyFullBytes: 88 * MB },
+    100 * MB,
+    collectionMs,
+  );
   for (let poll = 1; ; poll++) {
     const [old, young, utilization] = step(poll);
     const reason = pause.poll({ oldBytes: old * MB, usedBytes: (old + young) * MB }, utilization);
-    if (reason) return [reason, poll * POLL_MS];
+    if (reason) return [reason, poll * pause.pollMs];
   }
 }
 
@@ -21,4 +25,8 @@ test.each([
   ['a heap that is freed', () => [60, 0, 0], 'heap-changed', 200],
 ])('the pause in %s', (_, step, reason, afterMs) => {
   expect(endOf(step)).toEqual([reason, afterMs]);
+});
+
+test('slow collections space the polls, which could each start one', () => {
+  expect(endOf(() => [60, 0, 0], 500)).toEqual(['heap-changed', 1500]);
 });

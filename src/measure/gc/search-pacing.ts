@@ -1,0 +1,50 @@
+import { nearlyFullAtBytes } from '../ceiling';
+import { MAX_OWN_GROWTH_BYTES, type Generations } from './generations';
+
+/** The search works for this long, and then leaves V8 time enough that its collections do not count as ineffective. */
+const TURN = { workMs: 200, waitMs: 2500 };
+
+/** While the application makes the heap grow, collections run anyway, and the name is needed soon. */
+const APPLICATION_GROWTH = { bytes: MAX_OWN_GROWTH_BYTES, unpacedMs: 5000 };
+
+/** A call after this long a silence comes from a new search. It is longer than any usual interval. */
+const NEW_SEARCH_AFTER_MS = 120_000;
+
+/**
+ * Paces the search for a culprit in a nearly full heap. There its garbage would start one collection after
+ * another, and V8 would end a process that was idle.
+ */
+export class SearchPacing {
+  private lowestOldBytes = Infinity;
+  private lastCallMs = -Infinity;
+  private workUntilMs = -Infinity;
+  private waitUntilMs = -Infinity;
+
+  /** How long the next slice must wait. 0 if it may run. */
+  waitMs(
+    heap: Pick<Generations, 'oldBytes' | 'youngCapacityBytes'>,
+    ceilingBytes: number,
+    nowMs: number,
+  ): number {
+    if (nowMs - this.lastCallMs > NEW_SEARCH_AFTER_MS) {
+      this.lowestOldBytes = Infinity;
+      // It begins with a wait, so as not to add to the collections that filled the heap.
+      this.startTurn(nowMs, 0);
+    }
+    this.lastCallMs = nowMs;
+    this.lowestOldBytes = Math.min(this.lowestOldBytes, heap.oldBytes);
+    if (heap.oldBytes - this.lowestOldBytes > APPLICATION_GROWTH.bytes) {
+      this.lowestOldBytes = heap.oldBytes;
+      this.startTurn(nowMs, APPLICATION_GROWTH.unpacedMs);
+    }
+    // V8 shrinks the young generation of an idle process after some seconds, which ends the danger.
+    if (heap.oldBytes < nearlyFullAtBytes(heap.youngCapacityBytes, ceilingBytes)) return 0;
+    if (nowMs >= this.waitUntilMs) this.startTurn(nowMs, TURN.workMs);
+    return nowMs < this.workUntilMs ? 0 : this.waitUntilMs - nowMs;
+  }
+
+  private startTurn(nowMs: number, workMs: number): void {
+    this.workUntilMs = nowMs + workMs;
+    this.waitUntilMs = this.workUntilMs + TURN.waitMs;
+  }
+}
