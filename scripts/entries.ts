@@ -7,6 +7,7 @@ export const ENTRIES: Record<string, string> = {
   'snapshot-edges': 'src/analyser/reader/edge-worker.ts',
   'node-red': 'src/node-red/index.ts',
   investigator: 'src/investigate/investigator.ts',
+  page: 'src/outputs/page/render.ts',
   pprof: 'src/investigate/pprof/index.ts',
   // Apart from the rest, since the commands must write pprof where the OpenTelemetry API is not installed.
   'pprof-encode': 'src/investigate/pprof/encode.ts',

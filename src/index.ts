@@ -1,5 +1,5 @@
 export { HeapGuardianInstrumentation } from './instrumentation';
-export { renderDashboard } from './outputs/page/render';
+export { renderDashboard } from './outputs/page';
 
 export type { Alert, AlertEvent } from './model/alerts';
 export type { GuardResult } from './model/guards';

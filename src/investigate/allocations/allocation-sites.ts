@@ -5,6 +5,7 @@
 // 4. Tell the walk which code allocates most (allocating-code.ts).
 import type { AllocationProfile } from '../../model/profiles';
 import type { SiteFinding } from '../../model/suspects';
+import { cpuMs } from '../../measure/cpu-time';
 import type { GcBudget, GcPermit } from '../../measure/gc/budget';
 import {
   hasHeapProfileApi,
@@ -242,12 +243,12 @@ export class AllocationSites {
     ran: (result: Result) => boolean,
     collectedBytes = 0,
   ): Result {
-    const startMs = performance.now();
+    const [startMs, startCpuMs] = [performance.now(), cpuMs()];
     const result = read();
     if (!ran(result)) return result;
     const pauseMs = performance.now() - startMs;
     if (this.current?.sampler?.collects !== false)
-      this.access.gcBudget.chargeBlocking(pauseMs, collectedBytes);
+      this.access.gcBudget.chargeBlocking(Math.min(pauseMs, cpuMs() - startCpuMs), collectedBytes);
     this.paused(pauseMs);
     return result;
   }

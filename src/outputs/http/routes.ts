@@ -4,8 +4,7 @@ import type { GuardRequest, GuardResult, ProfileRequest, SnapshotReport } from '
 import type { InvestigateRequest, Report } from '../../model/report';
 import { guardRequest, profileRequest } from '../../options/guards';
 import { querySchema, type ReportQuery } from '../../options/query';
-import { CONTENT_SECURITY_POLICY } from '../page/document';
-import { renderDashboard } from '../page/render';
+import { loadPage, renderDashboard } from '../page';
 import type { Privilege } from './access';
 import { parseParameters } from './parameters';
 import { json, Refusal, type Reply } from './reply';
@@ -69,7 +68,7 @@ const ROUTES: Record<string, Route> = {
     status: 200,
     headers: {
       'content-type': 'text/html; charset=utf-8',
-      'content-security-policy': CONTENT_SECURITY_POLICY,
+      'content-security-policy': loadPage().CONTENT_SECURITY_POLICY,
     },
     body: renderDashboard(reportFor(backend, search)),
   })),

@@ -9,6 +9,8 @@ import { whereMemoryIs } from './where-memory-is';
 import { badge, note, time, type Tone } from './parts';
 import { tables } from './tables';
 
+export { CONTENT_SECURITY_POLICY } from './document';
+
 /** "Healthy" is said only of a process that has been judged, and is under no suspicion. */
 function stateOf({ status, detection, memory, analysis }: Report): [Tone, string] {
   if (status !== 'ok') return [status, status];
@@ -53,9 +55,4 @@ export function renderPage(report: Report, remark?: string): string {
     ${findings(report)} ${whereMemoryIs(report)} ${tables(report)}
     ${overhead.errorCount > 0 && note(`Errors inside the guardian: ${overhead.errorCount}. The latest: ${overhead.lastError}`)}`;
   return renderDocument({ title: state, tone, content, intervalMs: detection.intervalMs });
-}
-
-/** The report as one self-contained HTML document. */
-export function renderDashboard(report: Report): string {
-  return renderPage(report);
 }

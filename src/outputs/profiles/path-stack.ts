@@ -1,7 +1,7 @@
 import type { StackEntry } from '../../model/profiles';
 
 /** A variable, a property, a call such as `.get(*)`, or anything in square brackets. */
-const STEP = /\[(?:'(?:[^'\\]|\\.)*'|[^\]])*\]?|(?:\.|→ ?)?(?:\([^)]*\)|[^.[→])+|./gsu;
+const STEP = /\[(?:'(?:[^'\\]|\\.)*'|[^\]])*\]?|(?:\.|\u2192 ?)?(?:\([^)]*\)|[^.[\u2192])+|./gsu;
 const MAX_STEPS = 32;
 
 /** A reference path as a stack: its file, then one entry for each step. An entry's name is the path up to it. */

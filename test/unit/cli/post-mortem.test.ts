@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { renderDashboard } from '../../../src/outputs/page/render';
+import { renderDashboard } from '../../../src/outputs/page';
 import { readRuns, readRunsFromStream } from '../../../src/cli/post-mortem/read';
 import { defaultRun } from '../../../src/cli/post-mortem/runs';
 import { UnreadableError } from '../../../src/cli/post-mortem/shape';
