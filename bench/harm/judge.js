@@ -82,9 +82,7 @@ function gapsInProof(trial) {
   const silent = Object.keys(trial.signals).filter((signal) => trial.signals[signal] === '');
   return [
     ...silent.map((signal) => `nothing was seen of the ${signal}`),
-    ...(searchedAfterAlert || trial.skipped.length > 0
-      ? []
-      : ['no search ran, and the report does not say why']),
+    ...(searchedAfterAlert || trial.reason ? [] : ['no search ran, and the report does not say why']),
   ];
 }
 

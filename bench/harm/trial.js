@@ -11,8 +11,11 @@ const INTERVAL_MS = 100;
 const POLL_MS = 250;
 const ON_DEMAND_MS = 3000;
 
-/** The search under an alert ends when it has named the leak and had time to read the sampler, or at the latest after `max`. */
-const ALERT_INTERVALS = { min: 25, max: 70 };
+/** The search under an alert ends when it has named the leak and had time to read the sampler, or else after `usual`. */
+const ALERT_INTERVALS = { min: 25, usual: 60, max: 180 };
+
+/** On a busy machine it may go on until `max`, to get this much processor time. */
+const SEARCH_CPU_MS = 1000;
 
 /** Only a process that hangs takes this long. */
 const GIVE_UP_MS = 150_000;
@@ -20,9 +23,10 @@ const GIVE_UP_MS = 150_000;
 const SETTINGS = {
   HEAP_GUARDIAN_WARMUP_INTERVALS: '0',
   // The same slices as by default, closer together.
-  HEAP_GUARDIAN_INVESTIGATION_CPU_RATIO: '0.15',
+  HEAP_GUARDIAN_INVESTIGATION_CPU_RATIO: '0.3',
   HEAP_GUARDIAN_HISTORY_FILE: 'history.jsonl',
   HEAP_GUARDIAN_HTTP_PORT: '0',
+  OTEL_LOG_LEVEL: 'error',
   OTEL_METRICS_EXPORTER: 'otlp',
   OTEL_EXPORTER_OTLP_PROTOCOL: 'http/json',
   OTEL_METRIC_EXPORT_INTERVAL: '1500',
@@ -103,7 +107,8 @@ async function drive(app, signals) {
   const note = (report) => {
     signals.report += JSON.stringify(report);
     seen.named ||= namesLeak(report);
-    for (const step of report.investigation.skipped ?? []) seen.skipped.add(step);
+    for (const step of report.investigation.skipped ?? []) seen.skipped.add(step.replace(/\d+/g, 'N'));
+    seen.reason ??= report.investigation.reason;
     seen.intervals = report.detection.intervals;
   };
   const waitFor = async (done) => {
@@ -123,14 +128,16 @@ async function drive(app, signals) {
   const alertedAt = seen.intervals;
   const waited = (intervals) => seen.intervals >= alertedAt + intervals;
   const exported = () => signals.metrics && signals['log events'];
+  const searchCpuMs = () => logOf(app)('slice').reduce((total, { cpuMs }) => total + cpuMs, 0);
   await waitFor(
     () =>
+      (waited(ALERT_INTERVALS.usual) && searchCpuMs() >= SEARCH_CPU_MS) ||
       waited(ALERT_INTERVALS.max) ||
       (waited(ALERT_INTERVALS.min) && app.report() && namesLeak(app.report()) && exported()),
   );
   await readPages(app, signals);
   for (const { report } of logOf(app)('answer')) note(report);
-  return { named: seen.named, skipped: [...seen.skipped] };
+  return { named: seen.named, reason: seen.reason, skipped: [...seen.skipped] };
 }
 
 /** The same application without the guardian, for as many steps. */
@@ -149,6 +156,7 @@ async function runTrial(heap, where = {}) {
     const control = await finish(beside, guarded.end?.steps ?? heap.input.maxSteps);
     signals.history = readIfThere(path.join(app.dir, 'history.jsonl'));
     signals.stderr = app.stderr + app.stdout;
+    fs.writeFileSync(path.join(app.dir, 'stderr.txt'), signals.stderr);
     return { heap, guarded, control, signals, ...search };
   } finally {
     await Promise.all([app.stop(), beside.stop()]);
