@@ -1,7 +1,7 @@
 import { RULES } from '../../collector-config/src/rules';
 import { median } from '../../src/model/statistics';
-import { ask, QUERIES, type View } from '../../test/stack/support/dashboards';
-import type { Prometheus } from '../../test/stack/support/servers';
+import type { Store } from '../../test/stack/support/servers';
+import { ask, QUERIES, type View } from './dashboard-queries';
 
 /** A query that runs during a scrape shares the cores with it, so one run says little. */
 const RUNS = 3;
@@ -20,19 +20,20 @@ export const RULES_GROUP = 'Rules';
 /** Whether a rule or the Fleet dashboard reads this metric, and so reads it of every instance. */
 export function isReadFleetWide(): (name: string) => boolean {
   const queries = [...RULES, ...QUERIES.filter(({ dashboard }) => dashboard === FLEET)];
-  const words = new Set(queries.flatMap(({ expr }) => expr.match(/\w+/g) ?? []));
-  return (name) => words.has(name);
+  const patterns = queries.flatMap(({ expr }) => expr.match(/(?<=__name__=~")[^"]+/g) ?? []);
+  const anyName = new RegExp(`^(target_info|${[...new Set(patterns)].join('|')})$`);
+  return (name) => anyName.test(name);
 }
 
 /** Times every rule, and every dashboard at its widest: the whole fleet, one whole service, one process. */
 export async function timeQueries(
-  prometheus: Prometheus,
-  { service, instance, ...range }: Omit<View, 'endSeconds'>,
+  prometheus: Store,
+  { service, instance, ...range }: Omit<View, 'endSeconds' | 'host'>,
 ): Promise<Timing[]> {
   const selections = {
-    [FLEET]: { service: '.+', instance: '.+' },
-    'investigation.json': { service, instance: '.+' },
-    'process.json': { service, instance },
+    [FLEET]: { service: '.*', host: '.*', instance: '.*' },
+    'investigation.json': { service, host: '.*', instance: '.*' },
+    'process.json': { service, host: instance, instance },
   };
   const cases = [
     ...RULES.map(({ name, severity, expr }) => ({

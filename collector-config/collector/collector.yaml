@@ -25,7 +25,7 @@ processors:
         Concat([resource.attributes["host.name"], resource.attributes["process.pid"]], ":"))
         where resource.attributes["service.instance.id"] == nil and resource.attributes["host.name"] != nil
     log_statements: *name-the-instance
-  # The labels that alerts are routed by and dashboards filter by. A scrape would give those of the Collector's own pod.
+  # Alerts are routed by these labels. The guardian sets them, unless a Collector added the attributes on the way.
   transform/routing:
     error_mode: ignore
     metric_statements:

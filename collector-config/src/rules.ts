@@ -17,7 +17,7 @@ import {
   topSuspectsByLastSeen,
   undotted,
 } from './promql';
-import { type Dialect, FLEET_URL, risingHandles, topSuspect, WHO } from './templates';
+import { type Dialect, FLEET_URL, largestHolder, risingHandles, topSuspect, WHO } from './templates';
 
 export interface Rule {
   name: AlertName;
@@ -143,7 +143,9 @@ const heapPressure = (severity: Severity): Rule => ({
   expr: sustained('heapPressure', CONFIG.heapRatio[severity]),
   summary: 'A Node.js heap is nearly full.',
   describe: (dialect) =>
-    `${WHO} still fills {{ humanizePercentage ${dialect.value} }} of its heap after garbage collection. ${topSuspect(dialect)}`,
+    `${WHO} still fills {{ humanizePercentage ${dialect.value} }} of its heap after garbage collection. ` +
+    topSuspect(dialect) +
+    largestHolder(dialect),
 });
 
 const containerPressure = (severity: Severity): Rule => ({
@@ -152,7 +154,9 @@ const containerPressure = (severity: Severity): Rule => ({
   expr: sustained('containerPressure', CONFIG.containerRatio[severity], CONTAINER),
   summary: 'A container is near its memory limit.',
   describe: (dialect) =>
-    `${WHO} uses {{ humanizePercentage ${dialect.value} }} of its container's memory limit. ${topSuspect(dialect)}`,
+    `${WHO} uses {{ humanizePercentage ${dialect.value} }} of its container's memory limit. ` +
+    topSuspect(dialect) +
+    largestHolder(dialect),
 });
 
 function gcThrashing(severity: Severity): Rule {

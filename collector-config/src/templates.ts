@@ -73,6 +73,15 @@ export function risingHandles({ hasQuery }: Dialect): string {
   return hasQuery ? `{{ range ${query} }} Rising: {{ label "${LABELS.resource}" . }}.{{ end }}` : '';
 }
 
+/** Such as ` Largest holder: users in src/db.ts, 800MB.` for a full heap in which nothing grows. */
+export function largestHolder({ hasQuery }: Dialect): string {
+  const query = queryOfHeap('holderSize', (selector) => `topk(1, ${selector} > 0)`);
+  const sentence =
+    `Largest holder: {{ label "${LABELS.holder}" . }}{{ with label "${LABELS.location}" . }} in {{ . }}{{ end }}` +
+    `{{ with label "${LABELS.line}" . }}:{{ . }}{{ end }}, {{ humanize (value .) }}B.`;
+  return hasQuery ? `{{ range ${query} }} ${sentence}{{ end }}` : '';
+}
+
 const VARIABLE_LABELS = { service: 'job', host: LABELS.runsOn, instance: 'instance' };
 
 /** The Process dashboard of the alert's instance. */

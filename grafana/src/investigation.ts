@@ -2,7 +2,7 @@ import { equals, LABELS, labelList } from '../../collector-config/src/promql';
 import { buildDashboard, rowLink } from './dashboard';
 import { chartPanel, heatmapPanel, type Panel, tablePanel } from './panels';
 import type { Queries } from './queries';
-import { formerSuspectsPanel, suspectsPanel } from './shared-panels';
+import { formerSuspectsPanel, largestHoldersPanel, suspectsPanel } from './shared-panels';
 
 const { holder, location, name, kind, direction, key } = LABELS;
 
@@ -10,7 +10,7 @@ function suspects(q: Queries): Panel[][] {
   const links = { Host: rowLink('process'), Instance: rowLink('process') };
   return [
     [suspectsPanel(q, links)],
-    [formerSuspectsPanel(q, links)],
+    [formerSuspectsPanel(q, links), largestHoldersPanel(q)],
     [
       chartPanel({
         title: 'Growth of each suspect',
@@ -24,7 +24,7 @@ function suspects(q: Queries): Panel[][] {
       }),
       chartPanel({
         title: 'Investigations running',
-        description: 'The guardian looks for a culprit only while a floor rises, and stops when it has one.',
+        description: 'The guardian looks for a culprit while a floor rises, under pressure, or when asked.',
         unit: 'short',
         lines: { running: `sum(${q.series('investigating')})` },
       }),

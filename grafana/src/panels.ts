@@ -167,8 +167,8 @@ export function tablePanel(spec: TableSpec): Panel {
       },
     })
     .sortBy([new common.TableSortByFieldStateBuilder().displayName(columns[0].title).desc(!spec.ascending)]);
-  // In a table, the text for no result would also fill each empty cell.
-  if (spec.empty) panel.overrideByRegexp('.*', [{ id: 'noValue', value: '-' }]);
+  // In a table, the text for no result would also fill each empty cell, and links take a cell's text.
+  if (spec.empty) panel.overrideByRegexp('.*', [{ id: 'noValue', value: '' }]);
   for (const { title, unit, steps, names } of columns) {
     const colours = steps && [
       { id: 'thresholds', value: thresholds(steps).build() },

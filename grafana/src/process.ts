@@ -4,7 +4,7 @@ import type { MetricKey } from '../../src/telemetry/catalogue';
 import { buildDashboard } from './dashboard';
 import { whenAboveZero, chartPanel, heatmapPanel, statPanel, type Panel, rising } from './panels';
 import type { Queries } from './queries';
-import { formerSuspectsPanel, suspectsPanel, verdictPanel } from './shared-panels';
+import { formerSuspectsPanel, largestHoldersPanel, suspectsPanel, verdictPanel } from './shared-panels';
 
 function state(q: Queries): Panel[] {
   return [
@@ -208,7 +208,8 @@ export const oneProcess = () =>
     description: 'Where one process’s memory goes, and how near it is to its limits.',
     layout: (q) => [
       state(q),
-      [suspectsPanel(q), formerSuspectsPanel(q)],
+      [suspectsPanel(q)],
+      [formerSuspectsPanel(q), largestHoldersPanel(q)],
       ...memory(q),
       garbageCollection(q),
       eventLoop(q),

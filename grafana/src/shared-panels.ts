@@ -1,6 +1,6 @@
 // The panels that several dashboards have.
 import { CONFIG } from '../../collector-config/src/config';
-import { LABELS } from '../../collector-config/src/promql';
+import { LABELS, SUSPECT_LABELS } from '../../collector-config/src/promql';
 import { CONFIDENCES } from '../../src/model/suspects';
 import { type Link, type Panel, statPanel, tablePanel, TIME_LEFT, type ValueNames } from './panels';
 import { type Queries, VERDICTS } from './queries';
@@ -65,6 +65,17 @@ export function suspectsPanel(q: Queries, links: Record<string, Link> = {}): Pan
       { title: 'Growth', unit: 'Bps', expr: q.suspectGrowth },
     ],
     links,
+  });
+}
+
+export function largestHoldersPanel(q: Queries): Panel {
+  return tablePanel({
+    title: 'Largest holders',
+    description:
+      'What holds the most memory, growing or not. The guardian looks under pressure, or when asked.',
+    empty: 'Not looked for',
+    labels: { ...SUSPECT_HEADINGS, ...HEAP_HEADINGS },
+    columns: [{ title: 'Size', unit: 'decbytes', expr: `${q.perHeap('holderSize', SUSPECT_LABELS)} > 0` }],
   });
 }
 

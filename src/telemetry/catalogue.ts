@@ -21,6 +21,9 @@ export const ATTRIBUTES = {
   worker: 'worker',
   /** On every series: the pod or host. */
   runsOn: 'runs_on',
+  /** On every series, if the resource has them. */
+  namespace: 'namespace',
+  cluster: 'cluster',
   heapSpace: 'v8js.heap.space.name',
   gcType: 'v8js.gc.type',
   resourceType: 'v8js.resource.type',
@@ -43,7 +46,13 @@ export interface Metric {
 }
 
 /** With the default `metrics.maxRecords`, these keep a process within 500 series, every bucket counted. */
-export const LIMITS = { spaces: 16, resourceTypes: 16, suspects: 3, keysPerRecord: 3 } as const;
+export const LIMITS = {
+  spaces: 16,
+  resourceTypes: 16,
+  suspects: 3,
+  largestHolders: 3,
+  keysPerRecord: 3,
+} as const;
 
 /** Whether the name is one of OpenTelemetry's conventions, so that another instrumentation may export it too. */
 export const isConventional = ({ name }: Metric): boolean => !name.startsWith('heap_guardian.');
@@ -260,6 +269,12 @@ export const METRICS = {
     '{level}',
     'How well the evidence ties each top suspect to the growth: 1 low, 2 medium, 3 high.',
     bySuspect,
+  ),
+  holderSize: gauge(
+    'heap_guardian.holder.size',
+    'By',
+    'What holds the most memory. Present after a search under pressure or on demand.',
+    { attributes: [A.suspectId, A.holder, A.location, A.line, A.package] },
   ),
 
   payloadSize: histogram(

@@ -2,7 +2,7 @@ import type { Attributes } from '@opentelemetry/api';
 import { ALERT_KINDS, SEVERITIES } from '../model/alerts';
 import type { ProfileRecord, RecordIdentity } from '../model/records';
 import { ACTIVITIES, type MemoryReport, type Report } from '../model/report';
-import { type Sample, unreclaimableBytesOf } from '../model/sample';
+import { unreclaimableBytesOf } from '../model/sample';
 import { CONFIDENCES, type Suspect } from '../model/suspects';
 import { isMemory, MEMORY_RESOURCES } from '../model/trends';
 import { ATTRIBUTES as A, LIMITS, type MetricKey } from './catalogue';
@@ -53,14 +53,7 @@ function observeMemory(memory: MemoryReport, observe: Observe): void {
   observe('gcTimeShare', memory.gc.timeShare);
 }
 
-function observeHandles(
-  {
-    workerThreads,
-    fileDescriptors,
-    floors,
-  }: MemoryReport & Pick<Sample, 'workerThreads' | 'fileDescriptors'>,
-  observe: Observe,
-): void {
+function observeHandles({ workerThreads, fileDescriptors, floors }: MemoryReport, observe: Observe): void {
   observe('threads', workerThreads);
   observe('descriptors', fileDescriptors?.open);
   observe('descriptorLimit', fileDescriptors?.limit);
@@ -86,7 +79,12 @@ function observeEventLoop({ eventLoop, resources }: MemoryReport, observe: Obser
 }
 
 /** What names a suspect. A holder's line has an attribute of its own, and a site's is part of its location. */
-export function suspectAttributes({ id, holder, site, evidence }: Suspect): Attributes {
+export function suspectAttributes({
+  id,
+  holder,
+  site,
+  evidence,
+}: Pick<Suspect, 'id' | 'holder' | 'site' | 'evidence'>): Attributes {
   const watched = typeof evidence.watched === 'string' ? evidence.watched : undefined;
   return {
     [A.suspectId]: attributeValue(id),
@@ -120,6 +118,12 @@ function observeFindings({ alerts, suspects, trendCount }: Report['analysis'], o
       attributes,
     );
   });
+}
+
+function observeLargestHolders({ largestHolders = [] }: Report['analysis'], observe: Observe): void {
+  for (const { id, holder, bytes } of largestHolders.slice(0, LIMITS.largestHolders)) {
+    observe('holderSize', bytes, suspectAttributes({ id, holder, evidence: {} }));
+  }
 }
 
 /** Records that differ only in the property that was sized must not share a series. */
@@ -166,7 +170,7 @@ function observeSelf({ overhead, detection, investigation }: Report, observe: Ob
   }
   observe('forcedGcs', overhead.forcedGcCount);
   observe('errors', overhead.errorCount);
-  observe('judging', detection.phase === 'watching' ? 1 : 0);
+  observe('judging', detection.phase === 'watching' && !detection.unjudged?.length ? 1 : 0);
   observe('investigating', investigation.state === 'running' ? 1 : 0);
 }
 
@@ -176,6 +180,7 @@ export function observeReport(report: Report, maxRecords: number, observe: Obser
   observeHandles(report.memory, observe);
   observeEventLoop(report.memory, observe);
   observeFindings(report.analysis, observe);
+  observeLargestHolders(report.analysis, observe);
   observeRecords(report, maxRecords, observe);
   observeSelf(report, observe);
 }

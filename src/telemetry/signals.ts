@@ -7,13 +7,13 @@ import { ATTRIBUTES, isConventional } from './catalogue';
 import { alertEvent, emitEvent, guardEvent, previousRunEvent, type LogEvent } from './events';
 import { Flusher } from './flusher';
 import { Instruments, type InstrumentSettings } from './instruments';
+import { placeAttributes } from './place';
 import {
   applicationLoggerProvider,
   applicationMeterProvider,
   meterOf,
   type LoggerProviderLike,
 } from './providers';
-import { runsOn } from './runs-on';
 import { isExportedByOthers, resourceAttributesOf } from './sdk-internals';
 import { standaloneChannel, type Standalone } from './standalone-link';
 
@@ -137,7 +137,7 @@ export class Signals {
   private createInstruments(provider: MeterProvider, settings: SharedSettings): Instruments {
     return new Instruments(meterOf(provider), {
       ...settings,
-      common: { ...this.common, [ATTRIBUTES.runsOn]: runsOn(resourceAttributesOf(provider)) },
+      common: { ...this.common, ...placeAttributes(resourceAttributesOf(provider)) },
       yields: (metric) =>
         settings.yieldsToOthers && isConventional(metric) && isExportedByOthers(provider, metric.name),
     });

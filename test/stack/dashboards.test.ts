@@ -1,156 +1,219 @@
-// Every query of the committed dashboards, on data from real processes.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { METRICS } from '../../src/telemetry/catalogue';
-import { queriedNames } from '../../src/telemetry/prometheus-names';
-import { freePort, stopApps, until } from '../support/app';
-import { binary, optionalBinary } from './support/binaries';
-import { ask, QUERIES } from './support/dashboards';
-import { startLab } from './support/lab';
-import { type Prometheus, startCollector, startPrometheus, stopServers } from './support/servers';
+// What the dashboards show in each state of a fleet. A real Prometheus holds the history, which is written for it.
+import { METRICS, type MetricKey } from '../../src/telemetry/catalogue';
+import { DATA_DASHBOARDS } from './support/dashboards';
+import { startPrometheus, stopServers } from './support/servers';
+import { startViewer } from './support/viewer';
 
-const COMMANDS = { 3: binary('prometheus'), 2: optionalBinary('prometheus2') };
-const servers: Record<string, Prometheus> = {};
+const FLEET = '/d/heap-guardian-fleet';
+const PROCESS = '/d/heap-guardian-process';
 
-const folder = join(__dirname, 'fixtures');
-const files = Object.fromEntries(
-  readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'utf8')]),
-);
+/** A function gives the value at so many minutes ago, or nothing for no sample. */
+type Series = [
+  key: MetricKey,
+  value: number | ((minutesAgo: number) => number | undefined),
+  attributes?: object,
+];
 
-/** Each is sent to the Collector under its name, and scraped as `<name>-direct`. */
-const SERVICES = {
-  alone: { preloads: [], env: {} },
-  // As a PM2 cluster's instance, whose series have a `worker` label that runtime-node's lack.
-  'beside-runtime-node': {
-    preloads: ['--require=./sdk.js'],
-    env: { pm_id: '0', NODE_APP_INSTANCE: '0', exec_mode: 'cluster_mode', OTEL_TRACES_EXPORTER: 'none' },
-  },
+const counting: Series = ['intervals', (minutesAgo) => 6 * (100 - minutesAgo)];
+const leakAlerts = (count: number): Series => ['alertsByKind', count, { kind: 'leak', severity: 'warning' }];
+const quiet: Series[] = [leakAlerts(0), ['heapPressure', 0.2], ['heapFloor', 5e7]];
+const suspect = (holder: string, score: Series[1] = 90): Series[] => {
+  const attributes = { rank: '1', holder, location: 'src/auth.ts', line: '12' };
+  return [
+    ['suspectScore', score, attributes],
+    ['suspectConfidence', 3, attributes],
+  ];
 };
-const JOBS = Object.keys(SERVICES).flatMap((name) => [name, `${name}-direct`]);
+
+/** One process for each service. `until` is how many minutes ago it last reported. */
+const SERVICES: Record<string, { series: Series[]; until?: number; place?: object; instanceId?: '' }> = {
+  healthy: {
+    series: [counting, ...quiet, ['judging', 1], ['holderSize', 8e8, { holder: 'users' }]],
+    place: { cluster: 'us', namespace: 'blog' },
+  },
+  starting: { series: [counting, ...quiet, ['judging', 0]] },
+  stalled: { series: [['intervals', 7], ...quiet, ['judging', 1]] },
+  sockets: {
+    instanceId: '',
+    series: [counting, leakAlerts(1), ['judging', 1], ['handleGrowth', 2, { resource: 'sockets' }]],
+  },
+  // Its name must survive a URL, and being taken for a regular expression.
+  '@shop/api (v2)': {
+    series: [counting, leakAlerts(1), ['judging', 1], ['timeLeft', 600], ...suspect('sessions')],
+  },
+  killed: {
+    until: 8,
+    series: [
+      counting,
+      leakAlerts(1),
+      ['judging', 1],
+      ['heapPressure', 0.93],
+      ...suspect('former', (minutesAgo) => (minutesAgo > 14 ? 99 : undefined)),
+      ...suspect('queue', (minutesAgo) => (minutesAgo <= 14 ? 60 : undefined)),
+    ],
+  },
+  'scaled-down': { until: 8, series: [counting, ...quiet, ['judging', 1]] },
+};
+const LEAKING = '@shop/api (v2)';
+
+const keyValues = (attributes: object) =>
+  Object.entries(attributes).map(([key, stringValue]) => ({ key, value: { stringValue } }));
+
+/** Twenty minutes of each service, as OTLP. */
+function history(nowMs: number) {
+  return Object.entries(SERVICES).map(([service, { series, until = 0, place, instanceId }], index) => {
+    const common = { runs_on: `pod-${index}`, cluster: 'eu', namespace: 'shop', ...place };
+    const metrics = series.map(([key, value, attributes]) => {
+      const dataPoints = Array.from({ length: 21 - until }, (_, minute) => ({
+        timeUnixNano: `${nowMs - (20 - minute) * 60_000}000000`,
+        asDouble: typeof value === 'function' ? value(20 - minute) : value,
+        attributes: keyValues({ ...common, ...attributes }),
+      })).filter(({ asDouble }) => asDouble !== undefined);
+      return { name: METRICS[key].name, unit: METRICS[key].unit, gauge: { dataPoints } };
+    });
+    const attributes = keyValues({
+      'service.name': service,
+      'service.instance.id': instanceId ?? `10.0.0.${index}:9464`,
+    });
+    return { resource: { attributes }, scopeMetrics: [{ metrics }] };
+  });
+}
+
+let viewer: ReturnType<typeof startViewer>;
+let store;
+let emptyStore;
+/** A fixed range, so that a slow test sees the same moment as a quick one. */
+let range: string;
 
 beforeAll(async () => {
-  const collector = await startCollector();
-  const targets = {};
-  const starting = Object.entries(SERVICES).map(async ([name, { preloads, env }]) => {
-    const port = await freePort();
-    targets[`${name}-direct`] = `127.0.0.1:${port}`;
-    return startLab(name, collector.httpUrl, {
-      main: 'busy-lab.js',
-      files,
-      nodeArgs: ['--require=./container.js', ...preloads],
-      env: {
-        OTEL_METRICS_EXPORTER: 'otlp,prometheus',
-        OTEL_METRIC_EXPORT_TIMEOUT: '2000',
-        OTEL_EXPORTER_PROMETHEUS_HOST: '127.0.0.1',
-        OTEL_EXPORTER_PROMETHEUS_PORT: String(port),
-        // The leak is the warning. This makes a critical alert beside it.
-        HEAP_GUARDIAN_THRESHOLDS_CONTAINER_CRITICAL_RATIO: '0.01',
-        ...env,
-      },
-    });
+  viewer = startViewer();
+  const config = { otlp: { translation_strategy: 'UnderscoreEscapingWithoutSuffixes' }, rule_files: [] };
+  [store, emptyStore] = await Promise.all([
+    startPrometheus({ addresses: {}, config, args: ['--web.enable-otlp-receiver'] }),
+    startPrometheus({}),
+  ]);
+  const nowMs = Date.now();
+  range = `from=${nowMs - 3_600_000}&to=${nowMs}`;
+  const response = await fetch(`${store.url}/api/v1/otlp/v1/metrics`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({ resourceMetrics: history(nowMs) }),
   });
-  const labs = await Promise.all(starting);
-  for (const [version, command] of Object.entries(COMMANDS)) {
-    if (command)
-      servers[version] = await startPrometheus({ command, addresses: collector.addresses, targets });
-  }
+  expect([response.status, await response.text()]).toEqual([200, expect.any(String)]);
+});
 
-  // A rate needs two scrapes, and the leak's panels one in which it has a name.
-  const ready = `count(group by (job) (heap_guardian_suspect_score{rank="1", holder="sessions"})
-    and on (job) count_over_time(heap_guardian_alerts_active{kind="leak"}[5m]) > 2
-    and on (job) heap_guardian_alerts_active{kind="leak"} > 0) == ${JOBS.length}`;
-  for (const server of Object.values(servers)) {
-    await until(
-      async () => (await server.query(ready)).length > 0,
-      () => labs.map((lab) => lab.stderr).join('\n'),
-    );
-  }
-}, 240_000);
-
-afterAll(stopApps);
+afterAll(() => viewer.stop());
 afterAll(stopServers);
 
-/** The name and label names of each of a job's series. */
-async function shapesOf(prometheus: Prometheus, job: string) {
-  const series = await prometheus.api('series', { 'match[]': `{job="${job}", otel_scope_name!=""}` });
-  return new Set<string>(series.map((labels) => `${labels.__name__}{${Object.keys(labels).sort()}}`));
-}
+const open = (url: string, titles?: string[]) =>
+  viewer.open(store, url.includes('from=') ? url : `${url}${url.includes('?') ? '&' : '?'}${range}`, titles);
+const ofService = (path: string, service: string) => `${path}?var-service=${encodeURIComponent(service)}`;
+const column = (rows, heading: string) => rows.map((row) => row[heading].text).sort();
 
-for (const [version, command] of Object.entries(COMMANDS)) {
-  (command ? describe : describe.skip).each(JOBS)(`Prometheus ${version}, %s`, (job) => {
-    let view;
-    // One moment for all queries, so that their answers can be compared.
-    beforeAll(async () => {
-      const heartbeat = `heap_guardian_self_intervals_total{job="${job}"}`;
-      // The time of the last finished scrape: one that is under way would still add samples before now.
-      const [{ metric, value }] = await servers[version].query(`timestamp(${heartbeat})`);
-      const endSeconds = Number(value[1]);
-      view = { service: job, instance: metric.instance, endSeconds, rangeSeconds: 120, stepSeconds: 10 };
-    });
-
-    const answer = (title: string) =>
-      ask(
-        servers[version],
-        QUERIES.find((query) => query.title === title),
-        view,
-      );
-    const latest = async (title: string) => (await answer(title)).map(({ values }) => values.at(-1));
-    const own = async (key: string, part = '') => {
-      const names = queriedNames(METRICS[key]).map((name) => name + part);
-      const query = `{__name__=~"${names.join('|')}", job="${job}", otel_scope_name="otel-heap-guardian"}`;
-      const { result } = await servers[version].api('query', { query, time: view.endSeconds });
-      return result.map(({ metric, value }) => ({ labels: metric, value: Number(value[1]) }));
-    };
-    const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);
-
-    test(`each of the ${QUERIES.length} queries returns data`, async () => {
-      const empty: string[] = [];
-      for (const query of QUERIES) {
-        const series = await ask(servers[version], query, view);
-        const isData = ({ values }) => values.length === 0 || values.some(Number.isFinite);
-        if (!series.some(isData)) empty.push(`${query.dashboard}: ${query.title}`);
-      }
-      expect(empty).toEqual([]);
-    });
-
-    test('the tables name the culprit and the version', async () => {
-      const sessions = expect.objectContaining({ holder: 'sessions', location: 'leaks.js' });
-      expect(await answer('Suspects across instances B')).toContainEqual({ labels: sessions, values: [1] });
-      expect((await answer('Suspects A')).map(({ labels }) => labels)).toContainEqual(sessions);
-      expect(await answer('Versions side by side A')).toEqual([
-        { labels: { job, service_version: '1.0.0' }, values: [1] },
-      ]);
-    });
-
-    test('the process is counted once, with the guardian’s own figures', async () => {
-      for (const title of ['Watched A', 'Leaking A', 'Critical A']) expect(await latest(title)).toEqual([1]);
-      const values = async (key: string) => (await own(key)).map(({ value }) => value);
-      expect(sum(await latest('Heap spaces A'))).toBe(sum(await values('spaceUsed')));
-      expect(await latest('Event-loop delay A')).toEqual(await values('loopDelayP50'));
-      const bounds = (series) => new Set(series.map(({ labels }) => labels.le));
-      expect(bounds(await answer('GC pauses A'))).toEqual(bounds(await own('gcDuration', '_bucket')));
-    });
-
-    test('each metric has the name that the catalogue gives it', async () => {
-      const names = new Set([...(await shapesOf(servers[version], job))].map((shape) => shape.split('{')[0]));
-      const expected = Object.values(METRICS).map((metric) => {
-        const name = queriedNames(metric).at(job.endsWith('-direct') ? -1 : 0);
-        return metric.type === 'histogram' ? `${name}_bucket` : name;
-      });
-      expect(expected.filter((name) => !names.has(name))).toEqual([]);
-      expect(names).not.toContain('container_memory_working_set_bytes');
-    });
-
-    test('runtime-node’s metrics are there exactly where it runs', async () => {
-      const theirs = await servers[version].query(`{job="${job}", otel_scope_name=~".*runtime-node"}`);
-      expect(theirs.length > 0).toBe(job.startsWith('beside'));
-    });
-  });
-}
-
-(COMMANDS[2] ? test : test.skip).each(JOBS)('Prometheus 2 and 3 have the same names for %s', async (job) => {
-  // A suspect's labels depend on when it was scraped: an empty one is left out.
-  const steady = async (version) =>
-    [...(await shapesOf(servers[version], job))].map((shape) => shape.replace(/(?<=_suspect_\w+)\{.*/, ''));
-  expect(new Set(await steady(2))).toEqual(new Set(await steady(3)));
+test.each(DATA_DASHBOARDS)('with no data, nothing on $name is green, zero or "No leak"', async ({ json }) => {
+  const { panels } = await viewer.open(emptyStore, `/d/${json.uid}`);
+  expect(Object.keys(panels)).toHaveLength(json.panels.length);
+  for (const [title, shown] of Object.entries(panels)) {
+    const nothing = Array.isArray(shown)
+      ? []
+      : { text: expect.stringMatching(/^(No data|Not reporting|Unknown)$/), color: 'text' };
+    expect([title, shown]).toEqual([title, nothing]);
+  }
 });
+
+test.each([
+  ['healthy', 'No leak', 'green'],
+  ['starting', 'Not judged', 'text'],
+  ['stalled', 'Not judged', 'text'],
+  ['sockets', 'Leaking', 'orange'],
+  [LEAKING, '10 mins', 'red'],
+  ['killed', 'Probably killed', 'red'],
+  ['scaled-down', 'Not reporting', 'text'],
+])('the verdict on %s is "%s", in %s', async (service, text, color) => {
+  const fleet = await open(ofService(FLEET, service), ['First to run out']);
+  expect(fleet.panels['First to run out']).toEqual({ text, color });
+  const process = await open(ofService(PROCESS, service), ['Time left']);
+  expect(process.panels['Time left']).toEqual({ text, color });
+});
+
+test('one process that is not judged keeps a fleet from being green', async () => {
+  const { panels } = await open(`${FLEET}?var-service=healthy&var-service=starting`, [
+    'First to run out',
+    'Watched',
+  ]);
+  expect(panels).toMatchObject({ 'First to run out': { text: 'Not judged' }, Watched: { text: '2' } });
+});
+
+test('Fleet counts each state, and has one row for each leak', async () => {
+  const { panels } = await open(FLEET);
+  expect(panels).toMatchObject({
+    Watched: { text: '5' },
+    'Not judged': { text: '2' },
+    Leaking: { text: '2', color: 'orange' },
+    Killed: { text: '1', color: 'red' },
+    'Suspects across instances': [
+      { Holder: { text: 'sessions' }, Line: { text: '12' }, Confidence: { text: 'high' } },
+    ],
+  });
+  expect(column(panels['Who dies first'], 'Service')).toEqual([LEAKING, 'sockets']);
+  expect(column(panels['Who dies first'], 'Time left')).toEqual(['', '10 mins']);
+});
+
+test.each(['var-cluster=us', 'var-namespace=blog'])(
+  '%s narrows the panels, the other variables and the links',
+  async (filter) => {
+    const { panels, variables, links } = await open(`${FLEET}?${filter}`, ['Watched', 'Leaking']);
+    expect(panels).toMatchObject({ Watched: { text: '1' }, Leaking: { text: '0' } });
+    expect(variables.service.options).toEqual(['healthy']);
+    expect((await open(links.Process, [])).variables.service.value).toBe('healthy');
+  },
+);
+
+test('a dead instance shows its last suspect, on Fleet and behind its link', async () => {
+  const last = [
+    {
+      Holder: { text: 'queue' },
+      Line: { text: '12' },
+      Host: { text: 'pod-5' },
+      Confidence: { text: 'high' },
+    },
+  ];
+  const rows = (await open(FLEET, ['Last suspects'])).panels['Last suspects'];
+  expect(rows).toMatchObject(last);
+  expect((await open(rows[0].Host.link)).panels).toMatchObject({ Suspects: [], 'Last suspects': last });
+});
+
+test('Process shows the handles that rise, and what holds the most', async () => {
+  const sockets = await open(ofService(PROCESS, 'sockets'), ['Growth of handles']);
+  expect(sockets.panels['Growth of handles']).toEqual([{ name: 'sockets', value: 120 }]);
+  const { panels } = await open(ofService(PROCESS, 'healthy'), ['Largest holders']);
+  expect(panels['Largest holders']).toMatchObject([{ Holder: { text: 'users' }, Size: { text: '800 MB' } }]);
+});
+
+test('a row with an empty cell, for a process with no instance id, links to that process', async () => {
+  const rows = (await open(FLEET, ['Who dies first'])).panels['Who dies first'];
+  const { link } = rows.find(({ Service }) => Service.text === 'sockets').Host;
+  expect((await open(link, ['Time left'])).panels['Time left'].text).toBe('Leaking');
+});
+
+test('each link in a table opens a dashboard that shows that row’s suspect', async () => {
+  const { panels } = await open(FLEET);
+  const leaking = panels['Who dies first'].find(({ Service }) => Service.text === LEAKING);
+  const investigation = await open(panels['Suspects across instances'][0].Service.link, ['Suspects']);
+  expect(column(investigation.panels.Suspects, 'Holder')).toEqual(['sessions']);
+  for (const link of [leaking.Host.link, leaking.Instance.link, investigation.panels.Suspects[0].Host.link]) {
+    expect(column((await open(link, ['Suspects'])).panels.Suspects, 'Holder')).toEqual(['sessions']);
+  }
+});
+
+test.each(DATA_DASHBOARDS)(
+  'with "All" selected, each link in the header of $name opens a dashboard with data',
+  async ({ json }) => {
+    const { links } = await open(`/d/${json.uid}`, []);
+    expect(Object.keys(links)).toHaveLength(2);
+    for (const link of Object.values(links)) {
+      const { panels } = await open(link, ['Suspects', 'Suspects across instances']);
+      expect([link, column(Object.values(panels)[0], 'Holder')]).toEqual([link, ['sessions']]);
+    }
+  },
+);

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, posix, resolve } from 'node:path';
 import { parse } from 'yaml';
 import { binary } from './support/binaries';
-import { DASHBOARDS } from './support/dashboards';
+import { DASHBOARDS, DATA_DASHBOARDS } from './support/dashboards';
 import { root } from './support/locations';
 
 const validator = binary('stack-validator');
@@ -78,7 +78,7 @@ describe('docker-compose.yml', () => {
 describe.each(DASHBOARDS)('$name', ({ file, json }) => {
   test('fits Grafana’s schema, which does refuse a misspelt option', () => {
     expect(validate('dashboard', file)).toMatchObject({ status: 0, stderr: '' });
-    expect(validateChanged('dashboard', file, '"showPoints"', '"showPionts"').stderr).toContain('showPionts');
+    expect(validateChanged('dashboard', file, '"gridPos"', '"gridPso"').stderr).toContain('gridPso');
   });
 
   test('fills its grid with no overlap and no gap', () => {
@@ -89,9 +89,22 @@ describe.each(DASHBOARDS)('$name', ({ file, json }) => {
     expect(cells.sort((a, b) => a - b)).toEqual([...cells.keys()]);
     expect(new Set(json.panels.map(({ id }) => id)).size).toBe(json.panels.length);
   });
+});
+
+describe.each(DATA_DASHBOARDS)('$name', ({ file, json }) => {
+  test('has its panels’ options checked too', () => {
+    expect(validateChanged('dashboard', file, '"showPoints"', '"showPionts"').stderr).toContain('showPionts');
+  });
 
   test('can be imported alone: core panels, and a data source that the user picks', () => {
-    expect(json.templating.list.map(({ name }) => name)).toEqual(['datasource', 'service', 'instance']);
+    expect(json.templating.list.map(({ name }) => name)).toEqual([
+      'datasource',
+      'cluster',
+      'namespace',
+      'service',
+      'host',
+      'instance',
+    ]);
     const sources = JSON.stringify(json).match(/"datasource":\{.*?\}"\}/g);
     expect(new Set(sources)).toEqual(new Set(['"datasource":{"type":"prometheus","uid":"${datasource}"}']));
     for (const panel of json.panels) {
@@ -103,7 +116,7 @@ describe.each(DASHBOARDS)('$name', ({ file, json }) => {
 
   test('links to each of the others, and to nothing else', () => {
     const linked = [...JSON.stringify(json).matchAll(/"\/d\/([\w-]+)/g)].map(([, uid]) => uid);
-    const others = DASHBOARDS.map((other) => other.json.uid).filter((uid) => uid !== json.uid);
+    const others = DATA_DASHBOARDS.map((other) => other.json.uid).filter((uid) => uid !== json.uid);
     expect(new Set(linked)).toEqual(new Set(others));
   });
 });

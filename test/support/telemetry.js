@@ -77,8 +77,15 @@ async function startCollector({ silent = false, status = 200, headers = {} } = {
       }
     }
     for (const { resource, scopeMetrics } of json.resourceMetrics ?? []) {
-      const names = scopeMetrics.flatMap((scope) => scope.metrics).map((metric) => metric.name);
-      collector.metrics.push({ names, resource: attributesOf(resource) });
+      const metrics = scopeMetrics.flatMap((scope) => scope.metrics);
+      const gauges = metrics.flatMap(({ name, gauge }) =>
+        (gauge?.dataPoints ?? []).map((point) => ({ name, labels: attributesOf(point) })),
+      );
+      collector.metrics.push({
+        names: metrics.map(({ name }) => name),
+        gauges,
+        resource: attributesOf(resource),
+      });
     }
     if (!silent) response.writeHead(status, headers).end();
   });

@@ -26,6 +26,7 @@ export function createTelemetry(context: Context): Telemetry {
   context.on('size', (event) => signals.each((instruments) => instruments.recordSize(event, event.bytes)));
   context.on('alert', (event) => signals.alert(event));
   context.on('guard', (result) => signals.guard(result));
+  context.on('last-words', (words) => signals.previousRun(words));
   // Nothing announces a global provider that is registered later.
   context.on('interval', () => signals.connect());
   return {

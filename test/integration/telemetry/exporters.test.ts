@@ -1,9 +1,16 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http2';
+import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import { startApp, stopApps } from '../../support/app';
-import { freePorts, startCollector, stopCollectors } from '../../support/telemetry';
+import {
+  freePorts,
+  QUICK_INVESTIGATION,
+  select,
+  startCollector,
+  stopCollectors,
+} from '../../support/telemetry';
 import { CRITICAL_AT_ONCE, IDLE, UNTIL_TOLD } from './support';
 
 afterAll(() => stopApps().then(stopCollectors));
@@ -67,6 +74,34 @@ test.concurrent('a critical alert pushes the metrics without waiting for their i
   ]);
   await app.stop();
 });
+
+test.concurrent.each([
+  ['register', { register: true }],
+  ['the application’s SDK', { register: false, nodeArgs: ['--require=./sdk.js'] }],
+])(
+  'under %s, a leak with minutes left is sent with its name, whatever the export intervals',
+  async (_, options) => {
+    const collector = await startCollector();
+    const env = {
+      ...collector.env,
+      ...QUICK_INVESTIGATION,
+      OTEL_METRIC_EXPORT_INTERVAL: '3600000',
+      OTEL_BLRP_SCHEDULE_DELAY: '3600000',
+      OTEL_METRICS_EXPORTER: 'otlp',
+      OTEL_TRACES_EXPORTER: 'none',
+      OTEL_NODE_RESOURCE_DETECTORS: 'env',
+      // Five minutes of this leak: longer than a test may take, so that it races no death.
+      NODE_OPTIONS: '--max-old-space-size=600',
+    };
+    const app = startApp({ from: join(__dirname, 'fixtures/fast-leak'), env, ...options });
+    const named = { rank: '1', holder: 'pendingOrders' };
+    await app.until(() =>
+      collector.metrics.some(({ gauges }) => select(gauges, 'heap_guardian.suspect.score', named).length > 0),
+    );
+    await app.until(() => collector.events.some(({ body }) => body.stringValue.includes('pendingOrders')));
+    await app.stop();
+  },
+);
 
 test.concurrent('a collector that is down is one warning a signal', async () => {
   const endpoint = `http://127.0.0.1:${await freePorts()}`;

@@ -29,6 +29,19 @@ function pressure(alert: string, key: MetricKey, [warning, critical]: number[], 
       [[key, `${warning / 100}x60`]],
       page('warning', `${words.replace('N', `${warning}%`)} ${UNNAMED}`, {}),
     ],
+    'names what holds the most when nothing grows': [
+      5,
+      [
+        [key, `${warning / 100}x60`],
+        ['holderSize', '8e8x60', { holder: 'users', location: 'src/db.ts', line: '3' }],
+        ['holderSize', '1e6x60', { holder: 'small' }],
+      ],
+      page(
+        'warning',
+        `${words.replace('N', `${warning}%`)} ${UNNAMED} Largest holder: users in src/db.ts:3, 800MB.`,
+        {},
+      ),
+    ],
     'is quiet on a spike': [5, [alive, [key, '0.5x4 0.97 0.5']]],
   });
 }

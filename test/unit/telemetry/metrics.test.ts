@@ -23,6 +23,7 @@ function saturate({ signals, report }, round, count = 40) {
   report.memory.spaces = names.map((name) => ({ ...report.memory.spaces[0], name }));
   report.memory.resources = Object.fromEntries(names.map((name) => [name, 1]));
   report.analysis.suspects = names.map(suspect);
+  report.analysis.largestHolders = names.map((name) => ({ ...suspect(name), bytes: 5 }));
   report.analysis.topExpanders = names.map((name) => ({ name, deltaBytes: 9 }));
   report.records = names.map((name) => ({ kind: 'context', name, lastBytes: 9, entries: 2, largestKeys }));
   signals.each((instruments) => {
@@ -111,6 +112,12 @@ test('an ignored suspect has no series, and takes no rank', async () => {
   expect(await reader.points(METRICS.suspects.name)).toMatchObject([{ value: 1 }]);
 });
 
+test('growth that could not be judged turns the judging gauge off', async () => {
+  const { report, reader } = setUp();
+  Object.assign(report.detection, { phase: 'watching', unjudged: [{ reason: 'unconfirmed-growth' }] });
+  expect(await reader.points(METRICS.judging.name)).toMatchObject([{ value: 0 }]);
+});
+
 test.each([
   ['warming-up', 0],
   ['learning', 0],
@@ -131,6 +138,14 @@ test.each([
   saturate(setup, 0);
   const points = await setup.reader.points();
   expect(new Set(points.map(({ attributes }) => attributes.runs_on))).toEqual(new Set([place]));
+});
+
+test('every series has the namespace and cluster of the resource', async () => {
+  const { reader } = setUp({ resource: { 'k8s.namespace.name': 'shop', 'k8s.cluster.name': 'eu' } });
+  const places = (await reader.points()).map(
+    ({ attributes }) => `${attributes.cluster}/${attributes.namespace}`,
+  );
+  expect(new Set(places)).toEqual(new Set(['eu/shop']));
 });
 
 test.each([

@@ -1,0 +1,155 @@
+// The same real processes feed every kind of store at once. Each store runs the shipped rules and pages a webhook.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { select } from '../../collector-config/src/promql';
+import { METRICS } from '../../src/telemetry/catalogue';
+import { afterCollector, prometheusName } from '../../src/telemetry/prometheus-names';
+import { stopApps, until } from '../support/app';
+import { DATA_DASHBOARDS } from './support/dashboards';
+import { startLab } from './support/lab';
+import { loopback, stopServers } from './support/servers';
+import { INTAKES, startStores } from './support/stores';
+import { startViewer } from './support/viewer';
+
+const healthy = { LEAK: 'none' };
+
+/** Gives every panel something to show. */
+const busy = { main: 'busy-lab.js', nodeArgs: ['--require=./container.js'] };
+const ownSdk = { register: false, nodeArgs: ['--require=./sdk.js'] };
+
+/** The processes of `search` have no instance id, so nothing but `runs_on` tells the two apart. */
+const PROCESSES = [
+  { service: 'checkout', pod: 'checkout-7d9c8-leaky', ...busy },
+  { service: 'checkout', pod: 'checkout-7d9c8-sound', env: healthy },
+  { service: 'search', pod: 'search-5f6b7-leaky', ...ownSdk },
+  { service: 'search', pod: 'search-5f6b7-sound', env: healthy, ...ownSdk },
+];
+
+/** The panels that are rightly empty for a living process whose heap leaks. */
+const EMPTY_PANELS = ['Last suspects', 'Largest holders', 'Growth of handles'];
+
+let viewer: ReturnType<typeof startViewer>;
+let stores;
+let labs;
+
+beforeAll(async () => {
+  viewer = startViewer();
+  const targets = await Promise.all(
+    PROCESSES.map(async ({ service }) => ({ job: service, address: await loopback() })),
+  );
+  const started = await startStores(Object.keys(INTAKES), { targets, paging: true });
+  stores = started.stores;
+  labs = await Promise.all(
+    PROCESSES.map(({ service, ...settings }, index) =>
+      startLab(service, started.otlpUrl, { ...settings, scrapeAddress: targets[index].address }),
+    ),
+  );
+});
+
+afterAll(() => viewer.stop());
+afterAll(stopApps);
+afterAll(stopServers);
+
+/** Retries until `check` stops throwing: a store has each export a little later than another, and a rate needs two. */
+async function eventually(check: () => Promise<void>) {
+  let failure: unknown;
+  const passes = () =>
+    check().then(
+      () => true,
+      (error) => sleep(1000, !(failure = error)),
+    );
+  await until(passes, () => String(failure), 90_000);
+}
+
+/** The latest page that names the service's culprit. */
+const pageOf = (store, service: string) =>
+  until(
+    () =>
+      store
+        .pages()
+        .findLast(({ labels }) => labels.runs_on?.startsWith(service) && labels.holder === 'sessions'),
+    () => JSON.stringify([store.pages(), labs.map(({ stderr }) => stderr)]),
+  );
+
+const hasData = (shown) =>
+  Array.isArray(shown)
+    ? shown.some((each) => !('name' in each) || each.value !== undefined)
+    : /\d|Leaking/.test(shown.text);
+
+for (const [name, { available, naming }] of Object.entries(INTAKES)) {
+  (available ? describe : describe.skip)(name, () => {
+    test.each([
+      ['checkout', 'checkout-7d9c8-leaky'],
+      ['search', 'search-5f6b7-leaky:\\d+'],
+    ])('a leak in %s is paged with its pod, its culprit and a link that shows them', async (service, pod) => {
+      const { labels, annotations } = await pageOf(stores[name], service);
+      // Whether it is only a leak, or exhaustion soon, depends on the machine's memory.
+      expect(annotations.description).toMatch(new RegExp(`^${service} on ${pod} (is leaking|will run out)`));
+      expect(annotations.description).toMatch(
+        /Top suspect: sessions in leaks\.js(:\d+)?\. Confidence: \w+\.$/,
+      );
+      expect(labels.namespace).toBe('shop');
+      await eventually(async () => {
+        const { panels } = await viewer.open(stores[name], annotations.dashboard_url, [
+          'Suspects',
+          'Time left',
+        ]);
+        expect(['red', 'orange']).toContain(panels['Time left'].color);
+        expect(new Set(panels.Suspects.map(({ Host }) => Host.text))).toEqual(new Set([labels.runs_on]));
+        expect(panels.Suspects.map(({ Holder }) => Holder.text)).toContain('sessions');
+      });
+    });
+
+    test('the healthy processes are judged and raise no page, and every rule can be evaluated', async () => {
+      const store = stores[name];
+      // Judged for longer than it takes to evaluate a rule and send its page.
+      const judged = `count(${select('judging', ['runs_on=~".*sound.*"'])} offset 15s > 0) == 2`;
+      await until(async () => (await store.query(judged)).length > 0);
+      // A starved machine does make a process spend its time in collections.
+      const aboutMemory = store
+        .pages()
+        .filter(({ labels }) => labels.alertname !== 'HeapGuardianGcThrashing');
+      expect(aboutMemory.filter(({ labels }) => !labels.runs_on?.includes('leaky'))).toEqual([]);
+      expect(aboutMemory.map(({ labels }) => labels.alertname)).not.toContain('HeapGuardianInstanceVanished');
+      await eventually(async () =>
+        expect((await store.rules()).filter(({ health }) => health !== 'ok')).toEqual([]),
+      );
+    });
+
+    test('Fleet counts each process once, and every panel of every dashboard has data', async () => {
+      const { dashboard_url: link } = (await pageOf(stores[name], 'checkout')).annotations;
+      await eventually(async () => {
+        const { panels } = await viewer.open(stores[name], '/d/heap-guardian-fleet', ['Watched', 'Leaking']);
+        expect(panels).toMatchObject({ Watched: { text: '4' }, Leaking: { text: '2' } });
+      });
+      for (const { json } of DATA_DASHBOARDS) {
+        await eventually(async () => {
+          const url = `/d/${json.uid}${new URL(link).search}&from=now-2m&to=now`;
+          const { panels, annotationCount } = await viewer.open(stores[name], url);
+          const empty = Object.keys(panels).filter((title) => !hasData(panels[title]));
+          expect(empty.filter((title) => !EMPTY_PANELS.includes(title))).toEqual([]);
+          expect(annotationCount).toBeGreaterThan(0);
+        });
+      }
+    });
+
+    test('beside runtime-node, its metrics are exported once, and the panels show them', async () => {
+      const store = stores[name];
+      const { labels, annotations } = await pageOf(store, 'search');
+      expect(await store.query(select('loopDelayP50', [`runs_on="${labels.runs_on}"`]))).toEqual([]);
+      await eventually(async () => {
+        const url = `${annotations.dashboard_url}&from=now-2m&to=now`;
+        const { panels } = await viewer.open(store, url, ['Event-loop delay']);
+        expect(panels['Event-loop delay'].map((line) => line.name)).toEqual(['median', 'p99', 'max']);
+      });
+    });
+
+    test('each metric has the name that is expected of this store', async () => {
+      const names = await stores[name].api('label/__name__/values');
+      const expected = Object.values(METRICS)
+        .filter((metric) => metric !== METRICS.handleGrowth && metric !== METRICS.holderSize)
+        .map((metric) => (name.startsWith('Collector') ? afterCollector(metric) : metric))
+        .map((metric) => prometheusName(metric, naming) + (metric.type === 'histogram' ? '_bucket' : ''));
+      expect(expected.filter((each) => !names.includes(each))).toEqual([]);
+    });
+  });
+}
