@@ -36,7 +36,9 @@ function queryOfHeap(
 ): string {
   const labels = [...HEAP_LABELS, ...moreLabels];
   const selector = select(key, [...labels.map((label) => `${label}=%q`), ...matchers]);
-  return `printf \`${wrap(selector)}\` ${labels.map((label) => `$labels.${label}`).join(' ')} | query`;
+  // To vmalert, a missing label is nil and not empty text.
+  const values = labels.map((label) => `(or $labels.${label} "")`);
+  return `printf \`${wrap(selector)}\` ${values.join(' ')} | query`;
 }
 
 function confidence(): string {
