@@ -1,6 +1,7 @@
 // A reference path is the way from a variable to a holder. Following it again, rather than keeping the object,
 // also follows holders that are replaced as they grow, and sums over all collections of one pattern.
 import { lengthOf, mapEntry, sampleEntries } from '../inspect/collections';
+import { privateFieldsOf } from '../inspect/private-fields';
 import type { ObjectReaders } from '../inspect/object-readers';
 import type { InspectorReader, Position } from '../inspect/inspector-reader';
 import { classOf, field, isReadable, nameOf, type Key } from '../inspect/values';
@@ -57,8 +58,8 @@ export interface Reached {
 /** Following a path looks at about this many values, whatever it fans out to. */
 const MAX_REACHED = 512;
 
-/** Each #private field takes a round trip to the inspector. */
-const MAX_REACHED_PRIVATELY = 8;
+/** A #private field is read far more slowly than a property. */
+const MAX_REACHED_PRIVATELY = 32;
 
 export function readVariable({ name, variable }: PathRoot, inspector: InspectorReader | undefined): unknown {
   const reader = variable?.readers.find((ref) => ref.deref())?.deref();
@@ -78,7 +79,7 @@ function take(
   owner: Reached,
   step: Step,
   wanted: number,
-  { inspector, internals }: ObjectReaders,
+  { internals }: ObjectReaders,
 ): Reached[] {
   const { value: object, weight } = owner;
   if (!isReadable(object)) return [];
@@ -94,7 +95,7 @@ function take(
   if (step.kind === 'entries') value = step.only?.deref();
   else if (step.kind === 'property') value = field(object, step.key);
   else if (step.kind === 'entry') value = mapEntry(object, step.key);
-  else value = inspector?.privateFields(object, step.key).get(step.key);
+  else value = privateFieldsOf(object)?.get(step.key);
   return value ? [{ value: internals.unwrap(value), owner, weight }] : [];
 }
 

@@ -8,6 +8,7 @@ import { readContents } from '../../measure/size/contents';
 import * as layout from '../../measure/size/layout';
 import { stringStorageOf } from '../../measure/size/storage';
 import { bufferOf, byteLengthOf, isView, isWeakCollection, type Entries } from '../inspect/collections';
+import { privateFieldsOf } from '../inspect/private-fields';
 import type { Job } from '../schedule/job';
 import type { InspectorReader } from '../inspect/inspector-reader';
 import { isTimerLink, startsList } from '../find/shapes';
@@ -153,8 +154,7 @@ class EntrySizer {
     // A WebAssembly memory.
     this.push(bufferOf(object), item);
     if (typeof object === 'function') this.addClosure(object, item);
-    else if (this.inspector?.hasPrivateFields(object) && this.closures++ < MAX_CLOSURES)
-      for (const value of this.inspector.privateFields(object).values()) this.push(value, item);
+    else for (const value of privateFieldsOf(object)?.values() ?? []) this.push(value, item);
   }
 
   private addContents(object: object, item: Item): void {

@@ -13,11 +13,11 @@ export class ApplicationCode {
   private readonly texts: Buffer[] = [];
   private bytes = 0;
   /** All of the application's source is here. */
-  private complete = true;
+  isComplete = true;
 
   add(file: string): void {
     const text = readSource(file, MAX_BYTES - this.bytes);
-    if (!text) this.complete = false;
+    if (!text) this.isComplete = false;
     else {
       this.texts.push(text);
       this.bytes += text.length;
@@ -31,7 +31,7 @@ export class ApplicationCode {
 
   /** Whether no programmer wrote this key, which is how a user's name is told from a field's. */
   lacks(word: string): boolean {
-    return this.complete && this.texts.length > 0 && !this.contains(word);
+    return this.isComplete && this.texts.length > 0 && !this.contains(word);
   }
 
   private contains(text: string): boolean {

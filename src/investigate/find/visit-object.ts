@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { isDataKey } from '../../model/redact';
 import { below, COST, MIN_SIZE, type WalkQueue, type WalkNode, type WalkTask } from './walk-queue';
 import { collectionKeys, outliersFrom, SCAN } from './outliers';
+import { privateFieldsOf } from '../inspect/private-fields';
 import type { Step } from '../count/reference-path';
 import { hasDataKey, isDictionary, isModuleTable, isTimerLink, startsList } from './shapes';
 import { stepBudget } from '../../measure/size/step-budget';
@@ -68,15 +69,8 @@ export class ObjectVisitor {
     }
     // The keys of an array are its indices, which are too many to list.
     if (!isArray(object)) this.visitProperties(object, place, cost, least);
-    if (this.queue.readers.inspector?.hasPrivateFields(object)) {
-      for (const [key, value] of this.queue.readers.inspector.privateFields(object))
-        this.queue.reach(
-          value,
-          below(place, { kind: 'private', key }),
-          cost + COST.edge,
-          typeof value === 'function',
-        );
-    }
+    for (const [key, value] of privateFieldsOf(object) ?? [])
+      this.queue.reach(value, below(place, { kind: 'private', key }), cost + COST.edge, typeof value === 'function');
   }
 
   /** The rest of a collection, of which `visit` took only a sample. */

@@ -2,6 +2,7 @@
 import type { ApplicationCode } from './application-code';
 import { CostQueue } from './cost-queue';
 import type { CountMethod, CountTarget } from '../count/count-methods';
+import { privateFieldsOf } from '../inspect/private-fields';
 import type { ObjectReaders } from '../inspect/object-readers';
 import type { PathRoot, ReferencePath, Step } from '../count/reference-path';
 import { isView, lengthOf } from '../inspect/collections';
@@ -158,7 +159,7 @@ export class WalkQueue {
       return this.tasks.add(likely && !place.serving ? Math.max(0, cost - COST.likelyHolder) : cost, task);
     }
     const repeatCost = this.queueClosure(value, place, cost, sibling);
-    if (hasProperties(value) || this.readers.inspector?.hasPrivateFields(value))
+    if (hasProperties(value) || privateFieldsOf(value)?.size)
       this.addTask('visit', value, place, cost + (place.application ? 0 : repeatCost));
   }
 
@@ -181,7 +182,9 @@ export class WalkQueue {
     const own = !native && (exported || given ? place.anchor.application : this.code.defines(callable));
     // Each route has wrappers of the same code, and each leads to another handler.
     const repeatCost = place.serving ? 0 : Math.min(repeats, 3) * COST.repeat;
-    const extra = repeatCost + (sibling ? COST.sibling : 0);
+    // A variable of the application that has another's function is an import, and leads to that library's state.
+    const imported = place.application && place.depth === 0 && !own && this.code.isComplete;
+    const extra = repeatCost + (imported ? COST.library : sibling ? COST.sibling : 0);
     const application = own || (native && place.application);
     this.addTask(
       'open',

@@ -23,11 +23,6 @@ function overriding<Result>(key: string, value: unknown, work: () => Result): Re
   }
 }
 
-/** Errors that `work` causes have no stack to format. */
-export function withoutCapturingStacks<Result>(work: () => Result): Result {
-  return overriding('stackTraceLimit', undefined, work);
-}
-
 function refuseToFormat(): never {
   throw new Error('The guardian does not format the stacks of the application');
 }

@@ -5,7 +5,6 @@ import { ITEM_COST, stepBudget } from '../../measure/size/step-budget';
 import { byteLengthOf } from './collections';
 import { withoutFormattingStacks } from './error-hooks';
 import { exposing } from './handover';
-import { privateFieldNames, readPrivateFields } from './private-fields';
 import { charactersOf, replyCharactersOf } from './reply-size';
 import { classOf, field, isBound, isNative, keysOf, sourceOf } from './values';
 
@@ -70,16 +69,6 @@ export class InspectorReader {
     if (!this.mayRead(callable)) return { scopes: [] };
     this.closures.set(callable, (closure = this.readClosure(callable)));
     return closure;
-  }
-
-  /** Whether an instance or a class may have #private fields, which is far cheaper to ask than to read them. */
-  hasPrivateFields(object: object): boolean {
-    return privateFieldNames(object).length > 0;
-  }
-
-  /** All of them, or `only` one. */
-  privateFields(object: object, only?: string): Map<string, unknown> {
-    return readPrivateFields(object, only);
   }
 
   /** The WebAssembly memory whose bytes an ArrayBuffer has, if any. */

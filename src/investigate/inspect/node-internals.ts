@@ -8,6 +8,7 @@ import { weakSizeOf } from '../../measure/size/storage';
 import { noteCollection, tableBounds } from '../../measure/size/table-bounds';
 import { pick, places, sampleEntries, type Entries } from './collections';
 import type { InspectorReader } from './inspector-reader';
+import { privateFieldsOf } from './private-fields';
 import { field, hasOwn, isReadable, namesIn, nextNode } from './values';
 
 interface ModuleWrap {
@@ -91,7 +92,7 @@ export class NodeInternals {
     const timers = this.builtin('internal/timers');
     const queue = field(timers, 'timerListQueue');
     // Node has them in a table with integer keys too, which cannot be sampled.
-    const heap = isReadable(queue) && this.inspector?.privateFields(queue, '#heap').get('#heap');
+    const heap = isReadable(queue) && privateFieldsOf(queue)?.get('#heap');
     if (!isReadable(heap)) return [];
     const { count, values } = sampleEntries(heap, MAX_TIMER_LISTS);
     return [...new Set(values.filter(isReadable))].map((list) => ({ list, weight: count / values.length }));

@@ -1,7 +1,7 @@
 // The inspector describes a function's every property, its static private fields and its parent class in its reply.
 // This works out beforehand how long that reply is, and whether making it would run any of the application's code.
 import { types } from 'node:util';
-import { privateFieldNames, readPrivateFields } from './private-fields';
+import { privateFieldsOf } from './private-fields';
 import {
   describeProperty,
   field,
@@ -48,8 +48,9 @@ export function replyCharactersOf(callable: object): number {
     (isReadable(parent) &&
       ((typeof parent === 'function' && isNative(sourceOf(parent))) || keysOf(parent).complete));
   if (!complete || !isParentSmall) return Infinity;
-  const statics = readPrivateFields(callable);
-  if (statics.size < privateFieldNames(callable).length) return Infinity;
+  const isClass = sourceOf(callable).startsWith('class');
+  const statics = isClass ? privateFieldsOf(callable) : new Map<string, unknown>();
+  if (!statics) return Infinity;
   let characters = charactersOf(callable) + charactersOf(parent);
   for (const key of keys) characters += charactersOfProperty(callable, key);
   for (const value of statics.values()) characters += charactersOf(value);

@@ -62,6 +62,29 @@ const collectNoKeys = runtimeCall<unknown[]>(`GetOwnPropertyKeys(object, ${SKIP_
 
 const haveSameMap = runtimeCall<boolean, unknown[]>('HaveSameMap(object[0], object[1])', [{}, {}]);
 
+/** V8's filter for private names. It moved between Node 20 and 22, so each value is tried. */
+const PRIVATE_NAME_FILTERS = [32, 64];
+
+let collectPrivateNames: ((object: object) => unknown[] | undefined) | null | undefined;
+
+/** The other private names mark classes that have private methods, and their values are not JavaScript's to see. */
+const isFieldName = (name: unknown): name is symbol =>
+  typeof name === 'symbol' && name.description?.startsWith('#') === true;
+
+function findPrivateNameCollector() {
+  // As text, since a compiler might put the field into a WeakMap.
+  const example = runInThisContext('new (class { #hidden; shown; })()') as object;
+  return PRIVATE_NAME_FILTERS.map((filter) =>
+    runtimeCall<unknown[]>(`GetOwnPropertyKeys(object, ${filter})`, example),
+  ).find((collect) => collect(example)?.map(isFieldName).join() === 'true');
+}
+
+/** The keys of an object's #private fields, for which V8 passes over all its names. Undefined where V8 does not tell. */
+export function privateNamesOf(object: object): symbol[] | undefined {
+  if (collectPrivateNames === undefined) collectPrivateNames = findPrivateNameCollector() ?? null;
+  return isOrdinary(object) ? collectPrivateNames?.(object)?.filter(isFieldName) : [];
+}
+
 /** `HaveSameMap` is meant for objects. These releases are tested to take strings too, where another might abort. */
 const COMPARES_STRINGS = [20, 22, 24, 26].includes(parseInt(process.versions.node, 10));
 
