@@ -75,12 +75,7 @@ function readAnchor(anchor: PathRoot, { inspector, internals }: ObjectReaders, f
   return value;
 }
 
-function take(
-  owner: Reached,
-  step: Step,
-  wanted: number,
-  { internals }: ObjectReaders,
-): Reached[] {
+function take(owner: Reached, step: Step, wanted: number, { internals }: ObjectReaders): Reached[] {
   const { value: object, weight } = owner;
   if (!isReadable(object)) return [];
   if (step.kind === 'entries' && !step.only) {

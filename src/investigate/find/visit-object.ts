@@ -70,7 +70,12 @@ export class ObjectVisitor {
     // The keys of an array are its indices, which are too many to list.
     if (!isArray(object)) this.visitProperties(object, place, cost, least);
     for (const [key, value] of privateFieldsOf(object) ?? [])
-      this.queue.reach(value, below(place, { kind: 'private', key }), cost + COST.edge, typeof value === 'function');
+      this.queue.reach(
+        value,
+        below(place, { kind: 'private', key }),
+        cost + COST.edge,
+        typeof value === 'function',
+      );
   }
 
   /** The rest of a collection, of which `visit` took only a sample. */

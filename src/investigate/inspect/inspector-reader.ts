@@ -104,6 +104,7 @@ export class InspectorReader {
   }
 
   private mayRead(callable: object): boolean {
+    if (typeof callable !== 'function') return false;
     const bound = isBound(callable);
     if (!bound && isNative(sourceOf(callable))) return false;
     if (bound && !this.readsBoundFunctions) {

@@ -10,5 +10,7 @@ export function privateFieldsOf(object: object): Map<string, unknown> | undefine
   // To find them, V8 passes over all the object's properties.
   if (mayHaveNameTable(object) && !keysOf(object).complete) return undefined;
   const names = privateNamesOf(object);
-  return names && new Map(names.map((name) => [name.description!, (object as Record<symbol, unknown>)[name]]));
+  return (
+    names && new Map(names.map((name) => [name.description!, (object as Record<symbol, unknown>)[name]]))
+  );
 }

@@ -92,9 +92,9 @@ export function nameOf(callable: object): string {
   return typeof name === 'string' && name.length <= MAX_NAME_CHARACTERS ? name : '';
 }
 
-/** A view into the script's text, so it costs the same at any length. */
+/** A view into the script's text, so it costs the same at any length. Empty for what is no function. */
 export function sourceOf(callable: object): string {
-  return intrinsics().sourceOf(callable);
+  return typeof callable === 'function' ? intrinsics().sourceOf(callable) : '';
 }
 
 export function isNative(source: string): boolean {
