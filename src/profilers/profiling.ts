@@ -2,7 +2,6 @@ import { expansionCondition, operationsOf } from './analysis/expansion';
 import { GrowthJudge, type Interval } from './analysis/growth';
 import { rankRecords } from './analysis/rankings';
 import { trendOf } from './analysis/trend';
-import { describeError } from '../model/format';
 import {
   SOURCES,
   type Direction,
@@ -75,7 +74,8 @@ export class Profiling implements Feature {
       fail: (name, cause) =>
         context.fail(
           'watch',
-          new Error(`The getter of "${name}" failed: ${describeError(cause)}`, { cause }),
+          // Its message may quote data, so only the application's own diagnostic logger gets it.
+          new Error(`The getter of "${name}" failed`, { cause }),
         ),
     });
   }

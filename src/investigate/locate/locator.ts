@@ -2,7 +2,7 @@
 //
 // 1. `map-search` and `map-download` find a script's source map, and `source-map` looks positions up in it.
 // 2. `variables` and `properties` find where a holder is declared, from the script's `tokens`.
-// 3. `source-words` decides whether a name may be shown. Every file and function in a report passes through here.
+// 3. `source-words` and `file-names` decide what may be shown. Every file and function in a report passes through here.
 //
 // All of it reads files in chunks (`bytes`) and yields between them.
 import { dirname, isAbsolute } from 'node:path';
@@ -11,6 +11,7 @@ import { DATA_KEY } from '../../model/redact';
 import type { Frame } from '../../model/suspects';
 import type { Job } from '../schedule/job';
 import { fileBytes, fileSize, type Bytes } from './bytes';
+import { shownPath } from './file-names';
 import { displayPath, packageFolderOf, packageNameOf, pathOf } from './files';
 import { EXCERPT_BYTES, isWrittenAt, positionOfName, splitFunctionName } from './function-names';
 import { MapDownloader } from './map-download';
@@ -68,14 +69,17 @@ export class Locator {
   readonly words = new SourceWords();
   private readonly scripts = new Map<string, Script>();
   private readonly packages = new Map<string, string>();
+  private readonly paths = new Map<string, string>();
   private readonly locations = new Map<string, SourceLocation>();
   private readonly names = new Map<string, string>();
   private readonly variables = new Map<string, DeclaredVariable | undefined>();
   private readonly downloader: MapDownloader | undefined;
 
+  /** A file that was created after `startedAt` may be named by data. */
   constructor(
     private readonly sourceMapDirs: readonly string[],
     sourceMapUrl?: string,
+    private readonly startedAt = Infinity,
   ) {
     if (sourceMapUrl) this.downloader = new MapDownloader(sourceMapUrl);
   }
@@ -114,7 +118,7 @@ export class Locator {
   /** The file that a script was compiled from, if it was only one. */
   *locateFile(script: string): Job<SourceLocation> {
     const file = shownScript(script);
-    return this.locationOf((yield* this.open(file)).map?.onlySource() ?? file, 0);
+    return yield* this.locationOf((yield* this.open(file)).map?.onlySource() ?? file, 0);
   }
 
   /** Undefined if the script does not declare it. */
@@ -129,7 +133,7 @@ export class Locator {
     if (!onDisk) return undefined;
     const { bytes, position, isCompiled } = onDisk;
     const found = yield* classAt ? findField(bytes, key, position) : findAssignment(bytes, key);
-    return found && (isCompiled ? yield* this.mapPosition(file, found) : this.locationOf(file, found.line));
+    return found && (yield* isCompiled ? this.mapPosition(file, found) : this.locationOf(file, found.line));
   }
 
   /** For a compiled script of the application that has no map, sentences that say so and how to get one. */
@@ -137,7 +141,7 @@ export class Locator {
     const { text, map, downloadFailure } = yield* this.open(file);
     const remedy = text && !map && !packageFolderOf(file) ? remedyForMissingMap(file, text.bytes) : undefined;
     if (!remedy) return undefined;
-    const missing = `${printable(displayPath(file))} has no source map, so names and lines are those of the compiled code.`;
+    const missing = `${yield* this.pathToShow(file)} has no source map, so names and lines are those of the compiled code.`;
     return downloadFailure
       ? `${missing} Fetching it from investigation.sourceMapUrl failed: ${downloadFailure}.`
       : `${missing} ${remedy}.`;
@@ -146,7 +150,7 @@ export class Locator {
   private *mapPosition(file: string, position: TextPosition): Job<SourceLocation> {
     const { map } = yield* this.open(file);
     const original = map && (yield* map.originalOf(position));
-    return original ? this.locationOf(original.file, original.line) : this.locationOf(file, position.line);
+    return yield* this.locationOf(original?.file ?? file, (original ?? position).line);
   }
 
   private *writtenName(file: string, start: TextPosition, name: string): Job<string> {
@@ -167,7 +171,7 @@ export class Locator {
     const found = onDisk && (yield* findVariable(onDisk.bytes, { ...query, seenFrom: onDisk.position }));
     if (!found) return undefined;
     const { kind } = found;
-    if (!onDisk.isCompiled) return { location: this.locationOf(file, found.line), name: query.name, kind };
+    if (!onDisk.isCompiled) return { location: yield* this.locationOf(file, found.line), name: query.name, kind };
     const name = (yield* (yield* this.open(file)).map!.nameAt(found)) ?? query.name;
     return { location: yield* this.mapPosition(file, found), name: printable(name), kind };
   }
@@ -205,14 +209,20 @@ export class Locator {
     return fetched ? { text, map: fetched } : { text, downloadFailure: 'the answer is not a source map' };
   }
 
-  private locationOf(file: string, line: number): SourceLocation {
+  private *locationOf(file: string, line: number): Job<SourceLocation> {
     const folder = packageFolderOf(file);
     if (folder && !this.packages.has(folder)) {
       if (this.packages.size >= MAX_SCRIPTS) this.packages.clear();
       this.packages.set(folder, printable(packageNameOf(folder)));
     }
     const owner = folder ? this.packages.get(folder)! : NODE_MODULE.test(file) ? 'node' : null;
-    return { file: printable(displayPath(file)), line: line + 1, package: owner };
+    return { file: yield* this.pathToShow(file), line: line + 1, package: owner };
+  }
+
+  private *pathToShow(file: string): Job<string> {
+    if (packageFolderOf(file) || !isAbsolute(file)) return printable(displayPath(file));
+    const search = () => shownPath(file, this.startedAt, this.words.loadedFiles);
+    return printable(yield* cached(this.paths, MAX_SCRIPTS, file, search));
   }
 }
 
@@ -221,4 +231,9 @@ function shownScript(script: string): string {
   if (NODE_MODULE.test(script) || FLOW_FUNCTION.test(script)) return script;
   const file = pathOf(script);
   return isAbsolute(file) && fileSize(file) !== undefined ? file : GENERATED_CODE;
+}
+
+/** The locator for this process's own scripts. */
+export function createLocator(sourceMapDirs: readonly string[], sourceMapUrl?: string): Locator {
+  return new Locator(sourceMapDirs, sourceMapUrl, performance.timeOrigin);
 }

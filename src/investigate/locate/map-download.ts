@@ -1,11 +1,10 @@
 // Fetches source maps from `investigation.sourceMapUrl`. They go to temporary files, not onto the heap.
-import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, unlinkSync, writeSync } from 'node:fs';
-import * as http from 'node:http';
-import { createRequire } from 'node:module';
+import type * as http from 'node:http';
 import { tmpdir } from 'node:os';
 import { basename, join, relative } from 'node:path';
 import { context, createContextKey, ROOT_CONTEXT } from '@opentelemetry/api';
+import { builtin } from '../../measure/process/builtins';
 import { markOwn } from '../../measure/process/own';
 import type { Job } from '../schedule/job';
 import { descriptorBytes, type Bytes } from './bytes';
@@ -42,15 +41,14 @@ export function urlOf(template: string, script: string): URL | undefined {
 
 /** A file that has no name, and so is gone when it is closed, or when the process dies. */
 function openTemporaryFile(): number {
-  const path = join(tmpdir(), `heap-guardian-${randomUUID()}.map`);
+  const path = join(tmpdir(), `heap-guardian-${builtin('node:crypto').randomUUID()}.map`);
   const descriptor = openSync(path, 'wx+', 0o600);
   unlinkSync(path);
   return descriptor;
 }
 
 /** Loading `https` starts TLS, which a process that never uses it is spared. */
-const clientFor = ({ protocol }: URL) =>
-  protocol === 'https:' ? (createRequire(process.execPath)('node:https') as typeof http) : http;
+const clientFor = ({ protocol }: URL) => builtin(protocol === 'https:' ? 'node:https' : 'node:http');
 
 const codeOf = (error: unknown) => (error as NodeJS.ErrnoException).code ?? 'an unknown error';
 

@@ -87,3 +87,18 @@ describe('a frame', () => {
     }),
   );
 });
+
+test.each([
+  ['tenants/oksana/page.js', 'tenants/[*]/page.js'],
+  ['tenants/ann@example.com.js', 'tenants/[*].js'],
+  ['orders.js', 'orders.js'],
+])('the file %s, written while the process runs, reads %s', (name, shown) => {
+  const app = "require('./orders'); require(`./tenants/${tenant}/page.js`);";
+  const folder = project({ 'app.js': app, [name]: '' });
+  jest.spyOn(process, 'cwd').mockReturnValue(folder);
+  const locator = new Locator([], undefined, 0);
+  locator.words.loadedFiles = () => [join(folder, 'app.js')];
+  const { file } = finish(locator.locate(join(folder, name), 0, 0));
+  jest.restoreAllMocks();
+  expect(file).toBe(shown);
+});
