@@ -12,7 +12,7 @@ import { Openers } from './allocations/openers';
 import { SocketOrigins } from './allocations/socket-origins';
 import { HolderFinder } from './find/holder-finder';
 import { nearestFrame } from './locate/call-sites';
-import { Locator } from './locate/locator';
+import { createLocator, type Locator } from './locate/locator';
 import { CpuThrottle } from './schedule/cpu-throttle';
 import type { Job } from './schedule/job';
 import { JobScheduler, type JobName } from './schedule/job-scheduler';
@@ -69,7 +69,7 @@ export class Investigator {
 
   constructor(private readonly host: InvestigatorHost) {
     const { sliceMs, cpuRatio, sourceMapDirs, allocationSites, writers } = host.config.investigation;
-    this.locator = new Locator(sourceMapDirs, host.config.investigation.sourceMapUrl);
+    this.locator = createLocator(sourceMapDirs, host.config.investigation.sourceMapUrl);
     this.openers = new Openers(this.locator);
     this.holders = this.createFinder();
     this.throttle = new CpuThrottle({

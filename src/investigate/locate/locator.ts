@@ -171,7 +171,8 @@ export class Locator {
     const found = onDisk && (yield* findVariable(onDisk.bytes, { ...query, seenFrom: onDisk.position }));
     if (!found) return undefined;
     const { kind } = found;
-    if (!onDisk.isCompiled) return { location: yield* this.locationOf(file, found.line), name: query.name, kind };
+    if (!onDisk.isCompiled)
+      return { location: yield* this.locationOf(file, found.line), name: query.name, kind };
     const name = (yield* (yield* this.open(file)).map!.nameAt(found)) ?? query.name;
     return { location: yield* this.mapPosition(file, found), name: printable(name), kind };
   }

@@ -1,7 +1,7 @@
 // Splits JavaScript or TypeScript into tokens, a chunk at a time and in constant memory.
 // A parser would need the whole of a bundle as one string, and would pause the process while it built a tree.
 import type { Job } from '../schedule/job';
-import { PARSE_STEP_BYTES, type Bytes } from './bytes';
+import type { Bytes } from './bytes';
 import { columnsOf, type TextPosition } from './script-text';
 
 /** The text of any word that was not asked for, and of a number. */
@@ -179,11 +179,14 @@ class Tokenizer {
   }
 }
 
+/** A token takes many calls, so before V8 has compiled them a step of this size already takes a millisecond or two. */
+const STEP_BYTES = 1024;
+
 /** Shows each token to `visit`, until it returns true. Only `words`, and a few keywords, keep their text. */
 export function* scanTokens(bytes: Bytes, words: Iterable<string>, visit: TokenVisitor): Job {
   const tokenizer = new Tokenizer(words, visit);
   for (let offset = 0; !tokenizer.stopped;) {
-    const chunk = bytes.read(offset, PARSE_STEP_BYTES);
+    const chunk = bytes.read(offset, STEP_BYTES);
     if (chunk.length === 0) return tokenizer.feed(Uint8Array.of(LINE_FEED, code(';')));
     tokenizer.feed(chunk);
     offset += chunk.length;

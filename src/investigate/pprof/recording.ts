@@ -3,7 +3,7 @@ import type { Profiler, Runtime } from 'node:inspector';
 import type { HeapProfile } from '../../measure/inspector/heap-sampler';
 import { entryOfFrame, LIVE_BYTES, type StackEntry, type StackProfile } from '../../model/profiles';
 import { frameLocator } from '../allocations/profile';
-import { Locator } from '../locate/locator';
+import { createLocator, type Locator } from '../locate/locator';
 import type { Job } from '../schedule/job';
 
 /** The heaviest. Encoding this many holds the application up for some tens of milliseconds. */
@@ -65,7 +65,7 @@ export async function locateRecording(
     'head' in recording
       ? [LIVE_BYTES, allocationNodes(recording)]
       : [{ type: 'wall', unit: 'nanoseconds' }, cpuNodes(recording)];
-  const job = samplesOf(nodes, new Locator(sourceMapDirs));
+  const job = samplesOf(nodes, createLocator(sourceMapDirs));
   for (let sliceEndMs = 0; ;) {
     if (performance.now() > sliceEndMs) {
       await new Promise((resolve) => setTimeout(resolve));
