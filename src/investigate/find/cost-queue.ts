@@ -34,6 +34,18 @@ export class CostQueue<Task> {
     return this.buckets.flatMap(({ next, arriving }) => [...next.toReversed(), ...arriving]);
   }
 
+  /** Removes the tasks that are wanted, and returns them. */
+  extract(isWanted: (task: Task) => boolean): Task[] {
+    const extracted: Task[] = [];
+    const stays = (task: Task) => !isWanted(task) || extracted.push(task) === 0;
+    for (const bucket of this.buckets) {
+      bucket.next = bucket.next.filter(stays);
+      bucket.arriving = bucket.arriving.filter(stays);
+    }
+    this.size -= extracted.length;
+    return extracted;
+  }
+
   take(): Task | undefined {
     const bucket = this.buckets[this.cheapest()];
     if (!bucket) return undefined;

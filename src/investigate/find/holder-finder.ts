@@ -19,12 +19,13 @@ import { SkippedSteps, type SkippedStep } from '../describe/skipped-steps';
 import { InspectorReader } from '../inspect/inspector-reader';
 import { NodeInternals } from '../inspect/node-internals';
 import type { ObjectReaders } from '../inspect/object-readers';
+import { keysOf } from '../inspect/values';
 import type { RunningScope } from '../inspect/stack-variables';
+import { packageFolderOf } from '../locate/files';
 import type { Locator } from '../locate/locator';
 import type { Job } from '../schedule/job';
 import { footprintBytesOf } from './footprint';
-import { HolderSearch } from './holder-search';
-import type { WantedFunction } from './running-frames';
+import { HolderSearch, type Leads } from './holder-search';
 import { StackCapture } from './stack-capture';
 import { TopLevels } from './top-levels';
 import type { Landmarks } from './visit-closure';
@@ -92,7 +93,9 @@ export class HolderFinder {
   private parts: Parts | undefined;
   private search: HolderSearch | undefined;
   private landmarks: Landmarks = { aliases: new WeakMap(), scripts: new TopLevels() };
-  private leads: { files: readonly string[]; running: RunningScope[] } | undefined;
+  private leads: Leads | undefined;
+  /** The files of the scripts on the allocating stacks, by script id. */
+  private stackScripts = new Map<string, string>();
   private readonly capture: StackCapture | undefined;
   private rounds = 0;
   private unexplainedRounds = 0;
@@ -183,7 +186,8 @@ export class HolderFinder {
 
   /** Takes what a reading of the allocation sites has told: files by script id, and the files that allocate. */
   learnSites(scripts: Iterable<[string, string]>, files: readonly string[]): void {
-    for (const [scriptId, file] of scripts) this.scripts.learn(scriptId, file);
+    this.stackScripts = new Map(scripts);
+    for (const [scriptId, file] of this.stackScripts) this.scripts.learn(scriptId, file);
     this.scripts.allocating = files;
     this.addLeads();
   }
@@ -199,12 +203,10 @@ export class HolderFinder {
     run: (read: () => void) => void,
   ): void {
     const isLate = evenIfWalked || this.unexplainedRounds >= STACK_VARIABLES_AFTER_ROUNDS;
-    const wanted: WantedFunction[] = functions.filter(
-      ({ scriptId }) => isLate || !this.landmarks.scripts.has(scriptId),
-    );
-    // With no frame of the application's on the allocating stacks, a package is at work by itself.
-    if (isLate && functions.length === 0) wanted.push(...this.scripts.allocating.map((file) => ({ file })));
-    this.capture?.attempt(wanted, this.pauseLimitMs(), (read) =>
+    const own = functions.filter(({ scriptId }) => isLate || !this.landmarks.scripts.has(scriptId));
+    // A package may be at work by itself, with no frame of the application's on the stack.
+    const inPackage = this.scripts.allocating.slice(0, 1).filter((file) => isLate && packageFolderOf(file));
+    this.capture?.attempt([inPackage.map((file) => ({ file })), own], this.pauseLimitMs(), (read) =>
       run(() => {
         const scopes = read();
         for (const { position, file } of scopes) this.scripts.learn(position.scriptId, file);
@@ -256,6 +258,9 @@ export class HolderFinder {
   }
 
   private *runWalk(): Job {
+    // The first reading of any object sets up the means to read, which is a step's worth of work.
+    keysOf({});
+    yield;
     const { readers, tracker } = (this.parts ??= this.createParts());
     this.concluded = false;
     yield;
@@ -308,7 +313,7 @@ export class HolderFinder {
   }
 
   private addLeads(running: RunningScope[] = []): void {
-    this.leads = { files: this.scripts.allocating, running: [...(this.leads?.running ?? []), ...running] };
+    this.leads = { files: this.scripts.allocating, scripts: this.stackScripts, running: [...(this.leads?.running ?? []), ...running] };
   }
 
   private createParts(): Parts {

@@ -21,6 +21,16 @@ const LIVE_ROOTS_EVERY = 8;
 /** Up to this cost, the queue holds the application's own state. */
 const APPLICATION_COST = 6;
 
+/** Where surviving memory comes from. */
+export interface Leads {
+  /** The files that allocate most. */
+  files: readonly string[];
+  /** The file of every script on the allocating stacks, by its id. */
+  scripts: ReadonlyMap<string, string>;
+  /** The variables that were caught running. */
+  running: readonly RunningScope[];
+}
+
 export interface SearchHost {
   /** Objects of the guardian, which the walk stays out of. */
   own: unknown[];
@@ -31,8 +41,8 @@ export interface SearchHost {
   intervals(): number;
   /** Changes whenever the step budget may permit more than before. */
   limits(): string;
-  /** The files in which surviving memory is allocated, and the variables that were caught running. Each is given once. */
-  takeLeads(): { files: readonly string[]; running: readonly RunningScope[] } | undefined;
+  /** Each is given once. */
+  takeLeads(): Leads | undefined;
   /** Called once the modules are listed. */
   begun(modules: readonly LoadedModule[], landmarks: Landmarks): void;
   fail(error: unknown): void;
@@ -97,7 +107,9 @@ export class HolderSearch {
       this.addRoute();
       if (leads) {
         roots.addRunning(leads.running);
-        yield* roots.hint(leads.files);
+        const ownFiles = walk.queue.code.learnScripts(leads.scripts);
+        if (ownFiles.length > 0) walk.queue.promoteApplication();
+        yield* roots.hint([...leads.files, ...ownFiles]);
       } else if (host.intervals() - listedAt >= LIVE_ROOTS_EVERY) {
         listedAt = host.intervals();
         roots.addLive();

@@ -3,7 +3,7 @@ import { createHook } from 'node:async_hooks';
 import { promiseHooks } from 'node:v8';
 import { asOwnFrame } from '../allocations/profile';
 import { stackDepth } from '../inspect/error-hooks';
-import { someInChain } from '../inspect/values';
+import { someInChain, type Callable } from '../inspect/values';
 import { callsTo, type Call } from '../locate/call-sites';
 
 /** Each look at the stack costs some 20 µs. */
@@ -45,29 +45,30 @@ export function whenRunning(
       ({ file, name = call.name }) =>
         file === call.file && (name === call.name || looks >= LOOKS_BEFORE_FILE_MATCH),
     );
-  const look = () => {
+  /** The stack is read from below `hook`, so that no frame of ours is in it. */
+  const look = (hook: Callable) => {
     if (stopped || skips-- > 0) return;
     skips = Math.floor(Math.random() * MAX_SKIPS);
-    const calls = callsTo(look);
-    const running = calls.some(isWanted) && stackDepth(MAX_STACK_DEPTH) < MAX_STACK_DEPTH;
-    if (!running && ++looks < MAX_LOOKS) return;
-    stop();
-    // It runs above the application's frames, which would be charged with what it allocates.
-    asOwnFrame(() => done(running ? calls : undefined))();
-  };
-  const lookSafely = () => {
     try {
-      look();
+      const calls = callsTo(hook);
+      const running = calls.some(isWanted) && stackDepth(MAX_STACK_DEPTH) < MAX_STACK_DEPTH;
+      if (!running && ++looks < MAX_LOOKS) return;
+      stop();
+      // It runs above the application's frames, which would be charged with what it allocates.
+      asOwnFrame(() => done(running ? calls : undefined))();
     } catch {
       // The stack is nearly full. An error in a hook would end the process.
     }
   };
   const onPromise = (promise: object) => {
     // Code of another context is not worth a pause, since its variables cannot be fetched.
-    if (someInChain(promise, (link) => link === Object.prototype)) lookSafely();
+    if (someInChain(promise, (link) => link === Object.prototype)) look(onPromise);
+  };
+  const onResource = (_: number, type: string) => {
+    if (SCHEDULED.has(type)) look(onResource);
   };
   const stopPromises = promiseHooks.createHook({ init: onPromise, settled: onPromise }) as () => void;
-  const scheduled = createHook({ init: (_, type) => void (SCHEDULED.has(type) && lookSafely()) }).enable();
+  const scheduled = createHook({ init: onResource }).enable();
   function stop() {
     if (stopped) return;
     stopped = true;

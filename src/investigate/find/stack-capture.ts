@@ -3,41 +3,38 @@
 // 1. wait for a function that allocates what survives to run (running-frames.ts), again and again if it is rare;
 // 2. read the variables on the stack, in one pause of the debugger (inspect/stack-variables.ts);
 // 3. if the leak stays unexplained, do the same for the functions that were awaiting that one.
-import { statSync } from 'node:fs';
 import type { InspectorReader } from '../inspect/inspector-reader';
 import { debuggerMayBeAttached, readStackVariables, type RunningScope } from '../inspect/stack-variables';
 import type { Call } from '../locate/call-sites';
 import { isOwnFile } from '../locate/files';
 import type { Job } from '../schedule/job';
+import { fileBytes } from './application-code';
 import { MAX_STACK_DEPTH, whenRunning, type WantedFunction } from './running-frames';
 
 /** Switching the debugger on reads and hashes every script, Node's own too. */
 const DEBUGGER_MS = { perScript: 0.2, perByte: 0.000_015, perFrame: 0.1 };
 const NODE_SCRIPTS = 150;
 
-const MAX_PAUSES = 4;
+const MAX_PAUSES = 6;
 
-/** The wait after a pause lets what it found be counted. The wait after a miss doubles up to the maximum. */
+/** The wait after a pause lets what it found be counted. The wait after a miss grows up to the maximum. */
 const WAIT_CHECKS = { afterPause: 6, maxAfterMiss: 8 };
+
+/** After this many misses, the functions that were awaiting are taken to have ended. */
+const MISSES_FOR_CALLERS = 4;
 
 const isOutsideNode = ({ file }: Call) => !file.startsWith('node:') && !isOwnFile(file);
 
 const idOf = ({ file, line, column }: Call) => `${file}:${line}:${column}`;
-
-function fileBytes(file: string): number {
-  try {
-    return statSync(file).size;
-  } catch {
-    return 0;
-  }
-}
 
 export class StackCapture {
   /** The debugger's pause would have passed the limit. */
   refused = false;
   private pauses = 0;
   private waitChecks = 0;
-  private waitAfterMiss = 1;
+  /** Since the last pause. */
+  private misses = 0;
+  private turn = 0;
   private cancel: (() => void) | undefined;
   private pauseMs: number | undefined;
   private isPauseWanted = false;
@@ -59,23 +56,28 @@ export class StackCapture {
     this.pauseMs = pauseMs;
   }
 
-  /** Call it at each check while a leak is unexplained. `run` gets the function that reads, and must call it at once. */
+  /**
+   * Call it at each check while a leak is unexplained. The groups of functions take turns, so that code which runs all
+   * the time cannot use up the pauses. `run` gets the function that reads, and must call it at once.
+   */
   attempt(
-    functions: readonly WantedFunction[],
+    groups: readonly (readonly WantedFunction[])[],
     limitMs: number,
     run: (read: () => RunningScope[]) => void,
   ): void {
     if (this.cancel || this.pauses >= MAX_PAUSES || this.waitChecks-- > 0) return;
-    const wanted = [...functions, ...this.awaiting];
+    const filled = groups.filter((group) => group.length > 0);
+    const followsCallers = this.awaiting.length > 0 && this.misses < MISSES_FOR_CALLERS;
+    const wanted = followsCallers ? this.awaiting : (filled[this.turn % filled.length] ?? []);
     this.isPauseWanted ||= wanted.length > 0;
     if (wanted.length === 0 || this.pauseMs === undefined || debuggerMayBeAttached()) return;
     if ((this.refused = this.pauseMs > limitMs)) return;
+    if (!followsCallers) this.turn++;
     const isNew = (call: Call) => !this.readCalls.has(idOf(call));
     this.cancel = whenRunning(wanted, isNew, (calls) => {
       this.cancel = undefined;
       if (calls) return run(() => this.read(calls));
-      this.waitChecks = this.waitAfterMiss - 1;
-      this.waitAfterMiss = Math.min(WAIT_CHECKS.maxAfterMiss, 2 * this.waitAfterMiss);
+      this.waitChecks = Math.min(WAIT_CHECKS.maxAfterMiss, this.misses++ >> 1);
     });
   }
 
@@ -86,6 +88,7 @@ export class StackCapture {
 
   private read(stack: Call[]): RunningScope[] {
     this.pauses++;
+    this.misses = 0;
     this.waitChecks = WAIT_CHECKS.afterPause;
     const calls = stack.filter(isOutsideNode);
     const running = calls.filter(({ awaiting }) => !awaiting);

@@ -13,6 +13,7 @@ import {
   isNative,
   isReadable,
   prototypeOf,
+  scriptIdOf,
   sourceOf,
   type Key,
 } from '../inspect/values';
@@ -163,6 +164,18 @@ export class WalkQueue {
       this.addTask('visit', value, place, cost + (place.application ? 0 : repeatCost));
   }
 
+  /** Brings forward the closures and variables of scripts that have turned out to be the application's. */
+  promoteApplication(): void {
+    const scriptOf = ({ action, ref, place }: WalkTask) => {
+      if (action === 'open') return scriptIdOf(ref.deref() ?? {});
+      return place.depth === 0 ? place.anchor.variable?.position.scriptId : undefined;
+    };
+    for (const task of this.tasks.extract((one) => !one.place.application && this.code.hasScript(scriptOf(one)))) {
+      const cost = Math.min(task.cost, COST.edge);
+      this.tasks.add(cost, { ...task, place: { ...task.place, application: true }, cost });
+    }
+  }
+
   /** What two members of a sample lead to exists once, however many members the sample represents. */
   meetAgain(object: object, { weight }: WalkNode): void {
     if (weight > 1) this.readers.shared.add(object);
@@ -177,7 +190,8 @@ export class WalkQueue {
     const hash = source.length * 128 + source.charCodeAt(source.length >> 1);
     const repeats = native ? 0 : (this.repeats.get(hash) ?? 0);
     this.repeats.set(hash, repeats + 1);
-    const exported = place.anchor.exportsOf !== undefined && place.depth <= 1;
+    // Where the source is not all at hand, the methods of an exported object are taken for its module's too.
+    const exported = place.anchor.exportsOf !== undefined && place.depth <= (this.code.isComplete ? 1 : 2);
     const given = place.anchor.given === true && place.depth === 0;
     const own = !native && (exported || given ? place.anchor.application : this.code.defines(callable));
     // Each route has wrappers of the same code, and each leads to another handler.

@@ -8,6 +8,8 @@ import { intrinsics } from '../../measure/size/intrinsics';
 import { listHiddenKeys, listKeys } from '../../measure/size/keys';
 import { stepBudget } from '../../measure/size/step-budget';
 
+export { scriptIdOf } from '../../measure/size/storage';
+
 export type Callable = (...args: never[]) => unknown;
 export type Key = string | symbol;
 

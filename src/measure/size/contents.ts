@@ -121,7 +121,7 @@ function readObject(object: object, wanted: number): Contents {
   const values = keys.map((key) => ownValue(object, key));
   // Small integer keys are stored as in an array.
   const last = listed.at(-1) ?? 'none';
-  const indexed = last.length <= MAX_INDEX_DIGITS && Number(last) < count * 4;
+  const indexed = typeof last === 'string' && last.length <= MAX_INDEX_DIGITS && Number(last) < count * 4;
   const ownBytes = layout.objectBytes(count, indexed);
   const work = listed.length / SKIPS_PER_UNIT;
   return indexed

@@ -25,7 +25,7 @@ export function listForeignKeys(list: () => string[]): ForeignListing {
     if (typeof object !== 'object' || !object || !isOrdinary(object)) return intrinsics().keys(object);
     const { status, keys, count } = listKeys(object);
     omitted = status === 'skipped' || omitted === undefined ? undefined : omitted + count - keys.length;
-    return [...keys];
+    return keys.filter((key) => typeof key === 'string');
   };
   const original = Object.keys;
   if (!Reflect.set(Object, 'keys', bounded)) return { keys: [], omitted: undefined };

@@ -17,7 +17,7 @@ export interface Listing {
    * `skipped`: nothing is known.
    */
   status: 'complete' | 'sampled' | 'skipped';
-  keys: string[];
+  keys: (string | symbol)[];
   count: number;
 }
 
@@ -35,7 +35,7 @@ const MAX_LISTED_DENSE_KEYS = 65_536;
 /** Probing a hash table of integer keys takes most of a slice, so a pause has room for one. */
 const MAX_SPENT_BEFORE_PROBING_MS = 10;
 
-const remembered = new WeakMap<object, { keys: string[]; count: number; listedAtMs: number }>();
+const remembered = new WeakMap<object, { keys: Listing['keys']; count: number; listedAtMs: number }>();
 
 /** A table this small is in the processor's cache, and ten times as fast to list. */
 const CACHED_NAMES = { max: 1024, cost: { ms: ITEM_COST.name.ms / 10 } };
@@ -54,7 +54,7 @@ function hasNoKeysToList(object: object): boolean {
   return types.isArrayBufferView(object) || types.isStringObject(object) || !isOrdinary(object);
 }
 
-function remainingKeys(object: object): string[] {
+function remainingKeys(object: object): Listing['keys'] {
   return remembered.get(object)?.keys.filter((key) => intrinsics().hasOwn(object, key)) ?? [];
 }
 
@@ -129,5 +129,6 @@ export function listHiddenKeys(object: object, which: 'ownKeys' | 'symbols'): (s
   const keys = intrinsics()[which](object);
   // The first listing passed over them as well.
   stepBudget.charge(costOfNames(keys.length), keys.length);
+  if (keys.length >= WIDE_KEYS) remember(object, { status: 'sampled', keys, count: keys.length });
   return keys;
 }

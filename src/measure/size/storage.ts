@@ -60,6 +60,7 @@ const hasDictionaryElements = runtimeCall<boolean>('HasDictionaryElements(object
 const weakCollectionSize = runtimeCall<number>('GetWeakCollectionSize(object)', new WeakSet());
 const collectNoKeys = runtimeCall<unknown[]>(`GetOwnPropertyKeys(object, ${SKIP_ALL_KEYS})`, {});
 
+const functionScriptId = runtimeCall<number>('FunctionGetScriptId(object)', () => {});
 const haveSameMap = runtimeCall<boolean, unknown[]>('HaveSameMap(object[0], object[1])', [{}, {}]);
 
 /** V8's filter for private names. It moved between Node 20 and 22, so each value is tried. */
@@ -129,6 +130,11 @@ export function mayHaveNameTable(object: object): boolean {
 /** Whether its integer keys may be in a hash table. Otherwise they are in an array that is at least 1/18 full. */
 export function mayHaveIndexTable(object: object): boolean {
   return !isOrdinary(object) || hasDictionaryElements(object) !== false;
+}
+
+/** The inspector's id of the script that has a function. */
+export function scriptIdOf(callable: object): string | undefined {
+  return typeof callable === 'function' && !types.isProxy(callable) ? functionScriptId(callable)?.toString() : undefined;
 }
 
 /** The number of entries of a WeakMap or WeakSet. */
