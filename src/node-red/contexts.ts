@@ -3,7 +3,7 @@ import type { Profiling } from '../profilers/profiling';
 import { SOURCES } from '../model/records';
 import type { Measurement } from '../profilers/records/measure';
 import type { Subject } from '../profilers/records/record';
-import { DATA_KEY, isDataKey } from '../model/redact';
+import { DATA_KEY, isPlainName } from '../model/redact';
 import { spread } from '../measure/size/contents';
 import { listForeignKeys } from '../measure/size/foreign-listing';
 import type { Deployment } from './deployment';
@@ -132,7 +132,7 @@ export class ContextProfiler {
     const canGrow = (key: string) => Number(['object', 'string'].includes(typeof read(context, key)));
     const names = keys
       .slice(0, 10 * MAX_NAMED_KEYS)
-      .filter((key) => !isDataKey(key) || this.usersOf(context, key));
+      .filter((key) => isPlainName(key) || this.usersOf(context, key));
     const ranked = names.map((key) => ({ key, rank: canGrow(key) })).sort((a, b) => b.rank - a.rank);
     const wanted = new Set(ranked.slice(0, room).map(({ key }) => key));
     const others = keys.filter((key) => !wanted.has(key));

@@ -78,11 +78,21 @@ export interface DescriberHost {
 }
 
 export class HolderDescriber {
+  private readonly holders = new WeakSet<object>();
+
   constructor(
     private readonly readers: ObjectReaders,
     private readonly namer: Namer,
     private readonly host: DescriberHost,
   ) {}
+
+  /** Notes a collection that a path of names leads to. An entry that points back at it, as a tree's node may, does not own it. */
+  noteHolder({ path, method }: Candidate): void {
+    const isNamed = path.anchor.weight === 1 && path.steps.every(({ kind }) => kind !== 'entries');
+    if (!isNamed || (method.kind !== 'length' && method.kind !== 'keys')) return;
+    const [end] = follow(path, this.readers, false);
+    for (const object of end ? trail(end) : []) if (isReadable(object)) this.holders.add(object);
+  }
 
   *weigh(candidate: Candidate): Job<DescribedHolder> {
     const { weighing, ...outline } = this.outline(candidate);
@@ -134,7 +144,7 @@ export class HolderDescriber {
       callback: method.kind === 'handles' ? lastListenerOf(typical) : undefined,
       waypoints: waypointsOf(objects, path, this.host.aliases()),
       trail: objects.map((object) => (isReadable(object) ? new WeakRef(object) : undefined)),
-      weighing: weigh(entries, objects, this.readers.inspector),
+      weighing: weigh(entries, objects, this.readers.inspector, (object) => this.holders.has(object)),
     };
   }
 }

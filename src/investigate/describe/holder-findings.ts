@@ -84,6 +84,10 @@ export class HolderFindings {
     const keys = new Set(growing.map(({ key }) => key));
     if (this.described.size >= MAX_DESCRIBED)
       for (const key of this.described.keys()) if (!keys.has(key)) this.described.delete(key);
+    for (const candidate of growing.filter(({ key }) => !this.described.has(key)).slice(0, MAX_DESCRIBED)) {
+      this.describer.noteHolder(candidate);
+      yield;
+    }
     for (const candidate of growing) {
       const known = this.described.get(candidate.key);
       // What was in it at first may be unlike what it grows by.

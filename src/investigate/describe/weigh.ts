@@ -84,7 +84,10 @@ class EntrySizer {
   private queue: Item[] = [];
   private markingShared = true;
 
-  constructor(private readonly inspector: InspectorReader | undefined) {}
+  constructor(
+    private readonly inspector: InspectorReader | undefined,
+    private readonly isOtherHolder: (object: object) => boolean,
+  ) {}
 
   weigh(parts: unknown[]): { heapBytes: number; externalBytes: number } {
     this.heapBytes = this.externalBytes = this.closures = 0;
@@ -103,7 +106,7 @@ class EntrySizer {
     const item = { value, factor: factor * scale, depth: depth + 1 };
     if (!isReadable(value)) return this.add(item);
     if (!this.markingShared && depth < NEAR_DEPTH) this.reached.add(value);
-    if (this.seen.has(value)) return;
+    if (this.seen.has(value) || this.isOtherHolder(value)) return;
     this.seen.add(value);
     this.queue.push(item);
   }
@@ -219,13 +222,14 @@ const hold = (value: unknown): Held =>
   isReadable(value) ? new WeakRef(value) : { primitive: types.isProxy(value) ? undefined : value };
 const release = (held: Held): unknown => (held instanceof WeakRef ? held.deref() : held.primitive);
 
-/** `surroundings` are the holder and the objects on the way to it, which no entry owns. */
+/** `surroundings` are the holder and the objects on the way to it, which no entry owns. Nor does it own another holder. */
 export function weigh(
   { keys, values }: Entries,
   surroundings: unknown[],
   inspector: InspectorReader | undefined,
+  isOtherHolder: (object: object) => boolean = () => false,
 ): Job<Weighing> {
-  const sizer = new EntrySizer(inspector);
+  const sizer = new EntrySizer(inspector, isOtherHolder);
   for (const value of [...surroundings, ...values, ...(keys ?? [])])
     if (isReadable(value)) sizer.seen.add(value);
   const keyed = keys?.some((key) => key !== undefined) ?? false;

@@ -6,7 +6,7 @@ import { getHeapStatistics } from 'node:v8';
 import { CALM_PAUSE_MS, stepBudget } from '../../measure/size/step-budget';
 import { describeError } from '../../model/format';
 import type { GrowingState } from '../../model/records';
-import type { Frame, HolderFinding, LargestHolder } from '../../model/suspects';
+import type { HolderFinding, LargestHolder } from '../../model/suspects';
 import type { ScriptFunction } from '../allocations/allocation-sites';
 import { CandidateTracker } from '../count/candidate-tracker';
 import { count } from '../count/count-methods';
@@ -22,8 +22,8 @@ import type { ObjectReaders } from '../inspect/object-readers';
 import { keysOf } from '../inspect/values';
 import type { RunningScope } from '../inspect/stack-variables';
 import { packageFolderOf } from '../locate/files';
-import type { Locator } from '../locate/locator';
 import type { Job } from '../schedule/job';
+import type { FinderHost } from './finder-host';
 import { footprintBytesOf } from './footprint';
 import { HolderSearch, type Leads } from './holder-search';
 import { StackCapture } from './stack-capture';
@@ -39,35 +39,12 @@ const CAPTURE_SKIPPED =
 /** Bound functions are read once a confirmed leak has gone unexplained for this many rounds. */
 const BOUND_FUNCTIONS_AFTER_ROUNDS = 7;
 
-export interface FinderConditions {
-  /** An alert is firing, or somebody has asked for this search. */
-  confirmed: boolean;
-  /** No holder accounts for the growth yet. */
-  unexplained: boolean;
-  /** `follow` also weighs and names the largest holders. */
-  wantsLargest: boolean;
-  /** The time between two rounds of `follow` just now. */
-  intervalMs: number;
-  /** `forcedGc.maxPauseMs`. Until `confirmed`, a lower limit applies. */
-  maxPauseMs: number;
-  /** How much memory the walk's own records may take. */
-  allowanceBytes: number;
-}
+/** The walk beyond the application's own state leaves the rest of its memory for leads that come later. */
+const ALLOWANCE_SHARE_FOR_LIBRARIES = 0.85;
 
-export interface FinderHost {
-  locator: Locator;
-  /** Asked often, so any of them may change at any time. */
-  conditions(): FinderConditions;
-  /** Objects of the guardian, which the walk stays out of. */
-  own(): unknown[];
-  /** Objects and functions of the application that no module or handle leads to, such as a test's function. */
-  roots?: readonly object[] | undefined;
-  /** A function that the main bundle has in a top-level variable, by which the walk knows that scope for ours. */
-  marker: unknown;
-  /** Who opens sockets, if that is known. */
-  socketOpener(): Job<Frame | undefined>;
-  fail(error: unknown): void;
-}
+/** Work that no verdict waits for takes this share of the time between two rounds, or else this many steps. */
+const BACKGROUND_SHARE = 0.5;
+const MIN_BACKGROUND_STEPS = 50;
 
 interface Parts {
   readers: ObjectReaders;
@@ -97,6 +74,7 @@ export class HolderFinder {
   /** The files of the scripts on the allocating stacks, by script id. */
   private stackScripts = new Map<string, string>();
   private readonly capture: StackCapture | undefined;
+  private background: Job | undefined;
   private rounds = 0;
   private unexplainedRounds = 0;
   private hasListedModules = false;
@@ -149,7 +127,8 @@ export class HolderFinder {
 
   /** Whether the job of `walk` may take a step now. */
   mayWalk(): boolean {
-    return (this.search?.footprintBytes ?? 0) < this.host.conditions().allowanceBytes;
+    const share = this.pastApplication && !this.leads ? ALLOWANCE_SHARE_FOR_LIBRARIES : 1;
+    return (this.search?.footprintBytes ?? 0) < share * this.host.conditions().allowanceBytes;
   }
 
   /** One walk. Run one at a time. */
@@ -291,16 +270,28 @@ export class HolderFinder {
   }
 
   private *runRound(): Job {
-    const { confirmed, unexplained, wantsLargest } = this.host.conditions();
+    const { confirmed, unexplained, intervalMs } = this.host.conditions();
     this.rounds++;
     if (confirmed && unexplained) this.unexplainedRounds++;
     if (!this.parts) return;
-    const { tracker, findings, largest, skipped } = this.parts;
+    const { tracker, findings } = this.parts;
+    const untilMs = performance.now() + BACKGROUND_SHARE * intervalMs;
     yield* tracker.round();
     yield* findings.update(tracker.growing());
     if (this.concluded) return;
+    const background = this.background ?? this.runBackground(this.parts);
+    this.background = undefined;
+    for (let steps = 1; !background.next().done; steps++) {
+      if (steps >= MIN_BACKGROUND_STEPS && performance.now() > untilMs)
+        return void (this.background = background);
+      yield;
+    }
+  }
+
+  /** It goes on in the next round if it is not done, so that it cannot hold up the counts. */
+  private *runBackground({ tracker, largest, skipped }: Parts): Job {
     if (this.capture && this.hasListedModules) yield* this.capture.estimatePause(this.scripts.modules);
-    if (wantsLargest) yield* largest.update(tracker.all());
+    if (this.host.conditions().wantsLargest) yield* largest.update(tracker.all());
     const uncounted = tracker.all().flatMap(({ refusal, path }) => (refusal ? [{ refusal, path }] : []));
     yield* skipped.update([...uncounted, ...(this.search?.refused() ?? this.lastWalk?.refused ?? [])]);
   }
@@ -313,7 +304,11 @@ export class HolderFinder {
   }
 
   private addLeads(running: RunningScope[] = []): void {
-    this.leads = { files: this.scripts.allocating, scripts: this.stackScripts, running: [...(this.leads?.running ?? []), ...running] };
+    this.leads = {
+      files: this.scripts.allocating,
+      scripts: this.stackScripts,
+      running: [...(this.leads?.running ?? []), ...running],
+    };
   }
 
   private createParts(): Parts {
@@ -327,7 +322,7 @@ export class HolderFinder {
     return {
       readers,
       tracker: new CandidateTracker({
-        now: () => performance.now(),
+        now: () => host.now?.() ?? performance.now(),
         intervalMs: () => host.conditions().intervalMs,
         count: (target, rereadVariable) => count(target, readers, rereadVariable),
       }),

@@ -95,8 +95,7 @@ export class HolderSearch {
       });
     for (const object of host.own) walk.queue.ignore(object);
     this.routes.start();
-    yield* roots.addAll();
-    for (const given of host.roots) roots.addGiven(given);
+    yield* roots.addAll(host.roots);
     this.listed = true;
     host.begun(roots.modules, walk.closures.landmarks);
     let dependencies = false;

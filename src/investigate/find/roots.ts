@@ -70,6 +70,9 @@ function root(name: string, weight = 1, application = false): PathRoot {
   return { name, weight, application };
 }
 
+/** A test runner's record of a module that it has loaded itself. */
+const isModule = (value: object) => typeof field(value, 'filename') === 'string' && hasOwn(value, 'exports');
+
 export class Roots {
   /** The application's own come first. */
   readonly modules: LoadedModule[] = [];
@@ -81,13 +84,13 @@ export class Roots {
     private readonly internals: NodeInternals,
   ) {}
 
-  *addAll(): Job {
+  *addAll(given: readonly object[]): Job {
     const { queue, internals } = this;
     const stateful = STATEFUL_BUILTINS.map((id) => internals.builtin(id));
     for (const exports of internals.allBuiltins()) if (!stateful.includes(exports)) queue.ignore(exports);
     for (const value of [globalThis, process, console, ...PROCESS_FACTS.map((key) => field(process, key))])
       queue.ignore(value);
-    yield* this.listModules();
+    yield* this.listModules(given.filter(isModule));
     for (const { file, anchor } of this.modules) {
       if (!anchor.application) break;
       queue.code.add(file);
@@ -104,6 +107,8 @@ export class Roots {
     STATEFUL_BUILTINS.forEach((id, index) => this.addModule(`node:${id}`, stateful[index], COST.node));
     const loader = 'node:internal/modules/esm/loader';
     queue.addRoot(internals.esModuleCache(), { ...root('loadCache'), exportsOf: loader }, COST.hinted);
+    for (const value of given.filter((one) => !isModule(one)))
+      queue.addRoot(value, { ...root('target', 1, true), given: true }, COST.serving);
   }
 
   /** The dependencies, which the walk adds when it has got as far as they are. */
@@ -147,10 +152,6 @@ export class Roots {
       const place = { anchor: { via: file }, weight: 1, application: packageFolderOf(file) === undefined };
       this.closures.addVariables(values, { readers: [], position, depth: 0 }, place, COST.running);
     }
-  }
-
-  addGiven(value: object): void {
-    this.queue.addRoot(value, { ...root('target', 1, true), given: true }, COST.serving);
   }
 
   addRoute(route: unknown): void {
@@ -197,7 +198,7 @@ export class Roots {
     queue.addRoot(requireCache(), root('require.cache'), COST.node);
   }
 
-  private *listModules(): Job {
+  private *listModules(given: readonly object[]): Job {
     const cache = requireCache();
     const files = new Set<string>();
     for (const file of namesIn(cache)) {
@@ -208,6 +209,12 @@ export class Roots {
     for (const [url, namespace] of this.internals.esModules()) {
       const file = pathOf(url);
       if (!files.has(file)) this.list(file, namespace);
+      files.add(file);
+      yield;
+    }
+    for (const module of given) {
+      const file = field(module, 'filename') as string;
+      if (!files.has(file)) this.list(file, field(module, 'exports'));
       files.add(file);
       yield;
     }

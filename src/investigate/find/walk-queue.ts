@@ -170,7 +170,9 @@ export class WalkQueue {
       if (action === 'open') return scriptIdOf(ref.deref() ?? {});
       return place.depth === 0 ? place.anchor.variable?.position.scriptId : undefined;
     };
-    for (const task of this.tasks.extract((one) => !one.place.application && this.code.hasScript(scriptOf(one)))) {
+    for (const task of this.tasks.extract(
+      (one) => !one.place.application && this.code.hasScript(scriptOf(one)),
+    )) {
       const cost = Math.min(task.cost, COST.edge);
       this.tasks.add(cost, { ...task, place: { ...task.place, application: true }, cost });
     }

@@ -134,7 +134,9 @@ export function mayHaveIndexTable(object: object): boolean {
 
 /** The inspector's id of the script that has a function. */
 export function scriptIdOf(callable: object): string | undefined {
-  return typeof callable === 'function' && !types.isProxy(callable) ? functionScriptId(callable)?.toString() : undefined;
+  return typeof callable === 'function' && !types.isProxy(callable)
+    ? functionScriptId(callable)?.toString()
+    : undefined;
 }
 
 /** The number of entries of a WeakMap or WeakSet. */
