@@ -14,9 +14,11 @@ const { values: flags } = parseArgs({ options: { rounds: text('3'), seconds: tex
 
 const FRAMEWORKS = ['Express', 'Fastify'];
 const START_UPS = 15;
-const TARGETS = { startUpMs: 30, heapBytes: 5e6 };
+const MAX_HEAP_BYTES = 5e6;
+/** The variant that the healthy guardian must beat in CPU, and whose start-up it may take twice. */
+const PEER = 'runtime-node';
 const PAIRS = [
-  { title: 'Heap Guardian, healthy', variant: 'healthy', baseline: 'sdk', target: 1.01 },
+  { title: 'Heap Guardian, healthy', variant: 'healthy', baseline: 'sdk', target: 1.01, rival: PEER },
   { title: 'Heap Guardian, investigating', variant: 'investigating', baseline: 'sdk', target: 1.05 },
   { title: 'Heap Guardian, healthy, `profiling.http: false`', variant: 'no-http', baseline: 'sdk' },
   { title: '`instrumentation-runtime-node`', variant: 'runtime-node', baseline: 'sdk' },
@@ -44,14 +46,17 @@ async function measureRequests(framework, core) {
       runs.get(pair).push(JSON.parse(stdout));
     }
   }
-  const rows = [...runs].map(([{ title, baseline, target = Infinity }, results]) => {
-    const ratios = results.map(([base, own]) => own.cpuUs / base.cpuUs);
+  const ratiosOf = (results) => results.map(([base, own]) => own.cpuUs / base.cpuUs);
+  const rows = [...runs].map(([{ title, baseline, target = Infinity, rival }, results]) => {
+    const ratios = ratiosOf(results);
+    const rivalResults = runs.get(PAIRS.find(({ variant }) => variant === rival));
+    const limit = Math.min(target, rivalResults ? median(ratiosOf(rivalResults)) : Infinity);
     const [least, most] = [0, 1].map((share) => percent(quantile(ratios, share)));
     const of = (side, key) => median(results.map((result) => result[side][key]));
     const cells = [
       title,
       baseline === 'sdk' ? 'the SDK' : 'nothing',
-      `${percent(median(ratios))} (${least}, ${most})${verdict(median(ratios) <= target)}`,
+      `${percent(median(ratios))} (${least}, ${most})${verdict(median(ratios) <= limit)}`,
       `${of(0, 'cpuUs').toFixed(0)} µs`,
       `${of(0, 'p99Ms').toFixed(1)} → ${of(1, 'p99Ms').toFixed(1)} ms`,
       `${(100 * of(1, 'coreShare')).toFixed(0)}%`,
@@ -66,10 +71,12 @@ function measureFootprint() {
   const env = { ...process.env, HEAP_GUARDIAN_INTERVAL_MS: '50' };
   const script = ['--expose-gc', path.join(__dirname, 'footprint.js')];
   const once = (variant) => JSON.parse(execFileSync(process.execPath, [...script, variant], { env }));
-  const runs = Array.from({ length: START_UPS }, () => ['sdk', 'healthy', 'runtime-node'].map(once));
+  const runs = Array.from({ length: START_UPS }, () => ['sdk', 'healthy', PEER].map(once));
+  const extraOf = (index, key) => median(runs.map((run) => run[index + 1][key] - run[0][key]));
+  const targets = { startUpMs: 2 * extraOf(1, 'startUpMs'), heapBytes: MAX_HEAP_BYTES };
   const rows = ['Heap Guardian', '`instrumentation-runtime-node`'].map((title, index) => {
-    const extra = (key) => median(runs.map((run) => run[index + 1][key] - run[0][key]));
-    const judged = (key) => verdict(index > 0 || extra(key) <= TARGETS[key]);
+    const extra = (key) => extraOf(index, key);
+    const judged = (key) => verdict(index > 0 || extra(key) <= targets[key]);
     const heap = `${(extra('heapBytes') / 1e6).toFixed(1)} MB${judged('heapBytes')}`;
     return `| ${title} | ${extra('startUpMs').toFixed(0)} ms${judged('startUpMs')} | ${heap} |`;
   });

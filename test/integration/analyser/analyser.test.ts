@@ -20,7 +20,7 @@ describe('analyze', () => {
 
   test('tables shorten files, and leave out an object that only wraps another', () => {
     const [retainers] = run(['analyze', after]).stdout.split('Constructors');
-    expect(retainers).toContain('service.#seen  (test/integration/snapshot/fixtures/leaks.mjs)');
+    expect(retainers).toContain('service.#seen  (test/integration/analyser/fixtures/leaks.mjs)');
     expect(retainers).not.toMatch(/→ service {2}/);
   });
 

@@ -4,7 +4,7 @@ import { buildSync } from 'esbuild';
 import ts from 'typescript';
 import { stopApps } from '../../support/app';
 import { projectDir } from '../../support/pack';
-import { expectNamed } from './support';
+import { expectNamed, run, untilNamed } from './support';
 
 afterAll(stopApps);
 
@@ -23,7 +23,7 @@ const MAIN = `import { logIn } from './auth';
 let id = 0;
 setInterval(() => { for (let i = 0; i < 10; i++) logIn(++id); }, 10);
 `;
-const holder = { path: 'sessions', file: 'src/auth.ts', package: null, type: 'Map' };
+const holder = { path: 'sessions', file: 'src/auth.ts', line: 6, package: null, type: 'Map' };
 
 /** As tsc does with `outDir: dist`. `mapFolder` is where the maps are put. */
 function compile(mapFolder?: string): Record<string, string> {
@@ -55,12 +55,13 @@ test.concurrent.each([
   ),
 );
 
-test.concurrent('without its map, the compiled file is named', () =>
-  expectNamed(
-    { files: compile('maps'), holder: { ...holder, file: 'dist/auth.js' } },
-    { main: 'dist/main.js' },
-  ),
-);
+test.concurrent('without its map, the compiled file is named, with the way to get one', async () => {
+  const app = run(compile('maps'), { main: 'dist/main.js' });
+  const expected = { holder: { ...holder, file: 'dist/auth.js', line: 4 }, site: undefined };
+  const [{ nextStep }] = (await untilNamed(app, expected)).analysis.suspects;
+  await app.stop();
+  expect(nextStep).toMatch(/dist\/auth\.js has no source map.* Set sourceMap in tsconfig\.json/);
+});
 
 test.concurrent.each([false, true])(
   'an application that bundles the guardian with esbuild (minified: %s)',
