@@ -7,8 +7,8 @@ const TURN = { workMs: 200, waitMs: 2500 };
 /** While the application makes the heap grow, collections run anyway, and the name is needed soon. */
 const APPLICATION_GROWTH = { bytes: MAX_OWN_GROWTH_BYTES, unpacedMs: 5000 };
 
-/** A call after this long a silence comes from a new search. It is longer than any usual interval. */
-const NEW_SEARCH_AFTER_MS = 120_000;
+/** A call this long after the last slice comes from a new search. */
+const NEW_SEARCH_AFTER_MS = 30_000;
 
 /**
  * Paces the search for a culprit in a nearly full heap. There its garbage would start one collection after
@@ -17,6 +17,7 @@ const NEW_SEARCH_AFTER_MS = 120_000;
 export class SearchPacing {
   private lowestOldBytes = Infinity;
   private lastCallMs = -Infinity;
+  private waiting = false;
   private workUntilMs = -Infinity;
   private waitUntilMs = -Infinity;
 
@@ -26,7 +27,7 @@ export class SearchPacing {
     ceilingBytes: number,
     nowMs: number,
   ): number {
-    if (nowMs - this.lastCallMs > NEW_SEARCH_AFTER_MS) {
+    if (!this.waiting && nowMs - this.lastCallMs > NEW_SEARCH_AFTER_MS) {
       this.lowestOldBytes = Infinity;
       // It begins with a wait, so as not to add to the collections that filled the heap.
       this.startTurn(nowMs, 0);
@@ -38,9 +39,10 @@ export class SearchPacing {
       this.startTurn(nowMs, APPLICATION_GROWTH.unpacedMs);
     }
     // V8 shrinks the young generation of an idle process after some seconds, which ends the danger.
-    if (heap.oldBytes < nearlyFullAtBytes(heap.youngCapacityBytes, ceilingBytes)) return 0;
-    if (nowMs >= this.waitUntilMs) this.startTurn(nowMs, TURN.workMs);
-    return nowMs < this.workUntilMs ? 0 : this.waitUntilMs - nowMs;
+    const nearlyFull = heap.oldBytes >= nearlyFullAtBytes(heap.youngCapacityBytes, ceilingBytes);
+    if (nearlyFull && nowMs >= this.waitUntilMs) this.startTurn(nowMs, TURN.workMs);
+    this.waiting = nearlyFull && nowMs >= this.workUntilMs;
+    return this.waiting ? this.waitUntilMs - nowMs : 0;
   }
 
   private startTurn(nowMs: number, workMs: number): void {

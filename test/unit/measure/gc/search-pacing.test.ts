@@ -19,10 +19,10 @@ test('in a nearly full heap that stays level, the search goes on in short turns'
   expect(workShare(() => 105)).toBeCloseTo(0.07, 2);
 });
 
-test('a search there begins with a wait', () => {
+test('a search there begins with one wait, however long the interval', () => {
   const heap = { oldBytes: 105 * MB, youngCapacityBytes: 16 * MB };
   const pacing = new SearchPacing();
-  expect([0, 10_000].map((nowMs) => pacing.waitMs(heap, 128 * MB, nowMs))).toEqual([2500, 0]);
+  expect([0, 600_000].map((nowMs) => pacing.waitMs(heap, 128 * MB, nowMs))).toEqual([2500, 0]);
 });
 
 test('it is not paced in a heap with room, or once V8 has shrunk the young generation', () => {
