@@ -56,6 +56,9 @@ async function main(): Promise<void> {
     external: ['@opentelemetry/api'],
     // A lazy `import()` becomes a lazy `require`, which also works inside an application's own bundle.
     supported: { 'dynamic-import': false },
+    // Less text to parse at start-up. Names stay, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 160,
     mainFields: ['module', 'main'],
     plugins: [linkEntries, backgroundTimers, trimRequires],
     logLevel: 'warning',

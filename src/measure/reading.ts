@@ -1,5 +1,5 @@
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
-import { resourceLimits } from 'node:worker_threads';
+import { getEnvironmentData, resourceLimits, setEnvironmentData } from 'node:worker_threads';
 import { unreclaimableBytesOf, type HeapSpace, type MemoryReading } from '../model/sample';
 import { nearlyFullFromBytes, youngGenerationBytes, type HeapBounds } from './ceiling';
 import { containerReader } from './cgroup';
@@ -7,13 +7,15 @@ import type { HeapSizes } from './gc/pause-predictor';
 import { largeObjectsOf } from './large-objects';
 import { machineRoomBytes } from './machine';
 
+/** Each of the package's bundles has a copy of this module, and all must see the stated limit. */
+const STATED_LIMIT_KEY = 'otel-heap-guardian:container-limit:1';
+
 let youngBytes: number | undefined;
 let readContainer: ReturnType<typeof containerReader> | undefined;
-let statedContainerLimitBytes: number | undefined;
 
 /** Applies the option `containerLimitBytes` to every later reading. */
 export function setContainerLimit(limitBytes: number | undefined): void {
-  statedContainerLimitBytes = limitBytes;
+  setEnvironmentData(STATED_LIMIT_KEY, limitBytes ?? 0);
 }
 
 /** The old generation's limit. */
@@ -63,7 +65,7 @@ export function readMemory(): MemoryReading {
   const usage = process.memoryUsage();
   const heap = getHeapStatistics();
   readContainer ??= containerReader();
-  const container = readContainer(statedContainerLimitBytes);
+  const container = readContainer(getEnvironmentData(STATED_LIMIT_KEY) as number | undefined);
   return {
     rssBytes: usage.rss,
     heapUsedBytes: usage.heapUsed,

@@ -4,7 +4,7 @@ import { LoopUtilization } from '../event-loop';
 import { externalBytesOf, heapBounds } from '../reading';
 import { BackToBackGcDetector } from './back-to-back-detector';
 import { beforeConcurrentCollection } from './concurrent-collection';
-import { allocatedBetween, readGenerations, type Generations } from './generations';
+import { allocatedBetween, readGenerations } from './generations';
 import { LiveHeapEstimator } from './live-heap-estimator';
 import { GcObserver, type Collection, type CollectionBatch } from './observer';
 import { ObserverPause } from './observer-pause';
@@ -60,6 +60,8 @@ export class GcWatcher {
   private readonly backToBack = new BackToBackGcDetector(this.bounds);
   private readonly coreShare = new CoreShare();
   private heap = readGenerations();
+  /** The end of an interval can read the heap before we hear of earlier collections. That does not move this one. */
+  private heapAtLastBatch = this.heap;
   private floorBytes = this.heap.oldBytes;
   /** The reading after the last major collection, if we heard of that one too late to trust it. */
   private lateFloorBytes: number | undefined;
@@ -141,11 +143,12 @@ export class GcWatcher {
       if (kind === 'minor') event.reclaimedBytes = perMinor;
       if (kind === 'major') {
         event.reclaimedBytes = perMajor;
-        event.major = { ...this.describeMajor(collection, before, startMs), coreShare };
+        event.major = { ...this.describeMajor(collection, startMs), coreShare };
       }
       if (kind === 'incremental' || kind === 'major') this.marking = kind === 'incremental';
       this.listener.onGc(event);
     }
+    this.heapAtLastBatch = this.heap;
     if (majors > 0) {
       const sinceMajor = collections.slice(collections.findLastIndex(({ kind }) => kind === 'major') + 1);
       this.noteFloor(before.oldBytes, countOf(sinceMajor, 'minor'));
@@ -157,9 +160,9 @@ export class GcWatcher {
   /** The heap may have grown for as long as the event loop was blocked, so its size at the time is interpolated. */
   private describeMajor(
     { startMs, pauseMs }: Collection,
-    before: Generations,
     batchStartMs: number,
   ): Omit<MajorCollection, 'coreShare'> {
+    const before = this.heapAtLastBatch;
     const share = (startMs + pauseMs - batchStartMs) / (performance.now() - batchStartMs);
     const sizeThen = (key: 'oldBytes' | 'largeBytes') =>
       Math.min(this.heap[key], before[key] + share * (this.heap[key] - before[key]));

@@ -12,7 +12,8 @@ const job = { from: '/missing/a', to: '/missing/b', timeoutMs: 120_000, maxRssBy
 /** The real watchdog over an analyser that misbehaves. */
 function runnerWith(cli) {
   const folder = path.dirname(newFolder());
-  fs.copyFileSync(path.join(dist, 'diff-watchdog.js'), path.join(folder, 'diff-watchdog.js'));
+  for (const name of ['diff-watchdog.js', 'real-time.js'])
+    fs.copyFileSync(path.join(dist, name), path.join(folder, name));
   fs.writeFileSync(path.join(folder, 'cli.js'), cli);
   return childRunner(folder);
 }
