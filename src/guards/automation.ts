@@ -10,7 +10,7 @@ const ROOM_IS_SHORT_FACTOR = 1.25;
 /** What the automation can do. */
 export interface Actions {
   gc(): Outcome;
-  snapshot(trigger: GuardTrigger, pace: RateLimit): Outcome;
+  snapshot(trigger: GuardTrigger, rateLimit: RateLimit): Outcome;
   snapshotWouldFit(factor: number): boolean;
   announce(action: GuardAction, trigger: GuardTrigger, outcome: Outcome): void;
 }
@@ -50,8 +50,8 @@ export class Automation {
 
     attempt('gc', gc.auto.enabled && callsForAction(situation, gc.auto) && (() => actions.gc()));
     if (snapshot.early.enabled && wholeInterval) {
-      const pace = this.earlyPace(situation, config);
-      if (attempt('early', pace && (() => actions.snapshot('early', pace))) === 'done') {
+      const rateLimit = this.earlyRateLimit(situation, config);
+      if (attempt('early', rateLimit && (() => actions.snapshot('early', rateLimit))) === 'done') {
         this.pair.took();
         return;
       }
@@ -60,7 +60,7 @@ export class Automation {
     attempt('snapshot', wanted && (() => actions.snapshot('automatic', snapshot.auto)));
   }
 
-  private earlyPace(situation: Situation, { snapshot, thresholds }: Config): RateLimit | false {
+  private earlyRateLimit(situation: Situation, { snapshot, thresholds }: Config): RateLimit | false {
     const due = this.pair.due(situation, {
       gapIntervals: snapshot.early.gapIntervals,
       minGrowthBytes: thresholds.leakMinBytes,

@@ -7,7 +7,7 @@ import { arm, collectLeftovers, refreshNotice } from './near-limit';
 import { skip, type Outcome } from './outcome';
 import { ProfileGuard } from './profile';
 import { lacksRoom, memoryRoom } from './room';
-import { SnapshotGuard, type SnapshotOrder } from './snapshot';
+import { SnapshotGuard, type SnapshotTask } from './snapshot';
 import { compareSnapshots } from './store/comparison';
 import { Folder } from './store/folder';
 import { Store } from './store/store';
@@ -92,7 +92,7 @@ class GuardController implements Guards {
     this.automation = new Automation(
       {
         gc: () => this.collect('automatic', false),
-        snapshot: (trigger, pace) => this.takeSnapshot({ trigger, force: false, pace }),
+        snapshot: (trigger, rateLimit) => this.takeSnapshot({ trigger, force: false, rateLimit }),
         snapshotWouldFit: (factor) =>
           context.attempt('guards', () =>
             this.snapshots.wouldFit(factor, this.store, context.config.snapshot),
@@ -104,7 +104,7 @@ class GuardController implements Guards {
     context.on('interval', ({ report, urgent }) => {
       const { config, running } = context;
       if (!running) return;
-      if (config.snapshot.nearHeapLimit) this.keepLastResort(report().memory.heapPressure);
+      if (config.snapshot.nearHeapLimit) this.armNearLimitSnapshot(report().memory.heapPressure);
       if (!isAutomated(config)) return;
       const { analysis, memory } = report();
       this.actSoon({ alerts: analysis.alerts, memory }, !urgent);
@@ -115,7 +115,7 @@ class GuardController implements Guards {
     this.stopListening = listenToThreads(() => this.context.emit('rss-disturbed', undefined));
     if (!this.context.config.snapshot.nearHeapLimit) return;
     this.adoptLeftovers();
-    this.keepLastResort(0);
+    this.armNearLimitSnapshot(0);
   }
 
   stop(): void {
@@ -136,7 +136,11 @@ class GuardController implements Guards {
   async snapshot(request?: GuardRequest): Promise<GuardResult> {
     const { force } = resolveSection(guardRequest, request);
     const { config, gcBudget } = this.context;
-    const order = { trigger: 'manual', force, pace: { cooldownMs: config.snapshot.cooldownMs } } as const;
+    const order = {
+      trigger: 'manual',
+      force,
+      rateLimit: { cooldownMs: config.snapshot.cooldownMs },
+    } as const;
     let outcome = this.takeSnapshot(order);
     // The prediction counts garbage too. An automatic snapshot gets its second chance at the next interval.
     if (lacksRoom(outcome) && gcBudget.permitConcurrent(config.snapshot.maxPauseMs) === 'granted') {
@@ -221,7 +225,7 @@ class GuardController implements Guards {
     );
   }
 
-  private takeSnapshot(order: SnapshotOrder): Outcome {
+  private takeSnapshot(order: SnapshotTask): Outcome {
     const outcome = this.tryPausing(() =>
       this.snapshots.take(order, this.store, this.context.config.snapshot),
     );
@@ -259,7 +263,7 @@ class GuardController implements Guards {
     this.pending = { timer, situation, wholeInterval: wholeInterval || pending?.wholeInterval === true };
   }
 
-  private keepLastResort(heapPressure: number): void {
+  private armNearLimitSnapshot(heapPressure: number): void {
     const { context, arming } = this;
     // Node lifts the limit a little after its snapshot, so the process may live to collect its own.
     if (heapPressure >= NEAR_LIMIT_PRESSURE && context.attempt('guards', refreshNotice))
@@ -279,6 +283,7 @@ class GuardController implements Guards {
   }
 }
 
+/** The guarded actions of one guardian: on request, and on alerts if the user opted in. */
 export function createGuards(context: GuardHost): Guards {
   return new GuardController(context);
 }

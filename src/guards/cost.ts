@@ -7,7 +7,7 @@ export interface Prediction {
   most: SnapshotCost;
 }
 
-// The rates cover the dearest heap of `bench/guards`. A heap of ordinary records needs about half.
+// The rates cover the most expensive heap of `bench/guards`. A heap of ordinary records needs about half.
 const FIXED: SnapshotCost = { memoryBytes: 16e6, pauseMs: 300, sizeBytes: 1e6 };
 const PER_SMALL_BYTE: SnapshotCost = { memoryBytes: 14, pauseMs: 120e-6, sizeBytes: 3.5 };
 

@@ -11,6 +11,7 @@ const KILL_GRACE_MS = 10_000;
 /** JSON can take six characters to escape one. */
 const MAX_OUTPUT_LENGTH = 7 * MAX_ANSWER_LENGTH;
 
+/** Compares two snapshots in a child process. It never rejects. */
 export type DiffRunner = (job: Omit<DiffJob, 'cli'>, signal: AbortSignal) => Promise<DiffAnswer>;
 
 function parse(output: string, ending: string): DiffAnswer {

@@ -15,4 +15,5 @@ export interface DiffAnswer {
   text: string;
 }
 
+/** The child's answer is cut to this many characters. */
 export const MAX_ANSWER_LENGTH = 2000;

@@ -12,11 +12,13 @@ const MEMORY_PER_FILE_BYTE = 2;
 /** The child is ended at this many times its predicted memory, or sooner when there is less to spare. */
 const MEMORY_TOLERANCE = 2;
 
+/** Two snapshots to compare. */
 export interface Pair {
   from: StoredFile;
   to: StoredFile;
 }
 
+/** What the queue needs from the guards. */
 export interface DiffHost {
   options(): Config['snapshot']['diff'];
   runner(): DiffRunner | undefined;

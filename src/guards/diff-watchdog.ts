@@ -18,15 +18,15 @@ function answer(ok: boolean, said: string): void {
   }
 }
 
-function giveWayToHost(): void {
-  const wishes = [
+function lowerPriority(): void {
+  const steps = [
     () => setPriority(constants.priority.PRIORITY_BELOW_NORMAL),
     // When memory does run out, the kernel takes this process first.
     () => writeFileSync('/proc/self/oom_score_adj', '1000', { flag: 'r+' }),
   ];
-  for (const wish of wishes) {
+  for (const step of steps) {
     try {
-      wish();
+      step();
     } catch {
       // Not every system allows it.
     }
@@ -34,7 +34,7 @@ function giveWayToHost(): void {
 }
 
 async function main({ cli, from, to, timeoutMs, maxRssBytes }: DiffJob): Promise<void> {
-  giveWayToHost();
+  lowerPriority();
   // The host holds the other end of stdin, so it closes however the host ends.
   process.stdin.on('close', () => process.exit()).resume();
   setTimeout(
@@ -48,8 +48,8 @@ async function main({ cli, from, to, timeoutMs, maxRssBytes }: DiffJob): Promise
 
   const worker = new Worker(cli, { argv: ['diff', from, to, '--json'], stdout: true, stderr: true });
   worker.on('error', (error) => answer(false, describeError(error)));
-  const [output, complaint] = await Promise.all([text(worker.stdout), text(worker.stderr)]);
-  if (output === '') return answer(false, complaint.trim() || 'The analyser printed nothing.');
+  const [output, errorOutput] = await Promise.all([text(worker.stdout), text(worker.stderr)]);
+  if (output === '') return answer(false, errorOutput.trim() || 'The analyser printed nothing.');
   const { summary } = JSON.parse(output) as { summary?: unknown };
   if (typeof summary === 'string') answer(true, summary);
   else answer(false, 'The analyser gave no summary.');

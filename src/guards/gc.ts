@@ -66,8 +66,12 @@ export class GcGuard {
     return { status: 'done', message, durationMs, before, after };
   }
 
-  private claimAutomatic(pace: GcOptions['auto'], now: number, folderOf: () => Folder): Skip | undefined {
-    const recent = checkRateLimit(this.turns, pace, now, 'gc.auto');
+  private claimAutomatic(
+    rateLimit: GcOptions['auto'],
+    now: number,
+    folderOf: () => Folder,
+  ): Skip | undefined {
+    const recent = checkRateLimit(this.turns, rateLimit, now, 'gc.auto');
     if (recent) return recent;
     try {
       const folder = folderOf();
@@ -77,10 +81,10 @@ export class GcGuard {
       // A collection concerns one heap, so its neighbours' do not count.
       const { mark } = instance();
       const own = entries.filter((entry) => (entry.instance ?? mark) === mark);
-      const stored = checkRateLimit(own, pace, now, 'gc.auto');
+      const stored = checkRateLimit(own, rateLimit, now, 'gc.auto');
       if (stored) return stored;
       const claim = { trigger: 'automatic', startedAt: now, busyUntil: now, instance: mark } as const;
-      if (!ledger.claim(entries, claim, pace.cooldownMs))
+      if (!ledger.claim(entries, claim, rateLimit.cooldownMs))
         return skip(
           'busy',
           'Another process is writing to the folder. It is tried again at the next interval.',

@@ -75,7 +75,7 @@ function findSnapshot({
   return undefined;
 }
 
-/** Arms Node, unless something speaks against it. The process will be dying, so no pause is too long. */
+/** Arms Node, unless there is no room or the rate limit forbids it. The process will be dying, so no pause is too long. */
 export function arm(store: Store, options: SnapshotOptions): Skip | undefined {
   if (armed) return undefined;
   const { folder } = store;

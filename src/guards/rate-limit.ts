@@ -2,6 +2,7 @@ import { formatBytes, formatDuration } from '../model/format';
 import type { GuardTrigger } from '../model/guards';
 import { skip, type Skip } from './outcome';
 
+/** The span of `maxPerHour`. */
 export const HOUR_MS = 3_600_000;
 
 /** An action that was started, whatever became of it. */
@@ -11,6 +12,7 @@ export interface Turn {
   endedAt?: number;
 }
 
+/** How often an action may run. */
 export interface RateLimit {
   cooldownMs: number;
   /** Of those that were not asked for. Absent for no cap. */
@@ -19,14 +21,14 @@ export interface RateLimit {
 
 const inAbout = (ms: number) => `in ${formatDuration(Math.ceil(ms / 1000))}`;
 
-/** `options` is the section that sets the pace, such as `snapshot.auto`. */
+/** `options` is the section that sets the limit, such as `snapshot.auto`. */
 export function checkRateLimit(
   turns: readonly Turn[],
-  pace: RateLimit,
+  rateLimit: RateLimit,
   now: number,
   options: string,
 ): Skip | undefined {
-  const { cooldownMs, maxPerHour = Infinity } = pace;
+  const { cooldownMs, maxPerHour = Infinity } = rateLimit;
   // After the clock was set back, a turn from far in the future must not block until then.
   const known = turns.filter(({ startedAt }) => startedAt - now < HOUR_MS);
   const lastAt = Math.max(...known.map(({ startedAt, endedAt = startedAt }) => endedAt));
@@ -46,6 +48,7 @@ export function checkRateLimit(
   return skip('cooldown', `The last one was too recent. ${remedy}`, coolingMs);
 }
 
+/** `options` is the section that sets `minHeapBytes`. */
 export function checkMinHeap(usedBytes: number, minBytes: number, options: string): Skip | undefined {
   if (usedBytes >= minBytes) return undefined;
   const cause = `The heap holds ${formatBytes(usedBytes)}, less than ${formatBytes(minBytes)}.`;

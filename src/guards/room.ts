@@ -9,8 +9,10 @@ const MEMORY_RESERVE_SHARE = 0.1;
 
 const LACKS: readonly SkipReason[] = ['memory', 'disk', 'size', 'pause'];
 
+/** Whether it was skipped for a cost that collecting the garbage could lower. */
 export const lacksRoom = (outcome: Outcome) => outcome.status === 'skipped' && LACKS.includes(outcome.reason);
 
+/** The memory that an action may use. */
 export interface MemoryRoom {
   /** What may be taken, with the reserve left alone. */
   spareBytes: number;
@@ -18,16 +20,19 @@ export interface MemoryRoom {
   container?: ContainerMemory | undefined;
 }
 
+/** The file system that an action writes to. */
 export interface Disk {
   freeBytes: number;
   /** As on a tmpfs, where a file counts against the container's memory. */
   inMemory: boolean;
 }
 
+/** The memory and disk that a snapshot may use. */
 export interface Room extends MemoryRoom {
   disk: Disk;
 }
 
+/** The user's limits on a snapshot. */
 export interface Limits {
   maxPauseMs: number;
   maxBytes: number;
@@ -47,6 +52,7 @@ export function memoryRoom(container: ContainerMemory | undefined, promisedBytes
   };
 }
 
+/** Undefined if it fits. Otherwise the skip says how much is missing. */
 export function checkMemory(neededBytes: number, { spareBytes, container }: MemoryRoom): Skip | undefined {
   if (neededBytes <= spareBytes) return undefined;
   const missingBytes = (neededBytes - spareBytes) / (1 - MEMORY_RESERVE_SHARE);
@@ -57,6 +63,7 @@ export function checkMemory(neededBytes: number, { spareBytes, container }: Memo
   return skip('memory', `It may need ${formatBytes(neededBytes)} more memory, and ${spare}. ${remedy}.`);
 }
 
+/** Undefined if a file of this size fits both the disk and the folder's allowance. */
 export function checkDisk(sizeBytes: number, { freeBytes }: Disk, limits: Limits): Skip | undefined {
   const size = `The file may take ${formatBytes(sizeBytes)}`;
   const missingBytes = sizeBytes + limits.minFreeDiskBytes - freeBytes;

@@ -14,6 +14,7 @@ import { largeSourceBytes } from './sources';
 import { isUnderWay, Ledger } from './store/ledger';
 import { isWhole, type Store } from './store/store';
 
+/** The options `snapshot`. */
 export type SnapshotOptions = Config['snapshot'];
 
 /** Others wait this long, and this many times the predicted pause, for a snapshot whose process they cannot see. */
@@ -26,12 +27,14 @@ const MAX_HEAP_SHARE = 0.97;
 /** What the allocator kept of a snapshot is fragmented, so the next cannot use all of it. */
 const REUSABLE_SHARE = 0.75;
 
-export interface SnapshotOrder {
+/** One snapshot to take. */
+export interface SnapshotTask {
   trigger: GuardTrigger;
   force: boolean;
-  pace: RateLimit;
+  rateLimit: RateLimit;
 }
 
+/** What the snapshot guard needs from the other guards. */
 export interface SnapshotHost {
   /** Memory that a child of ours may still take. */
   promisedBytes(): number;
@@ -73,7 +76,7 @@ export class SnapshotGuard {
     return !checkRoom(most, this.room(reading, store), options);
   }
 
-  take({ trigger, force, pace }: SnapshotOrder, store: Store, options: SnapshotOptions): Outcome {
+  take({ trigger, force, rateLimit }: SnapshotTask, store: Store, options: SnapshotOptions): Outcome {
     store.folder.create();
     const ledger = new Ledger(store.folder, 'snapshot');
     const now = Date.now();
@@ -89,7 +92,7 @@ export class SnapshotGuard {
     const predicted = prediction.most;
     const condition =
       !force &&
-      (checkRateLimit(entries, pace, now, trigger === 'manual' ? 'snapshot' : 'snapshot.auto') ??
+      (checkRateLimit(entries, rateLimit, now, trigger === 'manual' ? 'snapshot' : 'snapshot.auto') ??
         checkMinHeap(reading.heapUsedBytes, options.minHeapBytes, 'snapshot') ??
         checkCeiling(reading));
     const obstacle = condition || this.checkRoom(prediction, force, this.room(reading, store), options);

@@ -7,7 +7,7 @@ import { EventLoopWatcher } from './event-loop';
 import { GcWatcher, type GcListener } from './gc/watcher';
 import { isOwn } from './process/own';
 import { oldGenerationBytes, readMemory, systemRoomBytes } from './reading';
-import { ThreadLedger } from './threads';
+import { WorkerThreadTracker } from './threads';
 
 const REQUEST_CHANNEL = 'http.server.request.start';
 
@@ -25,7 +25,7 @@ const threadBytesOf = ({ statistics, externalBytes }: MemoryReading) =>
 export class SampleReader {
   private readonly gc: GcWatcher;
   private readonly eventLoop = new EventLoopWatcher();
-  private readonly threads = new ThreadLedger();
+  private readonly threads = new WorkerThreadTracker();
   private readonly descriptors = new DescriptorCounter();
   private lastMs = performance.now();
   private lastCpuMs = cpuMs();
@@ -38,7 +38,7 @@ export class SampleReader {
     if (!isOwn((message as { server?: object }).server)) this.requests++;
   };
 
-  /** `clockMs` starts at the given value, so that a new sampler can go on where another stopped. */
+  /** `clockMs` starts at the given value, so that a new reader can go on where another stopped. */
   constructor(
     private readonly intervalMs: number,
     private clockMs: number,

@@ -29,7 +29,7 @@ interface Thread {
  * Tells the main thread how much of the RSS the other threads' heaps explain.
  * It asks each worker where Node can; elsewhere it relies on the worker's own guardian to report.
  */
-export class ThreadLedger {
+export class WorkerThreadTracker {
   private readonly threads = new Map<number, Thread>();
   private channel: BroadcastChannel | undefined;
 
@@ -56,7 +56,7 @@ export class ThreadLedger {
     process.off('worker', this.follow);
     this.channel?.close();
     this.channel = undefined;
-    // The known workers stay, since nothing lists those that already run when the ledger starts again.
+    // The known workers stay, since nothing lists those that already run when the tracker starts again.
   }
 
   /** Called each interval with this thread's heap and external bytes. Returns the sum of the other threads'. */

@@ -1,13 +1,17 @@
+/** What a guard does. */
 export type GuardAction = 'gc' | 'snapshot' | 'profile' | 'diff' | 'investigate';
 
+/** What caused an action: a call, an alert, or the early pair of snapshots. */
 export type GuardTrigger = 'manual' | 'automatic' | 'early';
 
+/** The memory at one moment. */
 export interface MemoryFigures {
   heapUsedBytes: number;
   externalBytes: number;
   rssBytes: number;
 }
 
+/** A snapshot or profile in `snapshot.directory`. */
 export interface StoredFile {
   name: string;
   kind: 'snapshot' | 'allocation-profile' | 'cpu-profile';
@@ -28,6 +32,7 @@ export interface SnapshotCost {
   sizeBytes: number;
 }
 
+/** Why an action was not carried out. */
 export type SkipReason =
   | 'disabled'
   | 'no-expose-gc'
@@ -52,6 +57,7 @@ interface Attempt {
   message: string;
 }
 
+/** How an attempt at an action ended. */
 export type GuardResult = Attempt &
   (
     | { status: 'done'; durationMs: number; before: MemoryFigures; after: MemoryFigures; file?: StoredFile }
@@ -59,11 +65,13 @@ export type GuardResult = Attempt &
     | { status: 'failed' }
   );
 
+/** What `gc()` and `snapshot()` accept. */
 export interface GuardRequest {
   /** Overrides the guard's conditions, except for memory or disk space that is certain not to suffice. */
   force?: boolean;
 }
 
+/** What `profile()` accepts. */
 export interface ProfileRequest extends GuardRequest {
   /** `devtools` unless given. `pprof` writes a gzipped `.pprof` file, with source-mapped names. */
   format?: 'devtools' | 'pprof';
@@ -73,18 +81,21 @@ export interface ProfileRequest extends GuardRequest {
   durationMs?: number;
 }
 
+/** The change from one snapshot to another. */
 export interface SnapshotDelta {
   sizeBytes: number;
   heapUsedBytes: number;
   rssBytes: number;
 }
 
+/** The state of the comparisons of snapshots. */
 export interface DiffStatus {
   state: 'off' | 'idle' | 'running';
   queued: number;
   latest?: { from: string; to: string; status: GuardResult['status']; summary: string };
 }
 
+/** The report's `snapshots`. */
 export interface SnapshotReport {
   directory: string;
   /** Oldest first. */

@@ -24,6 +24,7 @@ export interface GcEvent {
   major?: MajorCollection;
 }
 
+/** One of V8's heap spaces. */
 export interface HeapSpace {
   name: string;
   sizeBytes: number;
@@ -46,6 +47,7 @@ export interface HeapStatistics {
   detachedContexts: number;
 }
 
+/** A container's memory limit, and what counts against it. */
 export interface ContainerMemory {
   limitBytes: number;
   /** Usage without the inactive page cache, as the kubelet and cAdvisor count it. */
@@ -85,6 +87,7 @@ export interface MemoryReading {
   container?: ContainerMemory;
 }
 
+/** The garbage collector's work in one interval. */
 export interface GcActivity {
   majorCount: number;
   minorCount: number;
@@ -93,6 +96,7 @@ export interface GcActivity {
   timeShare: number;
 }
 
+/** The event loop's load in one interval. */
 export interface EventLoopActivity {
   utilization: number;
   delayMs: { min: number; max: number; mean: number; stddev: number; p50: number; p90: number; p99: number };

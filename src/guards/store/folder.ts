@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import type { Disk } from '../room';
 
 /** The version of every record in the folder. */
-export const STORE_SCHEMA_VERSION = 1;
+const STORE_SCHEMA_VERSION = 1;
 
 /** A snapshot holds every secret of the process. */
 export const PRIVATE_FILE = 0o600;
@@ -19,6 +19,7 @@ const IN_MEMORY_TYPES = [0x01021994, 0x858458f6];
 /** Keeps the default folder's name well within any file system's limit. */
 const MAX_NAME_LENGTH = 80;
 
+/** A system error's code, such as `ENOENT`. */
 export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }

@@ -9,6 +9,7 @@ const MAX_MANUAL_ENTRIES = 10;
 /** An entry is empty for a moment after it is made. One that stays so was cut off by a crash. */
 const UNREADABLE_BUSY_MS = 2000;
 
+/** One action in the ledger. */
 export interface Entry extends Turn {
   number: number;
   instance?: string;
@@ -17,8 +18,10 @@ export interface Entry extends Turn {
   busyUntil: number;
 }
 
+/** An action that is about to start. */
 export type Claim = Omit<Entry, 'number' | 'owner'>;
 
+/** Whether its process may still be at work on it. */
 export function isUnderWay({ endedAt, startedAt, busyUntil, owner }: Entry, now: number): boolean {
   return endedAt === undefined && now < busyUntil && startedAt - now < HOUR_MS && !(owner && hasEnded(owner));
 }

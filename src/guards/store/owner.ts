@@ -16,11 +16,13 @@ const SAME_START_MS = 20;
 
 let self: Owner | undefined;
 
+/** This thread, as an owner. */
 export function thisOwner(): Owner {
   const processStartedAt = Math.round(Date.now() - process.uptime() * 1000);
   return (self ??= { host: hostname(), pid: process.pid, threadId, processStartedAt });
 }
 
+/** Undefined if a stored value is no valid owner. */
 export function readOwner(value: unknown): Owner | undefined {
   const owner = value as Owner | null | undefined;
   const valid =

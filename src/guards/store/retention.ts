@@ -1,6 +1,7 @@
 import { sum } from '../../model/statistics';
 import type { StoredFile } from '../../model/guards';
 
+/** How much the folder keeps. */
 export interface Retention {
   maxFiles: number;
   maxBytes: number;

@@ -24,6 +24,7 @@ const OUR_NAME =
 /** A folder's time is coarse, so a listing taken this soon after a change may have missed the next. */
 const SETTLED_AFTER_MS = 2000;
 
+/** A file's metadata, less what the store adds. */
 export type Description = Omit<StoredFile, 'name' | 'sizeBytes'>;
 
 /** A private, empty file that no listing shows until it is committed. */

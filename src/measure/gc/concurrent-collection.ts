@@ -10,7 +10,7 @@ const FIXED_COST_MS = 5;
 export const beforeConcurrentCollection = new Set<() => void>();
 
 function startMarking(): Promise<unknown> {
-  // Node announces this call as experimental, at once and synchronously. That is not the host's news.
+  // Node announces this call as experimental, at once and synchronously. The host did not make the call, so it gets no warning.
   const original = Object.getOwnPropertyDescriptor(process, 'emitWarning');
   const silenced = original?.writable === true;
   try {

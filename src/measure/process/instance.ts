@@ -20,10 +20,11 @@ export interface Instance {
   mark: string;
   /** The number of the PM2 instance, cluster worker, child or thread. */
   index: number;
-  /** Whether it speaks for the container, which its processes share. */
+  /** Whether it reports the figures of the container, which its processes share. */
   reportsContainer: boolean;
 }
 
+/** What a process can tell about how it was started. */
 export interface ProcessFacts {
   env: NodeJS.ProcessEnv;
   pid: number;
@@ -47,6 +48,7 @@ export function outputsOf(env: NodeJS.ProcessEnv): string {
   return settings.some(Boolean) ? settings.join('|') : '';
 }
 
+/** Tells a lone process from a cluster worker, a PM2 instance and the child of a guarded process. */
 export function identifyProcess(facts: ProcessFacts): Instance {
   const { env, pid, parentPid, forked, clusterWorkerId, isAlive } = facts;
   const parentIsGuarded = env[PARENT_VARIABLE] === String(parentPid);

@@ -6,6 +6,7 @@ export function markOwn<T extends object>(object: T): T {
   return Object.defineProperty(object, OWN, { value: true });
 }
 
+/** Whether the guardian made this object, and not the application. */
 export function isOwn(object: unknown): boolean {
   return typeof object === 'object' && object !== null && OWN in object;
 }

@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import { printable } from '../../model/format';
 
-/** More distinct warnings than this are a loop, not news. */
+/** More distinct warnings than this are a loop, and are dropped. */
 const MAX_WARNINGS = 100;
 const warned = new Set<string>();
 
@@ -14,6 +14,7 @@ export function printLine(message: string): void {
   }
 }
 
+/** Prints each distinct message once. */
 export function warnOnce(message: string): void {
   if (warned.has(message) || warned.size >= MAX_WARNINGS) return;
   warned.add(message);

@@ -14,7 +14,7 @@ function rig(options) {
   const automation = new Automation(
     {
       gc: () => attempt({ action: 'gc' }),
-      snapshot: (trigger, pace) => attempt({ action: 'snapshot', trigger, pace }),
+      snapshot: (trigger, rateLimit) => attempt({ action: 'snapshot', trigger, rateLimit }),
       snapshotWouldFit: () => it.fits,
       announce: (_action, _trigger, outcome: any) => it.told.push(outcome.reason ?? outcome.status),
     },
@@ -99,8 +99,8 @@ describe('the early pair', () => {
     const it = rig(early);
     it.run(100, (index) => leaking(index * 1e6));
     expect(it.tries).toMatchObject([
-      { trigger: 'early', interval: 0, pace: { cooldownMs: 300_000, maxPerHour: 2 } },
-      { trigger: 'early', interval: 20, pace: { cooldownMs: 0, maxPerHour: 3 } },
+      { trigger: 'early', interval: 0, rateLimit: { cooldownMs: 300_000, maxPerHour: 2 } },
+      { trigger: 'early', interval: 20, rateLimit: { cooldownMs: 0, maxPerHour: 3 } },
     ]);
     it.run(1, state([]));
     it.run(1, leaking(0));
