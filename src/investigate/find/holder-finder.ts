@@ -30,8 +30,9 @@ import { StackCapture } from './stack-capture';
 import { TopLevels } from './top-levels';
 import type { Landmarks } from './visit-closure';
 
-/** After this many rounds of an unexplained leak, stack variables are read however far the walk has got. */
+/** After this many rounds of an unexplained leak, stack variables are read in scripts that the walk has reached too. */
 const STACK_VARIABLES_AFTER_ROUNDS = 10;
+const VISITS_BEFORE_STACK_VARIABLES = 200;
 
 const CAPTURE_SKIPPED =
   'The variables of running functions were not read, since starting the debugger might have paused the process too long.';
@@ -181,6 +182,8 @@ export class HolderFinder {
     evenIfWalked: boolean,
     run: (read: () => void) => void,
   ): void {
+    // A pause is the last resort, so the walk goes first even where a starved process has made it slow.
+    if (this.pastApplication === false && this.search!.visited < VISITS_BEFORE_STACK_VARIABLES) return;
     const isLate = evenIfWalked || this.unexplainedRounds >= STACK_VARIABLES_AFTER_ROUNDS;
     const own = functions.filter(({ scriptId }) => isLate || !this.landmarks.scripts.has(scriptId));
     // A package may be at work by itself, with no frame of the application's on the stack.

@@ -173,8 +173,10 @@ export function namesIn(table: object): string[] {
 
 /** The keys of `globalThis` that a program has added, and a few of Node's. */
 export function globalKeys(): Key[] {
-  const { isEnumerable } = intrinsics();
-  return keysOf(globalThis).keys.filter((key) => typeof key === 'symbol' || isEnumerable(globalThis, key));
+  const { keys, complete } = keysOf(globalThis);
+  // On Node 20, `propertyIsEnumerable` is always false for the global object of a context, such as Jest's.
+  const enumerable = new Set<Key>(complete ? namesIn(globalThis) : keys);
+  return keys.filter((key) => typeof key === 'symbol' || enumerable.has(key));
 }
 
 /** The next node, if `key` leads from this one to another of its kind. */
