@@ -25,6 +25,8 @@ export interface PathRoot {
   exportsOf?: string;
   /** The caller has handed it in as the application's. */
   given?: boolean;
+  /** The application's variable that led to the library's function which has this one. */
+  origin?: PathRoot | undefined;
   /** The nearest module on the way here: a guess at the file. */
   via?: string;
   /** Sampling weight: how many similar roots this one represents. */
@@ -43,7 +45,7 @@ export type Step =
 export interface ReferencePath {
   anchor: PathRoot;
   steps: Step[];
-  /** For each step, the object that the walk took it from. */
+  /** For each step, the object that the walk took it from, and then the holder. */
   owners?: (WeakRef<object> | undefined)[];
 }
 
@@ -143,9 +145,21 @@ export function remainderOf({ anchor, steps, owners = [] }: ReferencePath): Refe
   const index = owners.findIndex((ref, at) => at > 0 && ref?.deref());
   const ref = owners[index];
   if (!ref) return undefined;
-  const name = nameOf(classOf(ref.deref()!) ?? {}) || anchor.name;
+  const className = nameOf(classOf(ref.deref()!) ?? {});
+  const step = steps[index - 1];
+  const key = step && step.kind !== 'entries' && typeof step.key === 'string' ? step.key : undefined;
+  const { via, application, variable } = anchor;
+  // With no class to tell its file, it belongs to the code that was caught using it.
+  const exportsOf = !className && key && variable?.readers.length === 0 ? via : undefined;
   return {
-    anchor: { name, ref, via: anchor.via, weight: 1, application: anchor.application },
+    anchor: {
+      name: className || key || anchor.name,
+      ref,
+      via,
+      weight: 1,
+      application,
+      ...(exportsOf && { exportsOf }),
+    },
     steps: steps.slice(index),
     owners: owners.slice(index),
   };

@@ -127,6 +127,11 @@ export class HolderDescriber {
       return;
     }
     const name = yield* this.namer.name(candidate.path, holder.waypoints);
+    const { origin } = candidate.path.anchor;
+    if (origin && name.package && !name.reachedFrom) {
+      const start = yield* this.namer.name({ anchor: origin, steps: [] }, []);
+      if (start.file && start.package === null) name.reachedFrom = start.file;
+    }
     // Nobody declared `process`, so its listeners belong to the code that they run.
     holder.name = name.file === null ? { ...name, ...code } : name;
   }

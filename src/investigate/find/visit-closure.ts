@@ -93,9 +93,10 @@ export class ClosureVisitor {
       weight,
       application,
       serving,
-    }: Pick<WalkNode, 'weight' | 'application' | 'serving'> & { anchor: Pick<PathRoot, 'via'> },
+    }: Pick<WalkNode, 'weight' | 'application' | 'serving'> & { anchor: Pick<PathRoot, 'via'> | PathRoot },
     cost: number,
   ): void {
+    const origin = !application && 'variable' in from && from.application ? from : undefined;
     for (const name of namesIn(variables)) {
       const value =
         name === 'require' ? undefined : this.queue.readers.internals.unwrap(field(variables, name));
@@ -103,7 +104,7 @@ export class ClosureVisitor {
       if (!object && !(typeof value === 'string' && value.length >= MIN_SIZE.characters)) continue;
       // A path through one request would end with that request.
       if (serving && object && isHttpMessage(object)) continue;
-      const anchor: PathRoot = { name, variable, via: from.via, weight, application };
+      const anchor: PathRoot = { name, variable, via: from.via, weight, application, origin };
       if (object) anchor.ref = new WeakRef(object);
       if (object && variable && application) {
         const aliases = this.landmarks.aliases.get(object) ?? [];

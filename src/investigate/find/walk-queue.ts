@@ -91,7 +91,7 @@ function ownersOf({ parent, step }: WalkNode): (WeakRef<object> | undefined)[] {
 }
 
 export function pathTo(place: WalkNode): ReferencePath {
-  return { anchor: place.anchor, steps: stepsTo(place), owners: ownersOf(place) };
+  return { anchor: place.anchor, steps: stepsTo(place), owners: [...ownersOf(place), place.ref] };
 }
 
 export class WalkQueue {

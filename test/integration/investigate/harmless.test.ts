@@ -26,11 +26,17 @@ test.concurrent(
            arrayLike: { get splice() { ran.add('splice'); }, get length() { ran.add('length'); } },
            error: Object.defineProperty(new Error(), 'message', { get: spy('message') }),
          });
-         class Owner { #own = []; constructor() { Object.assign(this, { parts: awkward() }); } }
+         const { heir } = awkward();
+         class Owner {
+           #own = []; #heir = heir; #error = new Error('kept'); static #shared = heir;
+           get #secret() { ran.add('private getter'); }
+           read() { return [this.#own, this.#heir, this.#error, this.#secret, Owner.#shared]; }
+           constructor() { Object.assign(this, { parts: awkward() }); } }
          const settings = Object.freeze({ parts: Object.freeze(awkward()), owner: new Owner() });
          const { proxy, arrayLike, error } = awkward();
          globalThis.shared = awkward();
          Object.defineProperty(globalThis, 'lazy', { get: spy('global getter'), enumerable: true });
+         Error.prepareStackTrace = (error) => error.message === 'kept' && ran.add('prepareStackTrace');
          const kept = [];
          ${answering('[...ran]')}`,
           'void [settings, proxy, arrayLike, error]; kept.push(Object.freeze({ parts: awkward(), job: payload(2000) }));',

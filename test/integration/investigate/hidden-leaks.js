@@ -7,6 +7,10 @@ const state${number} = new Map([[-1, 0], [-2, 0]]);
 ${Array.from({ length: 12 }, (_, index) => `export function read${index}(key) { return state${number}.get(key + ${index}); }`).join('\n')}
 export function write() { state${number}.set(serial, payload()); }`;
 
+/** One line each. As in minified code, all modules use the same names. */
+const factorySource = (number) =>
+  `(module) => { const state = []; module.exports.handle = () => String(state.push(new Array(3000).fill(${number}))); }\n`;
+
 const HIDDEN_LEAKS = {
   'a deque that was given its room in advance': {
     files: cjs(
@@ -127,6 +131,36 @@ const HIDDEN_LEAKS = {
   'the application’s array in Express’s locals': {
     files: express('app.locals.visits = [];', 'request.app.locals.visits.push(payload(1000))'),
     holder: { path: 'app.locals.visits', file: 'app.js', package: null },
+  },
+  'one of many modules in a bundler’s chunk, behind an unknown router': {
+    files: {
+      'client.js': CLIENT,
+      'chunk.js': `module.exports = [${Array.from({ length: MODULES }, (_, n) => factorySource(n))}];`,
+      'app.js': `const factories = require('./chunk'), cache = {};
+        const load = (id) => (cache[id] ??= (factories[id]((cache[id] = { exports: {} })), cache[id])).exports;
+        factories.forEach((_, id) => load(id));
+        const server = require('node:http').createServer((request, response) => response.end(load(77).handle()));
+        server.listen(0, '127.0.0.1', () => require('./client')(server.address().port));`,
+    },
+    holder: { path: 'state', file: 'chunk.js', line: 78 },
+  },
+  'an instance that only a bound method holds': {
+    files: cjs(`${PRELUDE}class Poller { seen = []; poll() { this.seen.push(payload(3000)); } }
+      function start() { const poller = new Poller(); setInterval(poller.poll.bind(poller), 10); }
+      start();`),
+    holder: { path: 'Poller.seen', file: 'app.js' },
+  },
+  'a WebAssembly memory, and not the views of it': {
+    files: cjs(`const engine = {}, heap = new WebAssembly.Memory({ initial: 1 });
+      setInterval(() => { heap.grow(2); engine.view = new Uint8Array(heap.buffer).fill(1, -131072); }, 20);`),
+    holder: { type: 'WebAssembly.Memory', file: 'app.js' },
+  },
+  'an ES module that is imported again and again': {
+    files: {
+      'page.mjs': 'export const rows = new Array(5000).fill(0.5);',
+      ...esm(`let revision = 0; setInterval(() => import('./page.mjs?revision=' + revision++), 10);`),
+    },
+    holder: { path: 'loadCache', package: 'node' },
   },
   'one module among more than a hundred': {
     files: {

@@ -1,5 +1,5 @@
 import { count, type CountMethod } from '../../../../src/investigate/count/count-methods';
-import type { Step } from '../../../../src/investigate/count/reference-path';
+import { remainderOf, type Step } from '../../../../src/investigate/count/reference-path';
 import { readers, runToEnd } from '../inspect/support';
 
 const times = <T>(length: number, make: (index: number) => T) =>
@@ -65,4 +65,16 @@ test('a WebAssembly memory is counted after the view that led to it is detached'
 
 test('a path that leads nowhere has gone', () => {
   expect(counted({}, ['missing'])).toEqual({ status: 'gone' });
+});
+
+test('a holder that outlives the way to it goes on under the name of its field', () => {
+  const cache = new Map();
+  const anchor = { name: 'this', weight: 1, application: false };
+  const steps: Step[] = [{ kind: 'property', key: 'packumentCache' }];
+  const rest = remainderOf({ anchor, steps, owners: [undefined, new WeakRef(cache)] });
+  expect([rest.anchor.name, rest.anchor.ref.deref() === cache, rest.steps]).toEqual([
+    'packumentCache',
+    true,
+    [],
+  ]);
 });
