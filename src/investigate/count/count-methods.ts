@@ -57,6 +57,10 @@ function entriesOf(value: unknown, method: CountMethod, wanted: number, readers:
   }
   if (method.kind === 'weak')
     return (isWeakCollection(value) && readers.internals.weakEntries(value, wanted)) || NO_ENTRIES;
+  if (isArray(value) && filledShare(value) < 1) {
+    const filled = sampleEntries(value, SLOTS_SAMPLED).values.filter((slot) => slot !== undefined);
+    return { count: value.length, values: pick(filled, wanted) };
+  }
   if (method.kind !== 'list' && method.kind !== 'event-target')
     return sampleEntries(value, wanted, true, REACH.far);
   const link = method.kind === 'list' ? method.link : 'next';

@@ -33,7 +33,10 @@ export class HolderFindings {
   updating = false;
   private readonly described = new Map<number, DescribedHolder>();
 
-  constructor(private readonly describer: HolderDescriber) {}
+  constructor(
+    private readonly describer: HolderDescriber,
+    private readonly namesLightHolders = false,
+  ) {}
 
   /** Those that grow and have a name, heaviest first. */
   named(): DescribedHolder[] {
@@ -105,6 +108,7 @@ export class HolderFindings {
     for (const holder of heaviest) {
       const { holds, substrings } = holder.weight;
       const matters =
+        this.namesLightHolders ||
         keysAreKept ||
         bytesPerSecond(holder) >= MIN_RELATIVE_RATE * bytesPerSecond(heaviest[0]!) ||
         holds.length > 0 ||

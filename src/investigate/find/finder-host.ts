@@ -26,6 +26,8 @@ export interface FinderHost {
   own(): unknown[];
   /** Objects and functions of the application that no module or handle leads to, such as a test's function. */
   roots?: readonly object[] | undefined;
+  /** Name also what adds next to nothing beside the heaviest, which may be a known leak or a mock's record. */
+  namesLightHolders?: boolean;
   /** The time of a count, where that is not the real time. */
   now?(): number;
   /** A function that the main bundle has in a top-level variable, by which the walk knows that scope for ours. */

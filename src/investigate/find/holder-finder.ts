@@ -329,7 +329,7 @@ export class HolderFinder {
         intervalMs: () => host.conditions().intervalMs,
         count: (target, rereadVariable) => count(target, readers, rereadVariable),
       }),
-      findings: new HolderFindings(describer),
+      findings: new HolderFindings(describer, host.namesLightHolders),
       largest: new LargestHolders(describer, usedBytes),
       skipped: new SkippedSteps(namer),
     };

@@ -1,4 +1,4 @@
-import { count, type CountMethod } from '../../../../src/investigate/count/count-methods';
+import { count, sample, type CountMethod } from '../../../../src/investigate/count/count-methods';
 import { remainderOf, type Step } from '../../../../src/investigate/count/reference-path';
 import { readers, runToEnd } from '../inspect/support';
 
@@ -77,4 +77,16 @@ test('a holder that outlives the way to it goes on under the name of its field',
     true,
     [],
   ]);
+});
+
+test('a deque is counted and sampled by its filled slots', () => {
+  const slots = new Array(65_536).fill({}, 0, 2048);
+  expect(Math.abs(counted(slots, []).count - 2048)).toBeLessThan(256);
+  const { values } = sample(
+    { method: { kind: 'length' } } as never,
+    [{ value: slots, weight: 1 }],
+    7,
+    readers(),
+  );
+  expect(values).toEqual(new Array(7).fill({}));
 });
