@@ -1,6 +1,6 @@
 // The same real processes feed every kind of store at once. Each store runs the shipped rules and pages a webhook.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { select } from '../../collector-config/src/promql';
+import { select, selectAlerts } from '../../collector-config/src/promql';
 import { METRICS } from '../../src/telemetry/catalogue';
 import { afterCollector, prometheusName } from '../../src/telemetry/prometheus-names';
 import { stopApps, until } from '../support/app';
@@ -70,6 +70,19 @@ const pageOf = (store, service: string) =>
     () => JSON.stringify([store.pages(), labs.map(({ stderr }) => stderr)]),
   );
 
+/**
+ * The variables of a page's link, with a time range that ends at the latest moment at which the store has that leak
+ * named. On a starved machine the alert may have ended since.
+ */
+async function searchOf(store, { labels, annotations }): Promise<string> {
+  const heap = `runs_on="${labels.runs_on}"`;
+  const query = `max(${selectAlerts('leak', [heap])}) > 0 and max(${select('suspectScore', [heap, 'holder="sessions"'])})`;
+  const end = Math.floor(Date.now() / 1000);
+  const { result } = await store.api('query_range', { query, start: end - 900, end, step: 2 });
+  const toMs = result[0].values.at(-1)[0] * 1000;
+  return `${new URL(annotations.dashboard_url).search}&from=${toMs - 120_000}&to=${toMs}`;
+}
+
 const hasData = (shown) =>
   Array.isArray(shown)
     ? shown.some((each) => !('name' in each) || each.value !== undefined)
@@ -81,7 +94,8 @@ for (const [name, { available, naming }] of Object.entries(INTAKES)) {
       ['checkout', 'checkout-7d9c8-leaky'],
       ['search', 'search-5f6b7-leaky:\\d+'],
     ])('a leak in %s is paged with its pod, its culprit and a link that shows them', async (service, pod) => {
-      const { labels, annotations } = await pageOf(stores[name], service);
+      const page = await pageOf(stores[name], service);
+const { labels, annotations } = page;
       // Whether it is only a leak, or exhaustion soon, depends on the machine's memory.
       expect(annotations.description).toMatch(new RegExp(`^${service} on ${pod} (is leaking|will run out)`));
       expect(annotations.description).toMatch(
@@ -89,10 +103,11 @@ for (const [name, { available, naming }] of Object.entries(INTAKES)) {
       );
       expect(labels.namespace).toBe('shop');
       await eventually(async () => {
-        const { panels } = await viewer.open(stores[name], annotations.dashboard_url, [
-          'Suspects',
-          'Time left',
-        ]);
+        const search = await searchOf(stores[name], page);
+        const fleet = await viewer.open(stores[name], `/d/heap-guardian-fleet${search}`, ['Leaking']);
+        expect(fleet.panels.Leaking.text).toBe('1');
+        const url = new URL(annotations.dashboard_url).pathname + search;
+        const { panels } = await viewer.open(stores[name], url, ['Suspects', 'Time left']);
         expect(['red', 'orange']).toContain(panels['Time left'].color);
         expect(new Set(panels.Suspects.map(({ Host }) => Host.text))).toEqual(new Set([labels.runs_on]));
         expect(panels.Suspects.map(({ Holder }) => Holder.text)).toContain('sessions');
@@ -116,14 +131,14 @@ for (const [name, { available, naming }] of Object.entries(INTAKES)) {
     });
 
     test('Fleet counts each process once, and every panel of every dashboard has data', async () => {
-      const { dashboard_url: link } = (await pageOf(stores[name], 'checkout')).annotations;
+      const page = await pageOf(stores[name], 'checkout');
       await eventually(async () => {
-        const { panels } = await viewer.open(stores[name], '/d/heap-guardian-fleet', ['Watched', 'Leaking']);
-        expect(panels).toMatchObject({ Watched: { text: '4' }, Leaking: { text: '2' } });
+        const { panels } = await viewer.open(stores[name], '/d/heap-guardian-fleet', ['Watched']);
+        expect(panels.Watched.text).toBe('4');
       });
       for (const { json } of DATA_DASHBOARDS) {
         await eventually(async () => {
-          const url = `/d/${json.uid}${new URL(link).search}&from=now-2m&to=now`;
+          const url = `/d/${json.uid}${await searchOf(stores[name], page)}`;
           const { panels, annotationCount } = await viewer.open(stores[name], url);
           const empty = Object.keys(panels).filter((title) => !hasData(panels[title]));
           expect(empty.filter((title) => !EMPTY_PANELS.includes(title))).toEqual([]);

@@ -15,6 +15,8 @@ for (const name of Object.getOwnPropertyNames(window).filter((each) => !(each in
 globalThis.CustomEvent = window.CustomEvent;
 require.extensions['.css'] = () => {};
 
+load('@grafana/runtime/unstable').initializeLoggersRegistry();
+
 module.exports = {
   data: load('@grafana/data'),
   runtime: load('@grafana/runtime'),
