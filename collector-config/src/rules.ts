@@ -202,8 +202,8 @@ const vanished: Rule = {
     `${WHO} vanished or restarted while nearly out of memory: a likely OOM kill. ${topSuspect(dialect)}`,
 };
 
-/** Ten minutes is longer than any store goes on showing a dead instance's last count. */
-const stalled = `${maxBy(`changes(${heartbeat}[10m])`)} == 0 and ${maxBy(`${heartbeat} offset 10m`)} and ${maxBy(heartbeat)}`;
+/** Ten minutes is longer than a Collector repeats a dead instance's last count. */
+const stalled = `${maxBy(`changes(${heartbeat}[10m])`)} == 0 and ${maxBy(`${heartbeat} offset 10m`)} and ${maxBy(`last_over_time(${heartbeat}[2m])`)}`;
 
 const failing: Rule = {
   name: 'HeapGuardianFailing',

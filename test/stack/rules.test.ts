@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parse, stringify } from 'yaml';
+import { ALERT_NAMES } from '../../collector-config/src/links';
 import { METRICS } from '../../src/telemetry/catalogue';
 import { NAMINGS, prometheusName } from '../../src/telemetry/prometheus-names';
 import { HEALTH_CASES } from './rule-cases/health';
@@ -73,10 +74,13 @@ describe.each([
     RULE_CASES.filter((ruleCase) => !hasDottedLabels(ruleCase)),
   ],
 ])('%s', (_, promtool, naming, cases) => {
-  (promtool ? test : test.skip)(`passes ${cases.length} rule cases`, () => {
+  (promtool ? test : test.skip).each(ALERT_NAMES)('passes the cases of %s', (name) => {
+    // promtool evaluates every rule that it is given, at every minute of every case.
+    const ownRules = rules.filter(({ alert }) => alert === name);
+    writeFileSync(join(dir, 'rules.yaml'), stringify({ groups: [{ name, rules: ownRules }] }));
     const file = join(dir, 'cases.yaml');
-    const tests = cases.map((ruleCase) => toPromtool(ruleCase, naming));
-    writeFileSync(file, stringify({ rule_files: [join(root, ruleFile)], evaluation_interval: '1m', tests }));
+    const tests = cases.filter(({ alert }) => alert === name).map((each) => toPromtool(each, naming));
+    writeFileSync(file, stringify({ rule_files: ['rules.yaml'], evaluation_interval: '1m', tests }));
     const { stdout, stderr, status } = spawnSync(promtool, ['test', 'rules', file], { encoding: 'utf8' });
     expect(stdout + stderr).toContain('SUCCESS');
     expect(status).toBe(0);

@@ -49,6 +49,15 @@ afterAll(() => viewer.stop());
 afterAll(stopApps);
 afterAll(stopServers);
 
+/** Fails at once, with its last output, if one of the processes has died. */
+function untilWhileRunning(probe: () => unknown, describeState: () => string) {
+  return until(() => {
+    const dead = labs.find(({ ended }) => ended);
+    if (dead) throw new Error(`A process died:\n${dead.stderr.slice(-4000)}`);
+    return probe();
+  }, describeState);
+}
+
 /** Retries until `check` stops throwing: a store has each export a little later than another, and a rate needs two. */
 async function eventually(check: () => Promise<void>) {
   let failure: unknown;
@@ -57,12 +66,12 @@ async function eventually(check: () => Promise<void>) {
       () => true,
       (error) => sleep(1000, !(failure = error)),
     );
-  await until(passes, () => String(failure), 90_000);
+  await untilWhileRunning(passes, () => String(failure));
 }
 
 /** The latest page that names the service's culprit. */
 const pageOf = (store, service: string) =>
-  until(
+  untilWhileRunning(
     () =>
       store
         .pages()
@@ -95,7 +104,7 @@ for (const [name, { available, naming }] of Object.entries(INTAKES)) {
       ['search', 'search-5f6b7-leaky:\\d+'],
     ])('a leak in %s is paged with its pod, its culprit and a link that shows them', async (service, pod) => {
       const page = await pageOf(stores[name], service);
-const { labels, annotations } = page;
+      const { labels, annotations } = page;
       // Whether it is only a leak, or exhaustion soon, depends on the machine's memory.
       expect(annotations.description).toMatch(new RegExp(`^${service} on ${pod} (is leaking|will run out)`));
       expect(annotations.description).toMatch(
@@ -154,7 +163,9 @@ const { labels, annotations } = page;
       await eventually(async () => {
         const url = `${annotations.dashboard_url}&from=now-2m&to=now`;
         const { panels } = await viewer.open(store, url, ['Event-loop delay']);
-        expect(panels['Event-loop delay'].map((line) => line.name)).toEqual(['median', 'p99', 'max']);
+        // Without an instance, nothing says which process runtime-node's series belong to.
+        const lines = labels.instance ? ['median', 'p99', 'max'] : [];
+        expect(panels['Event-loop delay'].map((line) => line.name)).toEqual(lines);
       });
     });
 

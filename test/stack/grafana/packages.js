@@ -2,6 +2,9 @@
 const { createRequire } = require('node:module');
 const { join } = require('node:path');
 
+// Keeps the packages from logging each call to a data source that is not Grafana's own.
+process.env.NODE_ENV = 'test';
+
 const load = createRequire(join(process.argv[2], 'package.json'));
 
 const { window } = new (load('jsdom').JSDOM)('', { url: 'http://localhost:3000/', pretendToBeVisual: true });
@@ -14,8 +17,6 @@ for (const name of Object.getOwnPropertyNames(window).filter((each) => !(each in
 // jsdom refuses Node's own events.
 globalThis.CustomEvent = window.CustomEvent;
 require.extensions['.css'] = () => {};
-
-load('@grafana/runtime/unstable').initializeLoggersRegistry();
 
 module.exports = {
   data: load('@grafana/data'),
