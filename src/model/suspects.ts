@@ -93,8 +93,10 @@ export interface EntryWeight {
   holds: Resource[];
   /** It may keep far more than can be seen, as a pending promise does. */
   opaque: boolean;
-  /** It has strings that may be substrings, each of which keeps the whole text that it was cut from. */
+  /** It has substrings, each of which keeps the whole text that it was cut from. */
   substrings?: boolean;
+  /** It has sockets or streams with data that has arrived and that nothing reads. */
+  unreadData?: boolean;
 }
 
 /** A holder that grows steadily. */

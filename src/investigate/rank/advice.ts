@@ -38,6 +38,8 @@ const REMEDIES_BY_RESOURCE: Record<string, string> = {
 
 function remedyForHolder(finding: HolderFinding, { inferred, growsWith }: AdviceInput): string {
   const { holder, unit, weight } = finding;
+  if (weight.unreadData && holder.type !== 'stream buffer')
+    return 'Data has arrived that nothing reads: read or cancel each body, also of a clone and after an error';
   const remedy = REMEDIES_BY_UNIT[unit];
   if (remedy) return remedy;
   if (holder.type === 'stream buffer') return 'Respect backpressure: wait for "drain", or use pipeline()';
@@ -46,7 +48,7 @@ function remedyForHolder(finding: HolderFinding, { inferred, growsWith }: Advice
   if (isWeak(holder)) return `Find what keeps the keys of ${holder.path} alive`;
   if (unit !== 'entries') return `Flush or truncate ${holder.path}`;
   if (inferred && weight.substrings)
-    return `The strings in ${holder.path} look like substrings, and each keeps the whole text that it was cut from: copy them, as with structuredClone(), or bound ${holder.path}`;
+    return `The strings in ${holder.path} are substrings, and each keeps the whole text that it was cut from: copy them, as with structuredClone(), or bound ${holder.path}`;
   if (holder.package)
     return `${holder.package} keeps these entries: close or release what you create with it, or bound the distinct values that you pass it`;
   const verb = growsWith || weight.holds.length > 0 ? 'Close and delete' : 'Delete';
@@ -64,7 +66,9 @@ function leadOf({ finding, site }: AdviceInput): { frame: Frame; sentence: strin
     const opening = finding.unit === 'sockets' ? 'Look at' : 'The callback is';
     return { frame: finding.callback, sentence: `${opening} ${describeFrame(finding.callback)}.` };
   }
-  return site && { frame: site, sentence: `The memory is allocated in or below ${describeFrame(site)}.` };
+  // A line inside Node tells the reader nothing that the holder does not.
+  const frame = site && [site, ...site.stack].find(({ file }) => !file.startsWith('node:'));
+  return frame && { frame, sentence: `The memory is allocated in or below ${describeFrame(frame)}.` };
 }
 
 /** The reader cannot change a package, so the advice about one opens with the application's own code. */

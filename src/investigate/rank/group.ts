@@ -102,7 +102,9 @@ function roomIn(leak: Leak): number {
 /** The leaks whose entries may keep a site's objects where sizing cannot see them, likeliest first. */
 function possibleKeepers(leaks: Leak[], finding: SiteFinding): Leak[] {
   const keepers = leaks.filter((leak) => {
-    // What Node reads from a socket or a file, any code may keep, if only by a substring of it.
+    // A substring keeps its parent, wherever that was made.
+    if (leak.holders.some(({ weight }) => weight.substrings)) return true;
+    // What Node reads from a socket or a file, any code may keep.
     const inReach = finding.site.package === 'node' || sharesCode(leak, finding);
     return inReach && leak.holders.some(({ weight }) => weight.opaque);
   });

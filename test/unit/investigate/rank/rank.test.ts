@@ -214,6 +214,12 @@ describe('figures that add up', () => {
       expect(top.nextStep).toContain('substrings');
     });
 
+    test('goes to a holder of substrings, wherever their parents were made', () => {
+      const plain = holder('visited', 0, { entriesPerSecond: 25, weight: weightOf(50) });
+      const [top] = rank([plain, strings('titles', 5)], [site('src/download.ts', 33_000)]);
+      expect(top).toMatchObject({ holder: { path: 'titles' }, confidence: 'medium' });
+    });
+
     test('names both holders, as a guess, when nothing tells them apart', () => {
       const [top] = rank([strings('visited', 25), strings('titles', 5)], [pages]);
       expect(top.confidence).toBe('low');
@@ -276,6 +282,26 @@ describe('advice', () => {
     allocation.site = { ...inner, stack: [inner, ...allocation.site.stack] };
     expect(rank([cache], [allocation])[0].nextStep).toMatch(
       /^Start at logIn \(src\/orders.ts:12\)\. ajv keeps/,
+    );
+  });
+
+  test('speaks of unread bodies only where unread data was seen', () => {
+    const sockets = (unreadData) =>
+      holder('open sockets', 0, {
+        unit: 'sockets',
+        entriesPerSecond: 35,
+        weight: weightOf(1000, { unreadData }),
+      });
+    expect(rank([sockets(true)])[0].nextStep).toContain('read or cancel each body');
+    expect(rank([sockets(false)])[0].nextStep).not.toContain('body');
+  });
+
+  test('points to no line inside Node', () => {
+    const allocation = site('src/auth.ts', 30_000);
+    const inNode = { file: 'node:buffer', line: 9, function: 'from', package: 'node' };
+    allocation.site = { ...inNode, stack: [inNode, ...allocation.site.stack] };
+    expect(rank([holder('sessions', 35_000)], [allocation])[0].nextStep).toMatch(
+      /allocated in or below logIn \(src\/auth.ts:12\)\.$/,
     );
   });
 
