@@ -47,4 +47,4 @@ async function prepareWorkload(workload, options) {
   }
 }
 
-module.exports = { chooseNode, prepareProjects, prepareWorkload };
+module.exports = { prepareProjects, prepareWorkload };

@@ -3,7 +3,7 @@
   "about": "Each sanitize() parses a new document, whose selector engine listens to the one shared jsdom window for good",
   "package": "isomorphic-dompurify@2.31.0",
   "report": "https://github.com/kkomelin/isomorphic-dompurify/issues/368",
-  "traffic": [{ "send": "POST /comments", "perInterval": 3, "bodyBytes": 500 }],
+  "traffic": [{ "send": "POST /comments", "perInterval": 8, "bodyBytes": 500 }],
   "expect": {
     "holder": "_eventListeners(\\.\\w+|\\[\\*\\])?",
     "package": ["jsdom", "dompurify", "@asamuzakjp/dom-selector"],

@@ -5,6 +5,7 @@ module.exports = function registerReceipts(RED) {
     this.on('input', (message, send, done) => {
       if (message.receiptFor) awaitingReceipt.delete(message.receiptFor);
       else awaitingReceipt.set(message._msgid, message.payload);
+      send(message);
       done();
     });
   }
