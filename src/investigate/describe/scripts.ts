@@ -9,6 +9,7 @@ import type { Job } from '../schedule/job';
 import type { Position } from '../inspect/inspector-reader';
 import type { LoadedModule } from '../find/roots';
 import { field, isReadable, keysOf, MAX_NAMED_KEYS, nameOf, sourceOf } from '../inspect/values';
+import { fileOfTestScript } from '../inspect/test-scripts';
 import { textPositionOf } from './scripts-functions';
 
 /** A function is looked for by this much of its text. */
@@ -108,8 +109,8 @@ export class Scripts {
       if (match === 'there' || (match === 'elsewhere' && !found)) found = file;
       if (match === 'there') break;
     }
-    // A loader such as tsx compiles in memory, so no file has the text.
-    found ??= exporters[0];
+    // A loader such as tsx, or a test runner, compiles in memory, so no file has the text.
+    found ??= exporters[0] ?? fileOfTestScript(scriptId);
     if (this.files.size < MAX_SCRIPTS) this.files.set(scriptId, found);
     return found;
   }
