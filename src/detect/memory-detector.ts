@@ -1,7 +1,7 @@
 import type { Condition } from '../model/alerts';
 import type { Detection, MemoryReport } from '../model/report';
-import { unreclaimableBytesOf, type CollectionReason, type Sample } from '../model/sample';
-import type { LargestHolder, Suspect } from '../model/suspects';
+import { unreclaimableBytesOf, type CollectionReason, type QuickReading, type Sample } from '../model/sample';
+import type { HolderFinding, LargestHolder, Suspect } from '../model/suspects';
 import type { DetectionThresholds } from '../model/thresholds';
 import { isMemory, type FloorTrend } from '../model/trends';
 import { pressureCulprit } from './conditions/culprit';
@@ -11,15 +11,12 @@ import { gcRunsBackToBack, heapSeverity, pressureConditions } from './conditions
 import type { Firing } from './conditions/severity';
 import { thrashingCondition } from './conditions/thrashing';
 import { INTERVALS_TO_JUDGE } from './leak/floor-tracker';
-import { LeakDetector } from './leak/leak-detector';
 import { median, sum } from '../model/statistics';
 import { Timeline } from './timeline';
+import { TrendDetector } from './trend-detector';
 
 /** GC's share and the allocation rate are taken over this many intervals, so that one bad interval is no alert. */
 const RECENT_INTERVALS = 9;
-
-/** The allocator gives a snapshot's memory back slowly, so the RSS means nothing for this long after one. */
-const INTERVALS_FOR_RSS_TO_SETTLE = 10;
 
 export interface Schedule {
   intervalMs: number;
@@ -38,13 +35,11 @@ export interface SearchNews {
 
 /** Samples in; the state of memory and what is wrong with it out. */
 export class MemoryDetector {
-  private readonly leaks = new LeakDetector();
+  readonly trends: TrendDetector;
   private readonly knownLeaks = new KnownLeakFilter();
   private readonly timeline = new Timeline();
   private readonly recent: { timeShare: number; allocatedBytes: number; elapsedMs: number }[] = [];
   private intervals = 0;
-  private rssSettlesAt = 0;
-  floors: FloorTrend[] = [];
 
   /** `sample` is the state at the start, which counts as no interval. */
   constructor(
@@ -52,6 +47,11 @@ export class MemoryDetector {
     public sample: Sample,
   ) {
     this.timeline.add(sample);
+    this.trends = new TrendDetector(schedule.intervalMs, sample);
+  }
+
+  get floors(): FloorTrend[] {
+    return this.trends.floors;
   }
 
   get warmingUp(): boolean {
@@ -66,9 +66,14 @@ export class MemoryDetector {
       this.recent.shift();
     }
     this.timeline.add(sample);
-    if (this.intervals <= this.rssSettlesAt) this.leaks.forgetNative();
-    this.leaks.update(sample, thresholds, !this.warmingUp);
-    this.floors = this.leaks.trends(sample);
+    this.trends.addSample(sample, thresholds, this.warmingUp);
+  }
+
+  /** Called at each check. `holders` are those that the search sees growing, accused or not. */
+  check(reading: QuickReading, holders: readonly HolderFinding[]): void {
+    const { rssBytes, heapUsedBytes, externalBytes, container } = reading;
+    this.refresh({ rssBytes, heapUsedBytes, externalBytes, container });
+    this.trends.addReading(reading, holders);
   }
 
   /** Takes in a newer reading between two intervals. It moves pressure, and no trend. */
@@ -92,12 +97,12 @@ export class MemoryDetector {
     return gcRunsBackToBack(this.sample, thresholds);
   }
 
-  rssDisturbed(): void {
-    this.rssSettlesAt = this.intervals + INTERVALS_FOR_RSS_TO_SETTLE;
-  }
-
-  wantsCollection(): CollectionReason | undefined {
-    return this.intervals >= this.schedule.warmupIntervals ? this.leaks.wantsCollection() : undefined;
+  /** Whether a collection is needed to tell growth from garbage. Between two intervals, only an urgent one can be. */
+  wantsCollection(intervalEnded: boolean): CollectionReason | undefined {
+    if (this.trends.wantsUrgentCollection()) return 'urgent';
+    return intervalEnded && this.intervals >= this.schedule.warmupIntervals
+      ? this.trends.wantsCollection()
+      : undefined;
   }
 
   /** What is wrong now, less the leaks that are known. */
@@ -121,7 +126,10 @@ export class MemoryDetector {
         this.recent.length < RECENT_INTERVALS ? 0 : median(this.recent.map(({ timeShare }) => timeShare)),
       allocationBytesPerSecond: this.allocationBytesPerSecond(),
       heapPressure: this.sample.heapFloorBytes / this.sample.heapCeilingBytes,
-      heapLeaking: this.floors.some(({ resource, state }) => resource === 'heap' && state !== 'steady'),
+      heapLeaking: this.floors.some(
+        ({ resource, state }) =>
+          resource === 'heap' && (this.warmingUp ? state === 'leaking' : state !== 'steady'),
+      ),
       warmingUp: this.warmingUp,
     };
     return [
@@ -135,7 +143,14 @@ export class MemoryDetector {
     const { intervals, schedule } = this;
     const intervalsToJudge = schedule.warmupIntervals + INTERVALS_TO_JUDGE;
     const phase = this.warmingUp ? 'warming-up' : intervals < intervalsToJudge ? 'learning' : 'watching';
-    return { intervalMs: schedule.intervalMs, intervals, phase, intervalsToJudge };
+    const unjudged = this.trends.unjudged();
+    return {
+      intervalMs: schedule.intervalMs,
+      intervals,
+      phase,
+      intervalsToJudge,
+      ...(unjudged.length > 0 && { unjudged }),
+    };
   }
 
   memory(): MemoryReport {

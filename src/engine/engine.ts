@@ -23,8 +23,6 @@ import { Services } from './services';
 export interface EngineOptions {
   /** It exports nothing, serves nothing and writes nothing. */
   silent?: boolean;
-  /** Where the search starts, beside the roots that it finds itself. */
-  roots?: readonly object[];
 }
 
 /** Creates the parts, starts and stops them, and puts their states together as the report. */
@@ -43,7 +41,7 @@ export class Engine {
   private detector: MemoryDetector | undefined;
   private loop: Loop | undefined;
 
-  constructor(config: Config, { silent = false, roots = [] }: EngineOptions = {}) {
+  constructor(config: Config, { silent = false }: EngineOptions = {}) {
     const services = (this.services = new Services(
       config,
       (query) => this.report(query),
@@ -52,7 +50,7 @@ export class Engine {
     this.silent = silent;
     this.telemetry = createTelemetry(services);
     this.profiling = createProfiling(services);
-    this.investigation = new InvestigationController(services, { owner: this, roots });
+    this.investigation = new InvestigationController(services, this);
     this.guards = createGuards(services);
     this.searches = new SearchGuard({
       investigation: this.investigation,
@@ -67,7 +65,7 @@ export class Engine {
     // The features subscribe when they are created, started or not.
     if (silent) services.removeAllListeners();
     this.collections = new CollectionRequester(services);
-    services.on('rss-disturbed', () => this.detector?.rssDisturbed());
+    services.on('rss-disturbed', () => this.detector?.trends.rssDisturbed());
   }
 
   start(): void {

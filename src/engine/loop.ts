@@ -9,6 +9,7 @@ import { readMemory } from '../measure/reading';
 import type { SampleReader } from '../measure/sample-reader';
 import type { Condition } from '../model/alerts';
 import type { Report } from '../model/report';
+import type { QuickReading } from '../model/sample';
 import type { Profiling } from '../profilers/profiling';
 import type { Services } from './services';
 
@@ -49,8 +50,8 @@ export class Loop {
   /** Reads, searches and tells now, between two intervals. */
   readonly check = (): void => {
     this.parts.services.timed('watch', 'check', () => {
-      this.search();
-      if (!this.stopped && this.updateAlerts()) this.publish(true);
+      this.assess(false);
+      if (this.updateAlerts()) this.publish(true);
     });
   };
 
@@ -59,8 +60,9 @@ export class Loop {
     const { services, detector, alerts } = this.parts;
     if (!detector.raisesPressure(heap, services.config.thresholds, alerts.firing)) return;
     detector.refresh({ ...readMemory(), ...heap });
+    services.gcBudget.backToBack = detector.gcRunsBackToBack(services.config.thresholds);
     this.updateAlerts();
-    this.search();
+    this.assess(false);
     this.updateAlerts();
     this.publish(true);
   }
@@ -71,7 +73,7 @@ export class Loop {
     const investigatedMs = services.overhead().busyMs.investigate - this.investigatedMs;
     this.investigatedMs += investigatedMs;
     const investigating = investigation.status().state === 'running';
-    const sample = { ...reader.take(), investigating, investigatedMs };
+    const sample = { ...reader.take(), investigating, investigatedMs, searchBytes: investigation.ownBytes };
     detector.add(sample, thresholds);
     services.gcBudget.backToBack = detector.gcRunsBackToBack(thresholds);
     services.timed('profile', 'profiling', () =>
@@ -84,33 +86,43 @@ export class Loop {
     );
     // A watched getter is the application's code, and may have switched the guardian off.
     if (this.stopped) return;
-    this.search();
-    const reason = detector.wantsCollection();
-    if (reason)
-      services.timed('collect', 'collect', () =>
-        this.parts.collections.request(reason, sample.heapFloorBytes),
-      );
+    this.assess(true);
     this.updateAlerts();
     this.publish(false);
   }
 
-  /** Gives the search its turn, and schedules the next check. */
-  private search(): void {
+  /** Takes a reading to the detector and the search, and asks for the collection that either wants. */
+  private assess(intervalEnded: boolean): void {
     if (this.stopped) return;
+    const { services, reader, detector, investigation, collections } = this.parts;
+    const reading = reader.peek();
+    detector.check(reading, investigation.growingHolders());
+    this.search(reading);
+    const reason = investigation.wantsCollection() ? 'urgent' : detector.wantsCollection(intervalEnded);
+    if (reason)
+      services.timed('collect', 'collect', () => collections.request(reason, detector.sample.heapFloorBytes));
+  }
+
+  /** Gives the search its turn, and schedules the next check. */
+  private search(reading: QuickReading): void {
     const { services, detector, alerts, investigation, profiling } = this.parts;
     const { intervalMs } = services.config;
-    const checkIntervalMs = Math.min(intervalMs, investigation.checkIntervalMs ?? intervalMs);
+    const checkIntervalMs = Math.min(
+      detector.trends.checkIntervalMs,
+      investigation.checkIntervalMs ?? intervalMs,
+    );
     clearTimeout(this.checkTimer);
     if (checkIntervalMs < intervalMs) this.checkTimer = setTimeout(this.check, checkIntervalMs).unref();
     services.timed('investigate', 'investigation', () =>
       investigation.update({
         timestamp: Date.now(),
         checkIntervalMs,
-        heapUsedBytes: detector.sample.heapUsedBytes,
+        reading,
         floors: detector.floors,
         severity: alerts.worstOf('leak', 'pressure'),
         underPressure: alerts.worstOf('pressure') !== undefined,
-        urgent: false,
+        timeLeftMs: detector.trends.timeLeftMs,
+        unconfirmedGrowth: detector.trends.unjudged().length > 0,
         watched: profiling.growing(),
       }),
     );

@@ -1,10 +1,11 @@
 // The on-demand search, as a guarded action: one at a time, for a bounded time, and recorded like the others.
 import type { InvestigationController } from '../investigate/controller';
-import { describeError, formatDuration } from '../model/format';
+import { describeError, formatByteRate, formatCountRate, formatDuration } from '../model/format';
 import type { Feature } from '../model/feature';
 import type { GuardResult } from '../model/guards';
 import type { Report, Unjudged } from '../model/report';
 import type { InvestigationStatus, LargestHolder, Suspect } from '../model/suspects';
+import { isMemory, type FloorTrend } from '../model/trends';
 import { milliseconds } from '../options/fields';
 import { resolveSection } from '../options/resolve';
 import { memoryFigures, skip, type Outcome, type Skip } from './outcome';
@@ -33,18 +34,21 @@ export interface SearchHost {
 /** A search that ran for less than this share of its time has too few counts to rule growth out. */
 const MIN_SHARE_OF_DURATION = 0.5;
 
-function describe(
-  seconds: number,
-  [suspect]: Suspect[],
-  [largest]: LargestHolder[],
-  complete: boolean,
-): string {
+function describeUnexplained({ resource, ratePerSecond }: FloorTrend): string {
+  const growth = isMemory(resource)
+    ? `${resource} memory grew by ${formatByteRate(ratePerSecond)}`
+    : `count of ${resource} grew by ${formatCountRate(ratePerSecond)}`;
+  return `The ${growth}, and the search did not find why.`;
+}
+
+function describe(seconds: number, [suspect]: Suspect[], [largest]: LargestHolder[], gaps: string[]): string {
   const time = formatDuration(seconds);
   if (suspect) return `In ${time}, ${suspect.summary}.`;
-  const nothing = complete
-    ? `No holder was seen to grow in ${time}.`
-    : `The search did not cover the application in ${time}, and saw no holder grow. Search for longer.`;
-  return largest ? `${nothing} The largest: ${largest.summary}.` : nothing;
+  return [
+    `No holder was seen to grow in ${time}.`,
+    ...gaps,
+    ...(largest ? [`The largest: ${largest.summary}.`] : []),
+  ].join(' ');
 }
 
 const notSearched = (message: string): Unjudged => ({ reason: 'not-searched', message });
@@ -111,13 +115,17 @@ export class SearchGuard implements Feature {
         return without({ status: 'failed', message: 'The guardian was stopped before the search ended.' });
       host.check();
       const tookMs = performance.now() - startMs;
-      const [suspects, status] = [demand.suspects(), host.investigation.status()];
-      const complete = demand.thorough() && tookMs >= MIN_SHARE_OF_DURATION * durationMs;
-      const message = describe(tookMs / 1000, suspects, host.investigation.largestHolders(), complete);
+      const { suspects, unexplained, thorough } = demand.result();
+      const status = host.investigation.status();
+      const complete = thorough && tookMs >= MIN_SHARE_OF_DURATION * durationMs;
       const gaps = [
-        ...(complete ? [] : ['The search ended before it had covered the application’s state.']),
+        ...unexplained.map(describeUnexplained),
+        ...(complete
+          ? []
+          : ['The search ended before it had covered the application’s state. Search for longer.']),
         ...(status.state === 'unavailable' && status.reason ? [status.reason] : []),
       ];
+      const message = describe(tookMs / 1000, suspects, host.investigation.largestHolders(), gaps);
       return {
         outcome: { status: 'done', message, durationMs: tookMs, before, after: memoryFigures() },
         suspects,

@@ -6,20 +6,28 @@
 import type { SearchNews } from '../detect/memory-detector';
 import { isSamplerLeased, yieldToLeases } from '../measure/inspector/sampler-lease';
 import type { GcBudget } from '../measure/gc/budget';
-import type { Severity } from '../model/alerts';
 import type { Feature, FeatureServices } from '../model/feature';
 import { describeError } from '../model/format';
 import type { AllocationProfile } from '../model/profiles';
-import type { GrowingState, ProfileRecord } from '../model/records';
+import type { ProfileRecord } from '../model/records';
 import type { Report } from '../model/report';
 import type { Findings, HolderFinding, InvestigationStatus, LargestHolder, Suspect } from '../model/suspects';
 import { floorOf, rateOf, type FloorTrend } from '../model/trends';
 import type { Config } from '../options/schema';
 import { walkAllowanceBytes } from './control/allowance';
 import { isExplained, StandingAnswer } from './control/answer';
+import { DemandedSearch, type Demand } from './control/demand';
+import {
+  cpuBoost,
+  isDeathNear,
+  isSuspicious,
+  severityOf,
+  wantsAnswer,
+  type InvestigationInput,
+} from './control/input';
 import { SearchProgress } from './control/progress';
-import type { Investigator, InvestigatorHost } from './investigator';
-import { rankSuspects } from './rank/rank';
+import type * as Search from './investigator';
+import type { Investigator } from './investigator';
 import { discoveredRecords } from './rank/records';
 
 /** What it needs from the engine. */
@@ -29,86 +37,44 @@ export interface InvestigationHost extends Pick<FeatureServices, 'running' | 'fa
   getReport(): Report;
 }
 
-/** Where the walk goes, and where it does not. */
-export interface SearchScope {
-  /** It stays out of this, whose histories fill as a leak does. */
-  owner: object;
-  /** It starts from these too. */
-  roots: readonly object[];
-}
-
-/** The state of the process at one check. */
-export interface InvestigationInput {
-  timestamp: number;
-  /** The time until the next check. */
-  checkIntervalMs: number;
-  floors: FloorTrend[];
-  heapUsedBytes: number;
-  /** The severity of the worst leak or pressure alert. */
-  severity?: Severity | undefined;
-  /** A pressure alert is firing. */
-  underPressure: boolean;
-  /** Memory climbs so fast that the answer must be ready when the alert fires. */
-  urgent: boolean;
-  watched: GrowingState[];
-}
-
-/** A search that somebody has asked for. */
-export interface Demand {
-  /** What has grown so far, best first. */
-  suspects(): Suspect[];
-  /** Whether it has covered the application's own state. */
-  thorough(): boolean;
-  end(): void;
-}
-
-/** An on-demand search counts its candidates about this many times, but no more and no less often than this. */
-const DEMAND_CHECKS = { count: 24, minMs: 50, maxMs: 1000 };
-
 /** The largest holders stay in the report for this long after they were last weighed. */
 const LARGEST_SHOWN_MS = 900_000;
+
+/** V8 keeps the search's compiled code after it has ended. */
+const MAX_RETAINED_BYTES = 3_100_000;
 
 const NO_FINDINGS: Findings = { holders: [], sites: [] };
 
 interface OpenSearch {
-  /** Absent until its code has loaded. */
-  investigator?: Investigator;
+  investigator: Investigator;
   progress: SearchProgress;
   startFloorBytes: number;
 }
 
-type InvestigatorFactory = (host: InvestigatorHost) => Promise<Investigator>;
-
-const loadInvestigator: InvestigatorFactory = async (host) =>
-  new (await import('./investigator')).Investigator(host);
-
-function severityOf({ severity, floors }: InvestigationInput): Severity | undefined {
-  return severity ?? (floors.some(({ state }) => state === 'leaking') ? 'warning' : undefined);
-}
-
-function isSuspicious(input: InvestigationInput): boolean {
-  // Native memory wavers too much for its mere rising to be worth a walk.
-  const rises = input.floors.some(({ state, resource }) => state === 'rising' && resource !== 'native');
-  return rises || input.urgent || severityOf(input) !== undefined;
-}
+/** What a healthy process never loads. */
+type SearchCode = Pick<typeof Search, 'Investigator' | 'rankSuspects'>;
 
 /** Opens a search while a floor rises or on demand, and ends it when it has an answer or the growth ends. */
 export class InvestigationController implements Feature {
   /** The surviving allocations, as the latest search read them. */
   allocations: AllocationProfile | undefined;
+  private code: SearchCode | undefined;
+  private loading = false;
   private search: OpenSearch | undefined;
+  private retainedBytes = 0;
   private readonly answer = new StandingAnswer();
   private discovered: ProfileRecord[] = [];
   private findings = NO_FINDINGS;
   private largest: { holders: LargestHolder[]; timestamp: number } | undefined;
   private input: InvestigationInput | undefined;
-  private demanded: { checkIntervalMs: number } | undefined;
+  private demanded: DemandedSearch | undefined;
   private loadFailure: string | undefined;
 
   constructor(
     private readonly host: InvestigationHost,
-    private readonly scope: SearchScope,
-    private readonly createInvestigator = loadInvestigator,
+    /** The walk stays out of this, whose histories fill as a leak does. */
+    private readonly owner: object,
+    private readonly load = (): Promise<SearchCode> => import('./investigator'),
   ) {}
 
   start(): void {
@@ -125,6 +91,11 @@ export class InvestigationController implements Feature {
     return this.demanded?.checkIntervalMs;
   }
 
+  /** An estimate of the heap that the search takes, and that earlier ones have left. */
+  get ownBytes(): number {
+    return Math.max(this.retainedBytes, this.search?.investigator.footprintBytes ?? 0);
+  }
+
   /** Best first. Empty unless an alert fires or a floor leaks. */
   suspects(): Suspect[] {
     return this.answer.suspects;
@@ -132,7 +103,8 @@ export class InvestigationController implements Feature {
 
   /** What the detector needs for its alerts. */
   news(): SearchNews {
-    const awaitsKnownLeaks = this.host.config.investigation.ignore.length > 0 && this.search !== undefined;
+    const awaitsKnownLeaks =
+      this.host.config.investigation.ignore.length > 0 && (this.loading || this.search !== undefined);
     return { suspects: this.suspects(), largestHolders: this.largestHolders(), awaitsKnownLeaks };
   }
 
@@ -159,12 +131,12 @@ export class InvestigationController implements Feature {
     if (this.loadFailure) return { state: 'unavailable', reason: this.loadFailure };
     const { search } = this;
     const steps = [
-      ...(search?.investigator?.skipped() ?? []),
+      ...(search?.investigator.skipped() ?? []),
       ...(gcBudget.skipped ? [gcBudget.skipped] : []),
     ];
     const skipped = steps.length > 0 && { skipped: steps };
-    if (!search) return { state: 'idle', ...skipped };
-    const { denied, limitation } = search.investigator ?? {};
+    if (!search) return { state: this.loading ? 'running' : 'idle', ...skipped };
+    const { denied, limitation } = search.investigator;
     if (denied) {
       const reason = `The inspector is unavailable (${denied}), so only exports, globals and handles are searched.`;
       return { state: 'unavailable', reason, ...skipped };
@@ -176,20 +148,15 @@ export class InvestigationController implements Feature {
     };
   }
 
-  /** Searches from the next check on, whatever the floors do, until the demand is ended. */
+  /** Searches afresh from the next check on, whatever the floors do, until the demand is ended. */
   demand(durationMs: number): Demand {
-    const { count, minMs, maxMs } = DEMAND_CHECKS;
-    const demanded = (this.demanded = {
-      checkIntervalMs: Math.min(maxMs, Math.max(minMs, durationMs / count)),
-    });
-    const { search } = this;
-    if (search) {
-      search.progress.reopen();
-      search.investigator?.walkAgain();
-    }
+    const demanded = (this.demanded = new DemandedSearch(durationMs));
+    this.endSearch();
     return {
-      suspects: () => this.grown(),
-      thorough: () => this.search?.investigator?.walkedApplication ?? false,
+      result: () => ({
+        ...demanded.result(this.input?.floors ?? [], (floors) => this.rank(floors), this.suspects()),
+        thorough: this.search?.investigator.coveredApplication ?? false,
+      }),
       end: () => {
         if (this.demanded !== demanded) return;
         this.demanded = undefined;
@@ -198,79 +165,109 @@ export class InvestigationController implements Feature {
     };
   }
 
+  /** Whether an on-demand search needs a collection now, to measure the growth. */
+  wantsCollection(): boolean {
+    return this.demanded?.growth.wantsCollection() ?? false;
+  }
+
   /** Called at each check. */
   update(input: InvestigationInput): void {
+    const before = this.input;
     this.input = input;
+    this.demanded?.growth.update(input.reading, input.floors, this.ownBytes);
+    this.findings = this.search?.investigator.findings(input.watched) ?? NO_FINDINGS;
+    const ranked = wantsAnswer(input) ? this.rank(input.floors) : [];
+    const explained = isExplained(ranked, input.floors);
+    if (isDeathNear(input) && before && !isDeathNear(before) && !explained) this.dropStaleSearch();
     this.openOrClose(input);
+    this.show(ranked, input);
     const { search } = this;
-    const severity = severityOf(input);
-    this.findings = search?.investigator?.findings(input.watched) ?? NO_FINDINGS;
-    const ranked = severity || input.urgent ? this.rank(input.floors, input) : [];
-    // A cache that is filling rises too, so nobody is accused before an alert fires.
-    if (severity) this.answer.offer(ranked, input.floors);
-    else this.answer.clear();
-    const { historySize } = this.host.config.profiling;
-    this.discovered = discoveredRecords(this.suspects(), this.discovered, input.timestamp, historySize);
-    if (this.largest && input.timestamp - this.largest.timestamp > LARGEST_SHOWN_MS) this.largest = undefined;
-    if (!search?.investigator) return;
-    if ((severity || input.urgent) && !this.demanded) this.steer(search, search.investigator, ranked, input);
+    if (!search) return;
+    if (wantsAnswer(input) && !this.demanded) this.steer(search, explained, input);
     this.keepResults(search.investigator, input);
-    this.advance(search, search.investigator, input);
+    this.advance(search, input);
+  }
+
+  /** A search at the calm pace counts what stood still only every few minutes, so a new one is faster. */
+  private dropStaleSearch(): void {
+    if (this.search?.investigator.walking === false && !this.demanded) this.endSearch();
   }
 
   private openOrClose(input: InvestigationInput): void {
     const wanted = isSuspicious(input) || this.demanded !== undefined;
-    const possible = this.host.config.investigation.enabled && !this.loadFailure;
-    if (wanted && possible) this.search ??= this.open(input);
+    // Even loading the search makes garbage, which a nearly full heap must be ready for.
+    if (wanted && !this.search && !this.loadFailure && this.host.gcBudget.searchWaitMs() === 0) {
+      // Watched state is ranked with the same code, even where no search is allowed.
+      if (!this.code) this.loadCode();
+      else if (this.host.config.investigation.enabled) this.open(this.code, input);
+    }
     if (this.search?.progress.isNeeded(wanted) === false) this.close();
   }
 
-  private rank(floors: readonly FloorTrend[], input: InvestigationInput): Suspect[] {
-    return rankSuspects(this.findings, {
+  private loadCode(): void {
+    if (this.loading) return;
+    this.loading = true;
+    this.load()
+      .then((code) => {
+        this.code = code;
+        // The walk must not wait for the next check, which may be a whole interval away.
+        if (this.input) this.openOrClose(this.input);
+        if (this.input && this.search) this.advance(this.search, this.input);
+      })
+      .catch((error: unknown) => this.giveUp(error))
+      .finally(() => (this.loading = false));
+  }
+
+  private giveUp(error: unknown): void {
+    this.loadFailure = `The investigation could not start: ${describeError(error)}`;
+    this.host.fail('investigation', error);
+  }
+
+  private rank(floors: readonly FloorTrend[]): Suspect[] {
+    if (!this.code) return [];
+    return this.code.rankSuspects(this.findings, {
       floors,
-      severity: severityOf(input) ?? 'warning',
-      watched: input.watched,
+      severity: (this.input && severityOf(this.input)) ?? 'warning',
+      watched: this.input?.watched ?? [],
       previous: this.suspects(),
       ignore: this.host.config.investigation.ignore,
     });
   }
 
-  /** The floors' trends cover another stretch of time than a demand does, so the holders are compared with each other. */
-  private grown(): Suspect[] {
-    const { input } = this;
-    if (!input) return [];
-    const leaks = input.floors.some(({ state }) => state === 'leaking');
-    return leaks && this.suspects().length > 0 ? this.suspects() : this.rank([], input);
+  private show(ranked: Suspect[], input: InvestigationInput): void {
+    const { floors, timestamp } = input;
+    // A cache that is filling rises too, so nobody is accused before an alert fires.
+    if (severityOf(input)) this.answer.offer(ranked, floors);
+    else this.answer.clear();
+    const { historySize } = this.host.config.profiling;
+    this.discovered = discoveredRecords(this.suspects(), this.discovered, timestamp, historySize);
+    if (this.largest && timestamp - this.largest.timestamp > LARGEST_SHOWN_MS) this.largest = undefined;
   }
 
   private steer(
-    { progress }: OpenSearch,
-    investigator: Investigator,
-    ranked: Suspect[],
+    { progress, investigator }: OpenSearch,
+    explained: boolean,
     { floors }: InvestigationInput,
   ): void {
-    const hasSuspects = this.suspects().length > 0;
-    const move = progress.decide(investigator, {
-      explained: isExplained(ranked, floors),
-      hasSuspects,
-      floors,
-    });
+    const hasSuspects = this.suspects().length > 0 || this.largest !== undefined;
+    const move = progress.decide(investigator, { explained, hasSuspects, floors });
     if (move === 'walk-again') investigator.walkAgain();
     if (move === 'conclude') investigator.conclude();
   }
 
   /** These outlast the search. */
   private keepResults(investigator: Investigator, { timestamp, underPressure }: InvestigationInput): void {
+    this.retainedBytes = Math.min(MAX_RETAINED_BYTES, this.ownBytes);
     this.allocations = investigator.allocations ?? this.allocations;
     const holders = this.demanded || underPressure ? investigator.largestHolders() : [];
     if (holders.length > 0) this.largest = { holders, timestamp };
   }
 
-  private advance(search: OpenSearch, investigator: Investigator, input: InvestigationInput): void {
-    const { floors, heapUsedBytes } = input;
-    const answerWanted = severityOf(input) !== undefined || input.urgent || this.demanded !== undefined;
+  private advance(search: OpenSearch, input: InvestigationInput): void {
+    const { floors, reading } = input;
+    const answerWanted = wantsAnswer(input) || this.demanded !== undefined;
     const heapFloorBytes = floorOf(floors, 'heap');
-    investigator.advance({
+    search.investigator.advance({
       confirmed: severityOf(input) !== undefined || this.demanded !== undefined,
       answerWanted,
       unexplained:
@@ -278,7 +275,9 @@ export class InvestigationController implements Feature {
       allowanceBytes: walkAllowanceBytes(answerWanted, heapFloorBytes, search.startFloorBytes),
       heapBytesPerSecond: rateOf(floors, 'heap'),
       heapFloorBytes,
-      heapUsedBytes,
+      heapUsedBytes: reading.heapUsedBytes,
+      ...((isDeathNear(input) || this.demanded) && { soon: true }),
+      cpuBoost: cpuBoost(input),
       wantsLargest: input.underPressure || this.demanded !== undefined,
       growing: floors
         .filter(({ state }) => this.demanded ?? state !== 'steady')
@@ -286,43 +285,41 @@ export class InvestigationController implements Feature {
     });
   }
 
-  private open({ floors, checkIntervalMs }: InvestigationInput): OpenSearch {
+  private open(code: SearchCode, { floors, checkIntervalMs }: InvestigationInput): void {
     const { host } = this;
-    const search: OpenSearch = {
-      progress: new SearchProgress(floors),
-      startFloorBytes: floorOf(floors, 'heap'),
-    };
-    this.createInvestigator({
-      config: host.config,
-      gcBudget: host.gcBudget,
-      checkIntervalMs: () => this.input?.checkIntervalMs ?? checkIntervalMs,
-      own: [host, this, this.scope.owner],
-      roots: this.scope.roots,
-      isSamplerLeased,
-      yieldToLeases,
-      allocationBytesPerSecond: () => host.getReport().memory.allocationBytesPerSecond,
-      fail: (error) => host.fail('investigation', error),
-      spend: (durationMs, pauseMs) => host.spend('investigate', durationMs, pauseMs),
-    })
-      .then((investigator) => {
-        if (this.search !== search) return investigator.stop();
-        search.investigator = investigator;
-        // The walk must not wait for the next check, which may be a whole interval away.
-        if (this.input) this.advance(search, investigator, this.input);
-      })
-      .catch((error: unknown) => {
-        this.loadFailure = `The investigation could not start: ${describeError(error)}`;
-        host.fail('investigation', error);
+    try {
+      const investigator = new code.Investigator({
+        config: host.config,
+        gcBudget: host.gcBudget,
+        checkIntervalMs: () => this.input?.checkIntervalMs ?? checkIntervalMs,
+        own: [host, this, this.owner],
+        isSamplerLeased,
+        yieldToLeases,
+        allocationBytesPerSecond: () => host.getReport().memory.allocationBytesPerSecond,
+        fail: (error) => host.fail('investigation', error),
+        spend: (durationMs, pauseMs) => host.spend('investigate', durationMs, pauseMs),
       });
-    return search;
+      this.search = {
+        investigator,
+        progress: new SearchProgress(floors),
+        startFloorBytes: floorOf(floors, 'heap'),
+      };
+    } catch (error) {
+      this.giveUp(error);
+    }
   }
 
   private close(): void {
+    this.discovered = [];
+    this.answer.clear();
+    this.endSearch();
+  }
+
+  /** The answer stands. */
+  private endSearch(): void {
     const investigator = this.search?.investigator;
     this.search = undefined;
     this.findings = NO_FINDINGS;
-    this.discovered = [];
-    this.answer.clear();
     investigator?.stop();
   }
 }

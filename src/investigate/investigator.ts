@@ -24,8 +24,16 @@ const SLICE_SHARE = { alone: 0.9, sampling: 0.8 };
 /** An answer is due in a number of checks, so when they are further apart than this, the same work is spread more thinly. */
 const FULL_SPEED_CHECK_MS = 2500;
 
+/** Candidates keep coming while packages are walked. After this many rounds, the application's own have been judged. */
+const ROUNDS_TO_JUDGE = 8;
+
+/** However near death is, the application keeps most of its thread. */
+const MAX_BOOSTED_CPU_RATIO = 0.35;
+
 /** After this many checks with no suspect, read stack variables even in scripts that the walk can reach. */
 const LOCALS_AFTER_CHECKS = 6;
+
+export { rankSuspects } from './rank/rank';
 
 export interface InvestigatorHost extends Omit<SamplerAccess, 'config'> {
   config: Config;
@@ -33,8 +41,6 @@ export interface InvestigatorHost extends Omit<SamplerAccess, 'config'> {
   checkIntervalMs(): number;
   /** Objects of the guardian, which the walk stays out of. */
   own: object[];
-  /** Where the walk starts, beside the roots that it finds itself. */
-  roots: readonly object[];
   fail(error: unknown): void;
   spend(durationMs: number, pauseMs?: number): void;
 }
@@ -47,6 +53,8 @@ export interface CheckInput extends Omit<SamplingConditions, 'permit' | 'confirm
   answerWanted: boolean;
   /** No holder accounts for the growth yet. */
   unexplained: boolean;
+  /** Above 1, death is near, and the search may use this many times its share of the processor. */
+  cpuBoost: number;
   /** How much memory the walk may take. */
   allowanceBytes: number;
   /** The largest holders are wanted, whether or not they grow. */
@@ -64,18 +72,20 @@ export class Investigator {
   private readonly openers: Openers;
   private readonly jobs = new JobScheduler();
   private origins: SocketOrigins | undefined;
+  private roundsSinceApplication = 0;
   private input: CheckInput | undefined;
   private unexplainedChecks = 0;
 
   constructor(private readonly host: InvestigatorHost) {
-    const { sliceMs, cpuRatio, sourceMapDirs, allocationSites, writers } = host.config.investigation;
+    const { sliceMs, sourceMapDirs, allocationSites, writers } = host.config.investigation;
     this.locator = createLocator(sourceMapDirs, host.config.investigation.sourceMapUrl);
     this.openers = new Openers(this.locator);
     this.holders = this.createFinder();
     this.throttle = new CpuThrottle({
       sliceMs,
-      cpuRatio: () => cpuRatio * this.cpuScale * SLICE_SHARE[this.sites?.sampling ? 'sampling' : 'alone'],
+      cpuRatio: () => this.cpuRatio * SLICE_SHARE[this.sites?.sampling ? 'sampling' : 'alone'],
       collecting: () => host.gcBudget.collecting,
+      waitMs: () => host.gcBudget.searchWaitMs(),
       step: (urgent) => this.jobs.step((job) => this.mayRun(job, urgent)),
       guard: (slice) => this.guard(slice),
       spend: (durationMs, pauseMs) => host.spend(durationMs, pauseMs),
@@ -95,7 +105,17 @@ export class Investigator {
     return this.walkedApplication && this.holders.decided;
   }
 
-  get walkedApplication(): boolean {
+  /** "Nothing grew" would be true of the application's own state. */
+  get coveredApplication(): boolean {
+    return this.thorough || this.roundsSinceApplication >= ROUNDS_TO_JUDGE;
+  }
+
+  /** An estimate of the heap that the search takes just now. */
+  get footprintBytes(): number {
+    return this.holders.footprintBytes;
+  }
+
+  private get walkedApplication(): boolean {
     return this.holders.pastApplication ?? !this.walking;
   }
 
@@ -185,11 +205,17 @@ export class Investigator {
     return Math.min(1, FULL_SPEED_CHECK_MS / this.host.checkIntervalMs());
   }
 
+  private get cpuRatio(): number {
+    const { cpuRatio } = this.host.config.investigation;
+    const boost = this.input?.cpuBoost ?? 1;
+    if (boost <= 1) return cpuRatio * this.cpuScale;
+    return Math.max(cpuRatio, Math.min(MAX_BOOSTED_CPU_RATIO, boost * cpuRatio));
+  }
+
   private createFinder(): HolderFinder {
     const { host, locator } = this;
     return new HolderFinder({
       locator,
-      roots: host.roots,
       conditions: () => ({
         confirmed: this.input?.confirmed ?? false,
         unexplained: this.input?.unexplained ?? false,
@@ -238,6 +264,7 @@ export class Investigator {
   private *follow(): Job {
     yield* this.openers.update(this.input?.growing ?? []);
     yield* this.holders.follow();
+    if (this.walkedApplication) this.roundsSinceApplication++;
     if (this.writers && this.input?.confirmed) yield* this.writers.update(this.holders.named());
   }
 

@@ -59,7 +59,7 @@ export interface Overhead {
 export interface Unjudged {
   /**
    * `unconfirmed-growth`: memory has grown, and no garbage collection has shown whether that is garbage.
-   * `not-searched`: an on-demand search did not run, or did not cover the application.
+   * `not-searched`: an on-demand search did not run, did not cover the application, or left growth unexplained.
    */
   reason: 'unconfirmed-growth' | 'not-searched';
   /** Whole sentences. */

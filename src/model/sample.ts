@@ -133,6 +133,8 @@ export interface Sample extends MemoryReading {
   investigating?: boolean;
   /** The time that it spent on that in this interval. */
   investigatedMs?: number;
+  /** An estimate of the heap that searches have taken. */
+  searchBytes?: number;
   /** HTTP requests received. */
   requests: number;
   gc: GcActivity;

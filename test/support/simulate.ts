@@ -61,6 +61,8 @@ export function simulate(model, intervals, settings: any = {}) {
       investigatedMs: rest.investigatedMs,
       gc: { timeShare: rest.gcShare ?? 0.01, minorCount: Number(sinceScavenge === 0 && !collected) },
       resources: rest.resources ?? {},
+      workerThreads: rest.threads,
+      fileDescriptors: rest.descriptors,
     } as any;
   };
 
@@ -68,11 +70,16 @@ export function simulate(model, intervals, settings: any = {}) {
   const book = new ActiveAlerts();
   const events: any[] = [];
   let asked = false;
+  let lastCollection;
   for (let interval = 1; interval <= intervals; interval++) {
     settings.before?.(interval, assessor);
     const natural = settings.collects?.(interval) ?? interval % naturalGcEvery === 0;
-    assessor.add(sampleAt(interval, asked || natural), thresholds);
-    asked = obeys && assessor.wantsCollection() !== undefined;
+    const sample = sampleAt(interval, asked || natural);
+    assessor.add(sample, thresholds);
+    const { collected, heapBytes, externalBytes } = sample.lows;
+    if (collected) lastCollection = { clockMs: sample.clockMs, heapBytes, externalBytes };
+    assessor.check({ ...sample, lastCollection }, settings.holders?.(interval) ?? []);
+    asked = obeys && assessor.wantsCollection(true) !== undefined;
     if (asked) collections++;
     const news = { ...NO_NEWS, suspects: settings.suspects?.(interval) ?? [], ...settings.news?.(interval) };
     const conditions = assessor.conditions(thresholds, news, book.firing);

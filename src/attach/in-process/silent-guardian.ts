@@ -12,8 +12,6 @@ export interface SilentGuardianSettings {
   /** Environment variables. Only those of the search count. */
   variables: NodeJS.ProcessEnv;
   investigation?: HeapGuardianOptions['investigation'];
-  /** More objects to start the walk from. */
-  roots?: object[];
 }
 
 /** The first `instance()` leaves variables that tell children of a guardian here, and this one will be gone. */
@@ -26,12 +24,12 @@ function identifyWithoutTrace(): void {
 
 /** Starts a guardian for on-demand searches alone. It exports nothing, writes nothing and takes no action. */
 export function startSilentGuardian(settings: SilentGuardianSettings): Searchable & { stop(): void } {
-  const { variables, investigation, roots } = settings;
+  const { variables, investigation } = settings;
   const options = { ...SAMPLING, investigation: { ...investigation, enabled: true } };
   identifyWithoutTrace();
   const engine = new Engine(
     resolveConfig(options, searchVariablesOf(variables), () => {}),
-    { silent: true, roots },
+    { silent: true },
   );
   engine.start();
   return {

@@ -22,6 +22,7 @@ interface LimitUsage {
   severity: Severity | undefined;
   subject: string;
   advice: string;
+  backToBack?: boolean;
 }
 
 /** Whether collections run back to back so near the ceiling that V8 may soon end the process. */
@@ -55,11 +56,13 @@ export function heapSeverity(
 function heapUsage(heap: HeapReading, thresholds: PressureThresholds, firing: Firing): LimitUsage {
   const usedBytes = usedBytesOf(heap, thresholds);
   const estimated = usedBytes > heap.heapFloorBytes;
-  const danger = gcRunsBackToBack(heap, thresholds, firing(HEAP_ID))
+  const backToBack = gcRunsBackToBack(heap, thresholds, firing(HEAP_ID));
+  const danger = backToBack
     ? 'Collections run back to back, and V8 can end such a process from 80%'
     : 'The process dies at the limit';
   return {
     id: HEAP_ID,
+    backToBack,
     usedBytes,
     limitBytes: heap.heapCeilingBytes,
     severity: heapSeverity(heap, thresholds, firing(HEAP_ID)),
@@ -95,7 +98,7 @@ export function pressureConditions(
   const usages = [heapUsage(reading, thresholds, firing), containerUsage(reading, thresholds, firing)];
   return usages.flatMap((usage) => {
     if (!usage?.severity) return [];
-    const { id, usedBytes, limitBytes, severity, subject, advice } = usage;
+    const { id, usedBytes, limitBytes, severity, subject, advice, backToBack } = usage;
     const ratio = usedBytes / limitBytes;
     const state = `${subject} is at ${formatPercent(ratio)} of its limit (${formatBytes(usedBytes)} of ${formatBytes(limitBytes)}).`;
     return {
@@ -103,7 +106,7 @@ export function pressureConditions(
       kind: 'pressure',
       severity,
       summary: [state, culprit?.sentence, advice].filter(Boolean).join(' '),
-      evidence: { ratio, usedBytes, limitBytes, ...culprit?.evidence },
+      evidence: { ratio, usedBytes, limitBytes, ...(backToBack && { backToBack }), ...culprit?.evidence },
     };
   });
 }

@@ -2,7 +2,7 @@ import type { FloorTrend } from '../../model/trends';
 import { CycleMemory } from './cycles';
 import { FloorHistory, intervalsPerBucket, LEVELS, MIN_BUCKETS, type Bucket } from './floor-history';
 import { LeakRateEstimator } from './leak-rate';
-import { earlyGrowth, hasStopped, type GrowthCriteria, type Growth } from './shapes';
+import { earlyGrowth, hasStopped, STOPPED_SHARE, type GrowthCriteria, type Growth } from './shapes';
 import { steadyGrowth } from './steady-growth';
 
 /** How many judgements in a row, a bucket apart, fire an alert and resolve it. */
@@ -37,12 +37,17 @@ export class FloorTracker {
   private rate: LeakRateEstimator | undefined;
   private suspicion: { growth: LevelGrowth; judgementsLeft: number } | undefined;
   private stoppedStreak = 0;
+  /** Since it was last judged whether the leak has stopped. */
+  private sinceJudged = { heldMore: 0, ms: 0 };
   /** Where the last leak stopped. Coarse windows show its climb for long after, and must not fire again for it. */
   private stopped: { floor: number; level: number } | undefined;
   /** A leak that came back after a pause must pause for twice as long to resolve again. */
   private minStopLevel = 0;
 
-  add(interval: Bucket, criteria: GrowthCriteria): void {
+  /** `heldMore` is what the holders that the search counts have gained in the interval. */
+  add(interval: Bucket, criteria: GrowthCriteria, heldMore = 0): void {
+    this.sinceJudged.heldMore += heldMore;
+    this.sinceJudged.ms += interval.elapsedMs;
     this.clockMs += interval.elapsedMs;
     this.rate?.advance(interval.elapsedMs);
     if (interval.low) {
@@ -114,7 +119,10 @@ export class FloorTracker {
     if (latest.level < levelsJudged) this.rate?.update(this.history, latest, latest.level);
     const level = Math.max(leak.level, this.minStopLevel);
     if (level >= levelsJudged) return;
-    const stopped = !this.matches[level] && hasStopped(this.history, level, leak.ratePerMs);
+    // A floor can look flat for a while, between rare collections. A holder's count does not.
+    const holdersGrow = this.sinceJudged.heldMore >= STOPPED_SHARE * leak.ratePerMs * this.sinceJudged.ms;
+    this.sinceJudged = { heldMore: 0, ms: 0 };
+    const stopped = !holdersGrow && !this.matches[level] && hasStopped(this.history, level, leak.ratePerMs);
     this.stoppedStreak = stopped ? this.stoppedStreak + 1 : 0;
     if (this.stoppedStreak >= JUDGEMENTS_TO_RESOLVE) {
       this.forgetLeak();

@@ -5,10 +5,10 @@ import {
   isMemory,
   MEMORY_RESOURCES,
   type FloorTrend,
-  type HandleResource,
   type Resource,
 } from '../../model/trends';
-import { sum } from '../../model/statistics';
+import { COLLECTED_RESOURCES } from '../counted-growth';
+import { countsOf } from './counts';
 import { FloorTracker, STEADY } from './floor-tracker';
 import { AllocationMeter } from './traffic';
 import type { GrowthCriteria } from './shapes';
@@ -35,26 +35,29 @@ const MAX_MEMORY_TRAFFIC_FACTOR = 4;
 const MAX_HANDLE_TRAFFIC_FACTOR = 100;
 
 /**
- * An investigation's code and notes take heap, which must not confirm the rise that started it.
- * They keep growing for a while, as V8 optimises that code.
+ * The search's own heap is subtracted from the floor, by an estimate. It may be this much too low, and the rest
+ * must not confirm the rise that started the search. It grows for a while, as V8 optimises the search's code.
  */
 const INVESTIGATION_BYTES = { atFirst: 2_000_000, perInterval: 60_000, atMost: 3_000_000 };
 
-const COLLECTED = ['heap', 'external'] as const;
+/** A thread takes megabytes, so this share of `leakMinHandles` is a leak of threads. */
+const THREADS_SHARE = 0.2;
 
-function handleResourceOf(type: string): HandleResource {
-  if (type === 'Timeout' || type === 'Immediate') return 'timers';
-  return /^(TCP|TLS|UDP|Pipe)/.test(type) ? 'sockets' : 'handles';
-}
-
-function criteriaFor(resource: Resource, thresholds: LeakThresholds): GrowthCriteria {
+export function criteriaFor(resource: Resource, thresholds: LeakThresholds): GrowthCriteria {
   const memory = isMemory(resource);
   const bytes = resource === 'native' ? thresholds.leakMinNativeBytes : thresholds.leakMinBytes;
-  const least = memory ? bytes : thresholds.leakMinHandles;
+  const least = memory ? bytes : thresholds.leakMinHandles * (resource === 'threads' ? THREADS_SHARE : 1);
   return {
     minRise: (floor) => Math.max(least, thresholds.leakMinRatio * floor),
     maxTrafficFactor: memory ? MAX_MEMORY_TRAFFIC_FACTOR : MAX_HANDLE_TRAFFIC_FACTOR,
   };
+}
+
+/** What the counts of the growing holders say of one interval. */
+export interface CountedInterval {
+  gainedBytes: number;
+  /** The floor, where counts stand in for collections. */
+  floor: number | undefined;
 }
 
 /** Follows every floor of a process. Only readings that are known to hold no garbage become points of a trend. */
@@ -70,24 +73,32 @@ export class LeakDetector {
   private rose = true;
   private unconfirmed = false;
   private investigatedIntervals = 0;
+  /** The search's own memory at the last collection. What it has let go since is in the floor still. */
+  private searchBytes = 0;
 
-  /** `judge` is false during the warm-up: the floors are followed, and no trend is kept. */
-  update(sample: Sample, thresholds: LeakThresholds, judge: boolean): void {
-    const points = new Map<Resource, number | undefined>([
-      ['timers', 0],
-      ['sockets', 0],
-      ['handles', 0],
-    ]);
-    for (const [type, count] of Object.entries(sample.resources)) {
-      const resource = handleResourceOf(type);
-      points.set(resource, (points.get(resource) ?? 0) + count);
-    }
+  /**
+   * `judge` is false during the warm-up: the floors are followed, and no trend is kept.
+   */
+  update(
+    sample: Sample,
+    thresholds: LeakThresholds,
+    judge: boolean,
+    counted: Partial<Record<Resource, CountedInterval>>,
+  ): void {
+    const points = new Map<Resource, number | undefined>(countsOf(sample));
     if (sample.nativeBytes === undefined) {
       this.forgetNative();
       this.floors.delete('native');
     } else points.set('native', sample.nativeBytes);
     for (const [resource, value] of points) this.floors.set(resource, value ?? 0);
     this.confirm(sample, thresholds, points);
+    for (const resource of COLLECTED_RESOURCES) {
+      const floor = counted[resource]?.floor;
+      if (floor === undefined) continue;
+      points.set(resource, floor);
+      this.floors.set(resource, floor);
+    }
+    if (sample.lows.collected) this.searchBytes = sample.searchBytes ?? 0;
     const allocatedBytes = this.allocation.applicationBytes(sample);
     if (!judge) {
       this.rose = true;
@@ -98,19 +109,26 @@ export class LeakDetector {
     for (const [resource, value] of points) {
       const tracker = this.trackers.get(resource) ?? new FloorTracker();
       this.trackers.set(resource, tracker);
-      const low = value === undefined ? undefined : { atMs, value };
+      const low =
+        value === undefined
+          ? undefined
+          : { atMs, value: value - (resource === 'heap' ? this.searchBytes : 0) };
       const ownRise = resource === 'heap' ? investigationBytes : 0;
-      tracker.add({ low, elapsedMs, requests, allocatedBytes, ownRise }, criteriaFor(resource, thresholds));
+      tracker.add(
+        { low, elapsedMs, requests, allocatedBytes, ownRise },
+        criteriaFor(resource, thresholds),
+        counted[resource]?.gainedBytes,
+      );
     }
   }
 
   /** Whether a collection is needed to tell growth from garbage. */
-  wantsCollection(): CollectionReason | undefined {
-    const growing = COLLECTED.some((resource) => {
+  wantsCollection(suspected: boolean): CollectionReason | undefined {
+    const growing = COLLECTED_RESOURCES.some((resource) => {
       const trend = this.trackers.get(resource)?.trend();
       return trend && trend.state !== 'steady' && trend.windowIntervals <= FAST_WINDOW_INTERVALS;
     });
-    const reason = growing || this.rose ? 'suspected' : this.unconfirmed ? 'routine' : undefined;
+    const reason = suspected || growing || this.rose ? 'suspected' : this.unconfirmed ? 'routine' : undefined;
     return reason && this.intervalsSinceCollected + 1 >= CONFIRM_EVERY[reason] ? reason : undefined;
   }
 
@@ -119,32 +137,13 @@ export class LeakDetector {
     this.trackers.delete('native');
   }
 
-  trends(sample: Sample): FloorTrend[] {
-    const trends = [...MEMORY_RESOURCES, ...HANDLE_RESOURCES].flatMap((resource): FloorTrend[] => {
+  trends(): FloorTrend[] {
+    return [...MEMORY_RESOURCES, ...HANDLE_RESOURCES].flatMap((resource): FloorTrend[] => {
       const floor = this.floors.get(resource);
       return floor === undefined
         ? []
         : [{ resource, floor, ...(this.trackers.get(resource)?.trend() ?? STEADY) }];
     });
-    const rateOf = (wanted: (trend: FloorTrend) => boolean) =>
-      sum(trends.filter(wanted).map((t) => t.ratePerSecond));
-    // A growing heap, or a heap of Buffers, drags some native memory along. That is no leak of its own.
-    const native = trends.find(({ resource }) => resource === 'native');
-    if (
-      native &&
-      native.ratePerSecond < rateOf(({ resource }) => resource === 'heap' || resource === 'external')
-    ) {
-      Object.assign(native, STEADY);
-    }
-    const leaks = ({ resource, state }: FloorTrend) => isMemory(resource) && state === 'leaking';
-    const systemSeconds = sample.systemRoomBytes / rateOf(leaks);
-    for (const trend of trends.filter(leaks)) {
-      const heapSeconds = Math.max(0, sample.heapCeilingBytes - trend.floor) / trend.ratePerSecond;
-      const byHeap = trend.resource === 'heap' && heapSeconds < systemSeconds;
-      trend.timeLeftSeconds = byHeap ? heapSeconds : systemSeconds;
-      trend.limit = byHeap ? 'heap' : sample.container ? 'container' : 'machine';
-    }
-    return trends;
   }
 
   private investigationBytes({ investigating }: Sample): number {
@@ -163,7 +162,7 @@ export class LeakDetector {
       this.scavengesSinceCollected < SCAVENGES_TO_PROMOTE &&
       this.trackers.get('heap')?.trend().state === 'leaking';
     this.scavengesSinceCollected = lows.collected ? 0 : this.scavengesSinceCollected + gc.minorCount;
-    const above = COLLECTED.map((resource) => {
+    const above = COLLECTED_RESOURCES.map((resource) => {
       const low = resource === 'heap' ? lows.heapBytes : lows.externalBytes;
       const floor = this.floors.get(resource) ?? low;
       const tolerance = TOLERANCE_SHARE * criteriaFor(resource, thresholds).minRise(floor);

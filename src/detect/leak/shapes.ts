@@ -4,7 +4,7 @@ import { differences, robustSlope, scatter, sum, type Point } from '../../model/
 import { lowsOf, SEGMENTS, segmentsOf, type Bucket, type FloorHistory } from './floor-history';
 
 /** Growth has stopped when it is under this share of what the leak's rate would have added. */
-const STOPPED_SHARE = 0.15;
+export const STOPPED_SHARE = 0.15;
 
 /** Further up than this, a leak that has only just been found is too small a part of the window to show. */
 const STOPPED_LEVELS_UP = 2;

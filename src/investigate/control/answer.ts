@@ -2,13 +2,16 @@
 import { sum } from '../../model/statistics';
 import { isWeak, type Suspect } from '../../model/suspects';
 import { floorOf, isMemory, type FloorTrend } from '../../model/trends';
-import { MAJOR_SHARE } from '../rank/rank';
+import { MAJOR_SHARE } from '../rank/shares';
 
 /** Suspects that explain this much of the growth are an answer. Sizes are estimates, so it is not more. */
 const EXPLAINED_SHARE = 0.5;
 
 /** A real rise is more memory than a walk can have taken, or this many handles. */
 const REAL_RISE = { bytes: 4_000_000, handles: 10 };
+
+/** Under pressure alone, a suspect must add this share of the memory in an hour. */
+const MIN_HOURLY_SHARE = 0.05;
 
 const shareOf = (suspect: Suspect | undefined) => Number(suspect?.evidence.shareOfGrowth);
 
@@ -45,12 +48,22 @@ function losesHolder([before]: readonly Suspect[], [after]: readonly Suspect[]):
   return Boolean(before?.holder && before.site && !after?.holder) && shareOf(before) >= EXPLAINED_SHARE;
 }
 
+/** Under pressure with no floor known to rise, some small holder always grows. It is not the cause. */
+function addsToPressure({ bytesPerSecond }: Suspect, floors: readonly FloorTrend[]): boolean {
+  const heldBytes = floorOf(floors, 'heap') + floorOf(floors, 'external');
+  return 3600 * bytesPerSecond >= MIN_HOURLY_SHARE * heldBytes;
+}
+
 /** The suspects that are shown. An alert outlasts the growth, so a good answer stands until there is another. */
 export class StandingAnswer {
   suspects: Suspect[] = [];
   private floorsWhenRanked: readonly FloorTrend[] = [];
 
   offer(ranked: Suspect[], floors: readonly FloorTrend[]): void {
+    if (floors.every(({ state }) => state === 'steady')) {
+      this.suspects = ranked.filter((suspect) => addsToPressure(suspect, floors));
+      return;
+    }
     const trafficPaused = losesHolder(this.suspects, ranked) && !hasRisen(this.floorsWhenRanked, floors);
     if (isConvincing(this.suspects) && (!isConvincing(ranked) || trafficPaused)) return;
     this.suspects = ranked;

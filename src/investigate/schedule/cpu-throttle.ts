@@ -21,6 +21,8 @@ const MAX_DEBT_MS = 300;
 export interface ThrottleHost {
   /** Whether a concurrent collection is under way. */
   collecting(): boolean;
+  /** How long the next slice must wait, because the heap is too full for our garbage. */
+  waitMs(): number;
   sliceMs: number;
   /** Read after each slice. */
   cpuRatio(): number;
@@ -83,6 +85,11 @@ export class CpuThrottle {
     const { host, urgent } = this;
     this.urgent = false;
     const [startMs, startCpuMs] = [performance.now(), cpuMs()];
+    const waitMs = host.waitMs();
+    if (waitMs > 0) {
+      this.timer = setTimeout(this.entry, waitMs).unref();
+      return;
+    }
     if (!urgent && host.collecting() && startMs - this.idleUntilMs < COLLECTION_WAIT_MS.max) {
       this.timer = setTimeout(this.entry, COLLECTION_WAIT_MS.poll).unref();
       return;

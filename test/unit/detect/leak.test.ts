@@ -275,7 +275,7 @@ describe('a healthy process stays quiet', () => {
   test('when snapshots push the RSS up step by step', () => {
     const model = (n) => ({ native: 50 * MB + Math.floor(n / 12) * 100 * MB });
     expect(changes(simulate(model, 200))).toEqual(['leak:native firing']);
-    const before = (n, assessor) => n % 12 === 0 && assessor.rssDisturbed();
+    const before = (n, assessor) => n % 12 === 0 && assessor.trends.rssDisturbed();
     expect(simulate(model, 200, { before }).events).toEqual([]);
   });
 
