@@ -23,7 +23,7 @@ export interface Schedule {
   warmupIntervals: number;
 }
 
-type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes' | 'heapStormBytes'>;
+type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapEstimatedLiveBytes' | 'heapBackToBackFloorBytes'>;
 
 /** What the search for the culprit has to say. */
 export interface SearchNews {

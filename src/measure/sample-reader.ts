@@ -60,9 +60,8 @@ export class SampleReader {
   take(): Sample {
     const { container, ...reading } = readMemory();
     const elapsedMs = this.advanceClock();
-    const { lows, heapFloorBytes, heapSurgeBytes, heapStormBytes, allocatedBytes, ...gc } = this.gc.take(
-      reading.externalBytes,
-    );
+    const { lows, heapFloorBytes, heapEstimatedLiveBytes, heapBackToBackFloorBytes, allocatedBytes, ...gc } =
+      this.gc.take(reading.externalBytes);
     this.otherThreadsBytes = this.threads.exchange(threadBytesOf(reading));
     const fileDescriptors = isMainThread ? this.descriptors.read() : undefined;
     const requests = this.requests;
@@ -74,8 +73,8 @@ export class SampleReader {
       elapsedMs,
       lows,
       heapFloorBytes,
-      heapSurgeBytes,
-      heapStormBytes,
+      heapEstimatedLiveBytes,
+      heapBackToBackFloorBytes,
       // The RSS, the container, threads and descriptors belong to the whole process, so only its main thread judges them.
       ...(isMainThread && { container, workerThreads: this.threads.count }),
       ...(fileDescriptors && { fileDescriptors }),

@@ -121,9 +121,9 @@ export interface Sample extends MemoryReading {
   /** The old generation after the latest major collection. */
   heapFloorBytes: number;
   /** What is likely to be alive by now, while the heap climbs and its collections free next to nothing. */
-  heapSurgeBytes?: number | undefined;
+  heapEstimatedLiveBytes?: number | undefined;
   /** The floor, if major collections have lately run back to back at it. */
-  heapStormBytes?: number | undefined;
+  heapBackToBackFloorBytes?: number | undefined;
   /** RSS that no known heap or external memory explains. Only the main thread has it. */
   nativeBytes?: number;
   /** What the process could still take from its container or, without one, from the machine. */

@@ -11,7 +11,10 @@ const CONTAINER_ID = 'pressure:container';
 /** Pressure must ease by this share before its alert does. */
 const HYSTERESIS = 0.06;
 
-type HeapReading = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes' | 'heapStormBytes' | 'heapCeilingBytes'>;
+type HeapReading = Pick<
+  Sample,
+  'heapFloorBytes' | 'heapEstimatedLiveBytes' | 'heapBackToBackFloorBytes' | 'heapCeilingBytes'
+>;
 
 export type PressureReading = HeapReading & Pick<Sample, 'container' | 'rssBytes'>;
 
@@ -31,16 +34,16 @@ export function gcRunsBackToBack(
   thresholds: PressureThresholds,
   current?: Severity,
 ): boolean {
-  if (heap.heapStormBytes === undefined) return false;
+  if (heap.heapBackToBackFloorBytes === undefined) return false;
   const ratio = thresholds.heapStormRatio * (current === 'critical' ? 1 - HYSTERESIS : 1);
-  return heap.heapStormBytes >= ratio * heap.heapCeilingBytes;
+  return heap.heapBackToBackFloorBytes >= ratio * heap.heapCeilingBytes;
 }
 
 /** An estimate is worth an alert only when the next collection may come too late. */
 function usedBytesOf(heap: HeapReading, thresholds: PressureThresholds): number {
-  const { heapFloorBytes, heapSurgeBytes = 0, heapCeilingBytes } = heap;
-  const critical = heapSurgeBytes >= thresholds.heapCriticalRatio * heapCeilingBytes;
-  return critical ? Math.max(heapSurgeBytes, heapFloorBytes) : heapFloorBytes;
+  const { heapFloorBytes, heapEstimatedLiveBytes = 0, heapCeilingBytes } = heap;
+  const critical = heapEstimatedLiveBytes >= thresholds.heapCriticalRatio * heapCeilingBytes;
+  return critical ? Math.max(heapEstimatedLiveBytes, heapFloorBytes) : heapFloorBytes;
 }
 
 export function heapSeverity(

@@ -22,7 +22,7 @@ const INTERVALS_BEFORE_YOUNG_COUNTS = 10;
 const SWEEP_WAITS_MS = [3, 12, 45];
 
 /** What is known of the live heap after a collection. */
-export type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapSurgeBytes' | 'heapStormBytes'>;
+export type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapEstimatedLiveBytes' | 'heapBackToBackFloorBytes'>;
 
 /** The garbage collector's work in one interval. */
 export interface GcInterval extends LiveHeap {
@@ -103,8 +103,8 @@ export class GcWatcher {
   private liveHeap(): LiveHeap {
     return {
       heapFloorBytes: this.floorBytes,
-      heapSurgeBytes: this.estimator.liveBytes(this.heap.oldBytes, performance.now()),
-      heapStormBytes: this.backToBack.floorBytes(this.floorBytes),
+      heapEstimatedLiveBytes: this.estimator.liveBytes(this.heap.oldBytes, performance.now()),
+      heapBackToBackFloorBytes: this.backToBack.floorBytes(this.floorBytes),
     };
   }
 
