@@ -26,6 +26,24 @@ const LAYERS = [
   'node-red',
 ];
 
+const ONE_DOOR = 'Use investigate/inspect/, which bounds each step and runs no code of the application.';
+const OBJECT_READERS = {
+  Object: [
+    'keys',
+    'values',
+    'entries',
+    'hasOwn',
+    'getPrototypeOf',
+    'getOwnPropertyNames',
+    'getOwnPropertySymbols',
+    'getOwnPropertyDescriptor',
+    'getOwnPropertyDescriptors',
+  ],
+  Reflect: ['ownKeys', 'get', 'has', 'getPrototypeOf', 'getOwnPropertyDescriptor'],
+  Map: ['prototype'],
+  Set: ['prototype'],
+};
+
 const layerZones = [
   ...LAYERS.slice(0, -1).map((layer, index) => ({
     target: `./src/${layer}`,
@@ -63,6 +81,23 @@ export default tseslint.config(
     rules: {
       'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones: layerZones }],
       'local/no-import-cycle': 'error',
+    },
+  },
+  {
+    // These folders handle the application's objects, and may read them only through investigate/inspect/.
+    files: ['src/investigate/{find,count,describe}/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...Object.entries(OBJECT_READERS).flatMap(([object, properties]) =>
+          properties.map((property) => ({ object, property, message: ONE_DOOR })),
+        ),
+      ],
+      'no-restricted-syntax': ['error', { selector: 'ForInStatement', message: ONE_DOOR }],
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ group: ['node:inspector', '**/measure/inspector/*'], message: ONE_DOOR }] },
+      ],
     },
   },
   {

@@ -224,6 +224,8 @@ export class Investigator {
         maxPauseMs: host.config.forcedGc.maxPauseMs,
         allowanceBytes: this.input?.allowanceBytes ?? 0,
       }),
+      readsStackVariables: host.config.investigation.stackVariables,
+      namesLightHolders: host.config.investigation.ignore.length > 0,
       own: () => [this, this.throttle, host, this.sites, ...host.own],
       marker: Reflect.get(host, 'isSamplerLeased'),
       socketOpener: () => nearestFrame(this.origins?.commonest() ?? [], locator),
@@ -275,7 +277,7 @@ export class Investigator {
   /** Catches the application's allocating code running, if the walk has found no way to what it keeps. */
   private captureStackVariables(): void {
     const { host, holders, sites } = this;
-    if (!sites || !host.config.investigation.stackVariables) return;
+    if (!sites) return;
     const evenIfWalked = this.unexplainedChecks > LOCALS_AFTER_CHECKS && this.thorough;
     holders.captureStackVariables(sites.applicationFrames, evenIfWalked, (read) => {
       const startMs = performance.now();

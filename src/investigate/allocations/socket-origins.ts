@@ -1,24 +1,32 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { handleOf } from '../inspect/values';
 import { callsTo, type Call } from '../locate/call-sites';
+import { AsyncOrigins } from './async-origins';
 
 const CHANNEL = 'net.client.socket';
 const MAX_SOCKETS = 32;
+const ROUNDS_OF_ORIGINS = 4;
 
 /** Notes who opens the next few outbound sockets. A socket itself does not say. */
 export class SocketOrigins {
   private readonly opened: { socket: WeakRef<object>; calls: Call[] }[] = [];
+  /** A client such as `fetch` connects some steps after the application has called it. */
+  private readonly origins = new AsyncOrigins();
   private readonly note = (message: unknown) => {
     const socket = new WeakRef((message as { socket: object }).socket);
-    if (this.opened.push({ socket, calls: callsTo(this.note) }) >= MAX_SOCKETS) this.stop();
+    const calls = [...callsTo(this.note), ...this.origins.current()];
+    if (this.opened.push({ socket, calls }) >= MAX_SOCKETS) this.stop();
+    else if (this.opened.length <= ROUNDS_OF_ORIGINS) this.origins.startRound();
   };
 
   constructor() {
     subscribe(CHANNEL, this.note);
+    this.origins.startRound();
   }
 
   stop(): void {
     unsubscribe(CHANNEL, this.note);
+    this.origins.stop();
   }
 
   /** The stack that most of those which are still open were opened by. */
@@ -31,6 +39,8 @@ export class SocketOrigins {
         .join(),
     );
     const counts = keys.map((key) => keys.filter((other) => other === key).length);
-    return stacks[counts.indexOf(Math.max(...counts))] ?? [];
+    const commonest = stacks.filter((_, index) => counts[index] === Math.max(...counts));
+    // Only some have the calls that led up to them.
+    return commonest.sort((a, b) => b.length - a.length)[0] ?? [];
   }
 }

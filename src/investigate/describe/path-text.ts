@@ -5,13 +5,21 @@ import { printable } from '../../model/format';
 import { DATA_KEY, isDataKey } from '../../model/redact';
 import type { CountMethod } from '../count/count-methods';
 import type { Step } from '../count/reference-path';
-import { isReadable } from '../inspect/values';
+import { field, isReadable } from '../inspect/values';
 import { fileHasWord, type SourceWords } from '../locate/source-words';
 import type { Job } from '../schedule/job';
 
 const IDENTIFIER = /^[#\p{L}$_][\p{L}\d$_]*$/u;
 const MAX_SYMBOL_CHARACTERS = 40;
 const STREAM_STATE = /^_(writ|read)ableState$/;
+
+const COLLECTION_TYPES: [string, (value: unknown) => boolean][] = [
+  ['Array', Array.isArray],
+  ['Map', types.isMap],
+  ['Set', types.isSet],
+  ['WeakMap', types.isWeakMap],
+  ['WeakSet', types.isWeakSet],
+];
 
 function keyOf(step: Step | undefined): string {
   if (!step || step.kind === 'entries') return '';
@@ -40,9 +48,7 @@ const ROOT_NAME =
 const OWN_SCRIPT = typeof __filename === 'string' ? __filename : undefined;
 
 function isWellKnownSymbol(key: unknown): boolean {
-  return (
-    typeof key === 'symbol' && Reflect.get(Symbol, key.description?.slice('Symbol.'.length) ?? '') === key
-  );
+  return typeof key === 'symbol' && field(Symbol, key.description?.slice('Symbol.'.length) ?? '') === key;
 }
 
 /** The same steps, with `[*]` for each key that stands in no source. */
@@ -100,13 +106,6 @@ export function kindOf(
   if (ArrayBuffer.isView(value)) return { type: 'Buffer', unit: 'bytes' };
   if (method.kind === 'closures') return { type: 'chain of closures', unit: 'closures' };
   if (method.kind === 'list') return { type: 'linked list', unit: 'entries' };
-  const tests = {
-    Array: Array.isArray,
-    Map: types.isMap,
-    Set: types.isSet,
-    WeakMap: types.isWeakMap,
-    WeakSet: types.isWeakSet,
-  };
-  const type = Object.entries(tests).find(([, test]) => isReadable(value) && test(value))?.[0];
+  const type = COLLECTION_TYPES.find(([, test]) => isReadable(value) && test(value))?.[0];
   return { type: type ?? 'object', unit: 'entries' };
 }

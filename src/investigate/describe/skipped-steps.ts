@@ -12,7 +12,9 @@ export interface SkippedStep {
 const TOO_COSTLY = 'since that might have paused the process too long or taken too much memory';
 
 /** A bound function is only put off, until there is cause to read it. */
-const SENTENCES: Record<Exclude<Refusal, 'bound-function'>, (subject: string) => string> = {
+const REPORTED = ['keys', 'weak-entries', 'closure'] as const;
+
+const SENTENCES: Record<(typeof REPORTED)[number], (subject: string) => string> = {
   keys: (subject) => `The keys of ${subject} were not listed, ${TOO_COSTLY}.`,
   'weak-entries': (subject) => `The weak entries of ${subject} were not read, ${TOO_COSTLY}.`,
   closure: (subject) =>
@@ -28,13 +30,13 @@ export class SkippedSteps {
 
   *update(steps: readonly SkippedStep[]): Job {
     const sentences: string[] = [];
-    for (const [refusal, sentence] of Object.entries(SENTENCES)) {
+    for (const refusal of REPORTED) {
       const paths = steps.filter((step) => step.refusal === refusal).map(({ path }) => path);
       // Libraries have many functions that cannot be read, and others that see the same variables.
       const example = paths.find(({ anchor }) => anchor.application) ?? (refusal !== 'closure' && paths[0]);
       if (!example) continue;
       const name = yield* this.nameOf(refusal, example);
-      sentences.push(sentence(paths.length > 1 ? `${name} and others` : name));
+      sentences.push(SENTENCES[refusal](paths.length > 1 ? `${name} and others` : name));
     }
     this.sentences = sentences;
   }

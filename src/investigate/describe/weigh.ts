@@ -72,12 +72,21 @@ function resourceOf(object: object): Resource | undefined {
   return hasOwn(object, '_writableState') ? 'native' : 'handles';
 }
 
+/** A stream of Node's, or the controller of a web stream, with data that is waiting to be read. */
+function hasUnreadData(object: object): boolean {
+  const waiting = hasOwn(object, 'pulling')
+    ? field(object, 'queueTotalSize')
+    : field(field(object, '_readableState'), 'length');
+  return typeof waiting === 'number' && waiting > 0;
+}
+
 class EntrySizer {
   readonly seen = new WeakSet<object>();
   readonly reached = new WeakSet<object>();
   readonly holds = new Set<Resource>();
   opaque = false;
   substrings = false;
+  private unreadData = false;
   private heapBytes = 0;
   private externalBytes = 0;
   private closures = 0;
@@ -89,8 +98,9 @@ class EntrySizer {
     private readonly isOtherHolder: (object: object) => boolean,
   ) {}
 
-  weigh(parts: unknown[]): { heapBytes: number; externalBytes: number } {
+  weigh(parts: unknown[]): { heapBytes: number; externalBytes: number; unreadData: boolean } {
     this.heapBytes = this.externalBytes = this.closures = 0;
+    this.unreadData = false;
     this.queue = parts.map((value) => ({ value, factor: 1, depth: 0 }));
     for (let index = 0; index < this.queue.length && index < MAX_OBJECTS; index++)
       this.add(this.queue[index]!);
@@ -99,7 +109,7 @@ class EntrySizer {
     this.heapBytes += UNREAD_BYTES * sum(unread.map(({ factor }) => factor));
     this.queue = [];
     this.markingShared = false;
-    return { heapBytes: this.heapBytes, externalBytes: this.externalBytes };
+    return { heapBytes: this.heapBytes, externalBytes: this.externalBytes, unreadData: this.unreadData };
   }
 
   private push(value: unknown, { factor, depth }: Item, scale = 1): void {
@@ -151,6 +161,7 @@ class EntrySizer {
       this.markOpaque();
     if (object === globalThis || object === process || types.isModuleNamespaceObject(object)) return;
     const resource = !this.markingShared && item.depth <= NEAR_DEPTH && resourceOf(object);
+    if (item.depth <= NEAR_DEPTH && hasUnreadData(object)) this.unreadData = true;
     if (resource) this.holds.add(resource);
     if (resource === 'native') this.markOpaque();
     this.addContents(object, item);
@@ -260,6 +271,7 @@ function* weighSamples(
     holds: [...sizer.holds],
     opaque: sizer.opaque || samples.length === 0,
     substrings: sizer.substrings,
+    unreadData: 2 * marginal.filter(({ unreadData }) => unreadData).length > marginal.length,
   };
   return { weight, reached: sizer.reached, ...rest };
 }

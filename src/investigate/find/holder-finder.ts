@@ -34,9 +34,6 @@ import type { Landmarks } from './visit-closure';
 const STACK_VARIABLES_AFTER_ROUNDS = 10;
 const VISITS_BEFORE_STACK_VARIABLES = 200;
 
-const CAPTURE_SKIPPED =
-  'The variables of running functions were not read, since starting the debugger might have paused the process too long.';
-
 /** Bound functions are read once a confirmed leak has gone unexplained for this many rounds. */
 const BOUND_FUNCTIONS_AFTER_ROUNDS = 7;
 
@@ -88,7 +85,7 @@ export class HolderFinder {
   constructor(private readonly host: FinderHost) {
     try {
       this.inspector = sharedInspector ??= new InspectorReader();
-      this.capture = new StackCapture(this.inspector);
+      this.capture = new StackCapture(this.inspector, host.readsStackVariables === true);
     } catch (error) {
       this.denied = describeError(error);
     }
@@ -161,7 +158,8 @@ export class HolderFinder {
 
   /** What was left out because it might have harmed the process: a few sentences, with no data of the application. */
   skipped(): string[] {
-    return [...(this.parts?.skipped.sentences ?? []), ...(this.capture?.refused ? [CAPTURE_SKIPPED] : [])];
+    const capture = this.host.conditions().unexplained && this.capture?.skipped;
+    return [...(this.parts?.skipped.sentences ?? []), ...(capture ? [capture] : [])];
   }
 
   /** Takes what a reading of the allocation sites has told: files by script id, and the files that allocate. */
@@ -185,6 +183,7 @@ export class HolderFinder {
     // A pause is the last resort, so the walk goes first even where a starved process has made it slow.
     if (this.pastApplication === false && this.search!.visited < VISITS_BEFORE_STACK_VARIABLES) return;
     const isLate = evenIfWalked || this.unexplainedRounds >= STACK_VARIABLES_AFTER_ROUNDS;
+    if (!isLate && !this.host.readsStackVariables) return;
     const own = functions.filter(({ scriptId }) => isLate || !this.landmarks.scripts.has(scriptId));
     // A package may be at work by itself, with no frame of the application's on the stack.
     const inPackage = this.scripts.allocating.slice(0, 1).filter((file) => isLate && packageFolderOf(file));

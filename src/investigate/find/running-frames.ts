@@ -1,6 +1,7 @@
 // Waits for a function to run. Nothing tells of a call, but most code soon makes a promise or schedules a callback.
 import { createHook } from 'node:async_hooks';
 import { promiseHooks } from 'node:v8';
+import { areAsyncHooksSafe } from '../allocations/async-origins';
 import { asOwnFrame } from '../allocations/profile';
 import { stackDepth } from '../inspect/error-hooks';
 import { someInChain, type Callable } from '../inspect/values';
@@ -68,7 +69,8 @@ export function whenRunning(
     if (SCHEDULED.has(type)) look(onResource);
   };
   const stopPromises = promiseHooks.createHook({ init: onPromise, settled: onPromise }) as () => void;
-  const scheduled = createHook({ init: onResource }).enable();
+  const scheduled = createHook({ init: onResource });
+  if (areAsyncHooksSafe()) scheduled.enable();
   function stop() {
     if (stopped) return;
     stopped = true;

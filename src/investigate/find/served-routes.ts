@@ -9,11 +9,11 @@ const MAX_ROUTES = 64;
 const SKIP = { afterLooks: 64, atMost: 256 };
 
 /** By channel: what stands for a request's route, and then whatever else leads to its handlers. */
-const ROUTE_OF: Record<string, (request: unknown) => unknown[]> = {
+const ROUTE_OF = new Map<string, (request: unknown) => unknown[]>([
   // Express, and what is built on it. `next` has captured the router's middleware.
-  'http.server.response.finish': (request) => [field(request, 'route'), field(request, 'next')],
-  'tracing:fastify.request.handler:start': (request) => [fieldBySymbol(request, 'fastify.context')],
-};
+  ['http.server.response.finish', (request) => [field(request, 'route'), field(request, 'next')]],
+  ['tracing:fastify.request.handler:start', (request) => [fieldBySymbol(request, 'fastify.context')]],
+]);
 
 /** Notes the distinct routes that requests take, weakly. */
 export class ServedRoutes {
@@ -28,11 +28,11 @@ export class ServedRoutes {
   };
 
   start(): void {
-    for (const channel of Object.keys(ROUTE_OF)) subscribe(channel, this.note);
+    for (const channel of ROUTE_OF.keys()) subscribe(channel, this.note);
   }
 
   stop(): void {
-    for (const channel of Object.keys(ROUTE_OF)) unsubscribe(channel, this.note);
+    for (const channel of ROUTE_OF.keys()) unsubscribe(channel, this.note);
   }
 
   /** The leads of one route. If some died with their request, the next one on that route is noted too. */
@@ -43,7 +43,7 @@ export class ServedRoutes {
   }
 
   private look(message: unknown, channel: string): void {
-    const [route, ...others] = ROUTE_OF[channel]?.(field(message, 'request')) ?? [];
+    const [route, ...others] = ROUTE_OF.get(channel)?.(field(message, 'request')) ?? [];
     if (!isReadable(route) || this.known.has(route) || this.count >= MAX_ROUTES) {
       // Random, since a fixed stride would fall in step with periodic traffic.
       this.skips = Math.floor(Math.random() * Math.min(SKIP.atMost, ++this.idleLooks / SKIP.afterLooks));

@@ -3,6 +3,8 @@
 // 1. wait for a function that allocates what survives to run (running-frames.ts), again and again if it is rare;
 // 2. read the variables on the stack, in one pause of the debugger (inspect/stack-variables.ts);
 // 3. if the leak stays unexplained, do the same for the functions that were awaiting that one.
+// It is off by default. In a pause V8 parses every function on the stack again, and aborts the process on some ordinary
+// code, such as a call in the head of a `switch` on Node 20 and 22. No check can rule that out beforehand.
 import type { InspectorReader } from '../inspect/inspector-reader';
 import { debuggerMayBeAttached, readStackVariables, type RunningScope } from '../inspect/stack-variables';
 import type { Call } from '../locate/call-sites';
@@ -23,13 +25,20 @@ const WAIT_CHECKS = { afterPause: 6, maxAfterMiss: 8 };
 /** After this many misses, the functions that were awaiting are taken to have ended. */
 const MISSES_FOR_CALLERS = 4;
 
+const SKIPPED = {
+  forbidden:
+    'The variables of running functions were not read, since a pause of the debugger can abort the process. Where that is acceptable, set investigation.stackVariables.',
+  tooLong:
+    'The variables of running functions were not read, since starting the debugger might have paused the process too long.',
+};
+
 const isOutsideNode = ({ file }: Call) => !file.startsWith('node:') && !isOwnFile(file);
 
 const idOf = ({ file, line, column }: Call) => `${file}:${line}:${column}`;
 
 export class StackCapture {
-  /** The debugger's pause would have passed the limit. */
-  refused = false;
+  /** Why a pause that was wanted has not been made, as a sentence. */
+  skipped: string | undefined;
   private pauses = 0;
   private waitChecks = 0;
   /** Since the last pause. */
@@ -42,7 +51,10 @@ export class StackCapture {
   private readonly readCalls = new Set<string>();
   private awaiting: WantedFunction[] = [];
 
-  constructor(private readonly inspector: InspectorReader) {}
+  constructor(
+    private readonly inspector: InspectorReader,
+    private readonly isAllowed: boolean,
+  ) {}
 
   /** Works out how long a pause takes, once one is wanted. */
   *estimatePause(modules: readonly { file: string }[]): Job {
@@ -69,9 +81,12 @@ export class StackCapture {
     const filled = groups.filter((group) => group.length > 0);
     const followsCallers = this.awaiting.length > 0 && this.misses < MISSES_FOR_CALLERS;
     const wanted = followsCallers ? this.awaiting : (filled[this.turn % filled.length] ?? []);
+    if (wanted.length > 0 && !this.isAllowed) this.skipped = SKIPPED.forbidden;
+    if (!this.isAllowed) return;
     this.isPauseWanted ||= wanted.length > 0;
     if (wanted.length === 0 || this.pauseMs === undefined || debuggerMayBeAttached()) return;
-    if ((this.refused = this.pauseMs > limitMs)) return;
+    this.skipped = this.pauseMs > limitMs ? SKIPPED.tooLong : undefined;
+    if (this.skipped) return;
     if (!followsCallers) this.turn++;
     const isNew = (call: Call) => !this.readCalls.has(idOf(call));
     this.cancel = whenRunning(wanted, isNew, (calls) => {

@@ -1,6 +1,8 @@
 // Leaks whose holders are hard to reach or to tell apart.
 const { PRELUDE, CLIENT, worker, express, cjs, esm } = require('./leaks');
 
+const READS_STACK = { HEAP_GUARDIAN_INVESTIGATION_STACK_VARIABLES: 'true' };
+
 const MODULES = 120;
 const moduleSource = (number) => `${PRELUDE}
 const state${number} = new Map([[-1, 0], [-2, 0]]);
@@ -62,6 +64,7 @@ const HIDDEN_LEAKS = {
     holder: { path: 'Registry.#seen', file: 'app.mjs' },
   },
   'a local variable of a loop that never ends': {
+    env: READS_STACK,
     files: cjs(`${PRELUDE}const { setTimeout: sleep } = require('node:timers/promises');
       setInterval(() => serial, 1000);
       async function main() { const results = []; for (;;) { await sleep(10); results.push(payload(3000)); } }
@@ -69,6 +72,7 @@ const HIDDEN_LEAKS = {
     holder: { path: 'results', file: 'app.js' },
   },
   'a local variable below a frame of another vm context': {
+    env: READS_STACK,
     files: cjs(`const { setTimeout: sleep } = require('node:timers/promises');
       const job = '(function job(sleep) { return { rows: new Array(3000).fill(0), done: sleep(10) }; })';
       const next = require('node:vm').runInNewContext(job, {}, require('node:path').resolve('job.js'));
@@ -80,6 +84,7 @@ const HIDDEN_LEAKS = {
     holder: { path: 'results', file: 'app.js' },
   },
   'a field of an instance that only its running method holds': {
+    env: READS_STACK,
     files: cjs(`${PRELUDE}const { setTimeout: sleep } = require('node:timers/promises');
       class Consumer { seen = new Map(); async run() { for (;;) { await sleep(10); this.seen.set(serial, payload(3000)); } } }
       new Consumer().run();`),

@@ -25,8 +25,8 @@ export async function untilNamed(app, expected) {
   }
 }
 
-export async function expectNamed({ files, ...expected }, options = {}): Promise<void> {
-  const app = run(files, options);
+export async function expectNamed({ files, env = {}, ...expected }, options = {}): Promise<void> {
+  const app = run(files, { env, ...options });
   const report = await untilNamed(app, expected as never);
   await app.stop();
   expect(report.overhead).toMatchObject({ errorCount: 0 });

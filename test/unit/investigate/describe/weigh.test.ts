@@ -1,5 +1,6 @@
 import { createReadStream, openSync } from 'node:fs';
 import { open } from 'node:fs/promises';
+import { PassThrough } from 'node:stream';
 import { createSecureContext } from 'node:tls';
 import { Worker } from 'node:worker_threads';
 import { weigh } from '../../../../src/investigate/describe/weigh';
@@ -38,6 +39,11 @@ test.each<[string, () => unknown, string[]]>([
 ])('what %s holds outside the heap is known', (_, make, holds) =>
   expect(weightOf(() => ({ value: make() })).holds).toEqual(holds),
 );
+
+test('streams with data that nothing reads are told from empty ones', () => {
+  expect(weightOf(() => ({ body: new PassThrough().end('data') })).unreadData).toBe(true);
+  expect(weightOf(() => ({ body: new PassThrough() })).unreadData).toBe(false);
+});
 
 test('open files hold descriptors, and workers threads', async () => {
   const handles = await Promise.all([0, 1].map(() => open(__filename)));
