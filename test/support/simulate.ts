@@ -58,6 +58,7 @@ export function simulate(model, intervals, settings: any = {}) {
       allocatedBytes: rest.allocated ?? 10 * MB,
       requests,
       investigating: rest.investigating,
+      searchBytes: rest.searchBytes,
       investigatedMs: rest.investigatedMs,
       gc: { timeShare: rest.gcShare ?? 0.01, minorCount: Number(sinceScavenge === 0 && !collected) },
       resources: rest.resources ?? {},

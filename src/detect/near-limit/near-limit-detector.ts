@@ -54,7 +54,9 @@ export class NearLimitDetector {
       const heapRoom = resource === 'heap' ? Math.max(0, reading.heapCeilingBytes - probable) : Infinity;
       const room = Math.min(heapRoom, this.shareOfSystemRoom(resource, reading));
       this.trackers[resource].update({ atMs, confirmed, probable, used: used.value, room });
-      this.latest.set(resource, { floor: confirmed.value, room });
+      // Without collections, `confirmed` can lack all that was there before the counts began.
+      const floor = Math.max(confirmed.value, probable - this.trackers[resource].step);
+      this.latest.set(resource, { floor, room });
     }
     if (nativeBytes === undefined) this.forgetNative();
     else this.updateExact('native', atMs, nativeBytes, this.shareOfSystemRoom('native', reading));

@@ -53,19 +53,15 @@ export class SearchProgress {
     return this.calmChecks <= LINGER_CHECKS;
   }
 
-  /** Forgets the answer, for a walk that starts afresh. */
-  reopen(): void {
-    this.answered = false;
-    this.explainedChecks = 0;
-  }
-
   decide(search: SearchState, { explained, hasSuspects, floors }: Outlook): NextMove {
     this.explainedChecks = explained ? this.explainedChecks + 1 : 0;
     this.stuckChecks = explained || search.walking ? 0 : this.stuckChecks + 1;
     if (this.stuckChecks === 0) this.baseline = floors;
     if (this.isRetryDue(floors)) {
       this.retries++;
-      this.reopen();
+      this.answered = false;
+      this.stuckChecks = 0;
+      this.baseline = floors;
       return 'walk-again';
     }
     if (this.hasSettled(search) && !this.answered) {

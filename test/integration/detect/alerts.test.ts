@@ -7,14 +7,26 @@ const run = (source, options = {}) =>
 const alertOf = (report, id) => report.analysis.alerts.find((alert) => alert.id === id);
 const untilAlert = async (app, id) => alertOf(await app.untilReport((report) => alertOf(report, id)), id);
 
-test.concurrent('a steady leak is critical before a 256 MB heap crashes, even in the warm-up', async () => {
+test.concurrent('pressure is told after a collection, with no wait for the interval or the warm-up', async () => {
+  // It stops well short of the ceiling, so that the alert does not race a death.
   const app = run(
     `const kept = [];
-     setInterval(() => { for (let i = 0; i < 20000; i++) kept.push({ i, pair: [i, i] }); }, 5);`,
-    { nodeArgs: ['--max-old-space-size=256'], intervalMs: 10_000 },
+     const timer = setInterval(() => {
+       if (kept.push(new Array(125000).fill(0.5)) < 160) return;
+       clearInterval(timer);
+       gc();
+       process.stdin.resume();
+     }, 5);`,
+    {
+      nodeArgs: ['--max-old-space-size=256', '--expose-gc'],
+      intervalMs: 600_000,
+      env: { OTEL_METRICS_EXPORTER: 'none', HEAP_GUARDIAN_THRESHOLDS_HEAP_CRITICAL_RATIO: '50%' },
+    },
   );
-  await app.exited;
-  expect(app.stderr).toMatch(/CRITICAL pressure:heap: .* of 268 MB[^]*heap out of memory/);
+  await app.until(() => /CRITICAL pressure:heap: .* of 268 MB/.test(app.stderr));
+  const { detection } = await app.untilReport((report) => alertOf(report, 'pressure:heap'));
+  expect(detection).toMatchObject({ intervals: 0, phase: 'warming-up' });
+  await app.stop();
 });
 
 test.concurrent('a leak resolves when its growth stops', async () => {
@@ -33,6 +45,7 @@ test.concurrent.each([
   ['leak:external', 'Buffer.alloc(300000, 1)'],
   ['leak:native', `require('node:crypto').createSecretKey(block)`],
   ['leak:timers', '[1, 2, 3].map(() => setInterval(() => {}, 1e6))'],
+  ['leak:descriptors', `[1, 2].map(() => require('node:fs').openSync(__filename))`],
   ['leak:handles', '[1, 2].map(() => new MessageChannel().port1.on("message", () => {}))'],
 ])('%s is found in a real process', async (id, leak) => {
   const app = run(

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startApp, stopApps } from '../../support/app';
+import { isPosix } from '../../support/platform';
 
 afterAll(stopApps);
 
@@ -99,7 +100,7 @@ test.concurrent('a wall clock that jumps about does not move the rate of a leak'
   expect(evidence.bytesPerSecond / actual).toBeCloseTo(1, 0);
 });
 
-test.concurrent('a process that was suspended goes on without an alert or an error', async () => {
+(isPosix ? test.concurrent : test.skip)('a process that was suspended goes on without an alert or an error', async () => {
   const app = start('new HeapGuardianInstrumentation().on("alert", print); setInterval(() => {}, 1000);');
   await app.untilReport(({ detection }) => detection.intervals > 40);
   app.child.kill('SIGSTOP');

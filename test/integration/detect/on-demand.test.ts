@@ -33,6 +33,7 @@ test.concurrent('names what grows in a process with no alert and no history, and
 test.concurrent('accuses nothing in a process that does not grow', async () => {
   const report = await answerOf('return guardian.investigate({ durationMs: 6000 })');
   expect(report.analysis.suspects).toEqual([]);
+  expect(report.analysis.largestHolders[0].holder.path).toBe('catalogue');
   expect(report.detection.unjudged).toBeUndefined();
 });
 

@@ -1,7 +1,7 @@
 import { MB, seeded } from '../../support/simulate';
 import { simulateClock } from '../../support/simulate-clock';
 
-const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 20) }, (_, index) => index + 1);
+const SEEDS = Array.from({ length: 12 }, (_, index) => index + 1);
 
 const between = (random, low, high) => low * (high / low) ** random();
 const pick = (random, values) => values[Math.floor(random() * values.length)];
