@@ -5,6 +5,7 @@ export const ENTRIES: Record<string, string> = {
   cli: 'src/cli/main.ts',
   snapshot: 'src/analyser/index.ts',
   'snapshot-edges': 'src/analyser/reader/edge-worker.ts',
+  testing: 'src/testing/index.ts',
   'node-red': 'src/node-red/index.ts',
   investigator: 'src/investigate/investigator.ts',
   page: 'src/outputs/page/render.ts',

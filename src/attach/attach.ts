@@ -13,12 +13,14 @@ import { hostSystem } from './host-system';
 import { runInjector } from './inspector/injector';
 import { agentCode, loaderCode } from './payload';
 import { sendLine, type AgentMessage } from './protocol';
-import { searchVariablesOf } from './search-variables';
 import { checkTarget } from './target/checks';
 import { readerFor } from './target/reader';
 
 /** How long the event loop may take to start the loader, and then to send each message, of which there is one a second. */
 const SILENCE_MS = { start: 10_000, search: 30_000 };
+
+/** The settings that bear on a search. The others would open files and ports, or take snapshots. */
+const SEARCH_VARIABLE = /^HEAP_GUARDIAN_(INVESTIGATION|FORCED_GC)_/;
 
 export interface AttachOptions {
   durationMs: number;
@@ -80,7 +82,8 @@ export async function attach(
   { durationMs, force, onProgress }: AttachOptions,
 ): Promise<AttachResult> {
   const target = await checkTarget(pid, readerFor(hostSystem), force);
-  const order = { ...agentCode(), durationMs, variables: searchVariablesOf(process.env) };
+  const variables = Object.fromEntries(Object.entries(process.env).filter(([name]) => SEARCH_VARIABLE.test(name)));
+  const order = { ...agentCode(), durationMs, variables };
   const server = await listenForTarget();
   try {
     await runInjector({ target, code: loaderCode(server.callback) });

@@ -43,7 +43,7 @@ async function searchWithAnyGuardian(
 ): Promise<void> {
   const running = runningGuardian();
   if (running) return search(socket, running, durationMs, true);
-  const silent = startSilentGuardian({ variables });
+  const silent = startSilentGuardian(variables);
   // A second attach then finds it busy, and starts no search beside this one.
   const withdraw = offerToAttach(silent);
   try {

@@ -1,0 +1,68 @@
+import type { HolderFinding, Suspect } from '../model/suspects';
+import { isDrainedQueue, keepsPace } from './growth';
+import type { SteppedSearch } from './stepped-search';
+import { unexplainedGrowth, usageAfterGc, type Usage } from './unexplained';
+import { pause, repeat } from './workload';
+
+/** Half a series has this many rounds, and so makes as many calls as the warm-up did. */
+export const HALF_ROUNDS = 5;
+
+/** An entry that is deleted within a second of its call is no leak. */
+const EXPIRY_MS = 1100;
+
+/** The calls between two counts, and how long they take. */
+interface Round {
+  calls: number;
+  durationMs: number;
+}
+
+/** Equal rounds of calls, with the holders counted after each. */
+export class Series {
+  /** The holders that leak. */
+  holders: HolderFinding[] = [];
+  /** What the process as a whole gained, whether or not `holders` account for it. */
+  totals: Suspect[] = [];
+  private usages: Usage[] = [];
+
+  constructor(
+    private readonly fn: () => unknown,
+    private readonly search: SteppedSearch,
+    private readonly round: Round,
+  ) {}
+
+  /** Runs one series, and forgets the one before. */
+  async run(): Promise<void> {
+    const { search } = this;
+    await search.count();
+    const times = [search.clockMs];
+    this.usages = [await usageAfterGc()];
+    for (let round = 1; round <= 2 * HALF_ROUNDS; round++) {
+      await repeat(this.fn, this.round.calls);
+      await search.count();
+      if (round % HALF_ROUNDS !== 0) continue;
+      times.push(search.clockMs);
+      this.usages.push(await usageAfterGc());
+    }
+    this.holders = search.growing().filter((finding) => {
+      const [start = 0, middle = 0, end = 0] = times.map((atMs) => search.countOf(finding, atMs));
+      return keepsPace(start, middle, end) && !isDrainedQueue(finding);
+    });
+    this.addUp();
+  }
+
+  /** Waits with no calls, and drops what has shrunk meanwhile. */
+  async dropExpired(): Promise<void> {
+    const { search } = this;
+    await pause(EXPIRY_MS);
+    this.usages.splice(-1, 1, await usageAfterGc());
+    await search.count();
+    this.holders = this.holders.filter((one) => search.countOf(one, search.clockMs) >= one.holder.entries);
+    this.addUp();
+  }
+
+  private addUp(): void {
+    const { calls, durationMs } = this.round;
+    const rounds = 2 * HALF_ROUNDS;
+    this.totals = unexplainedGrowth(this.usages as [Usage, Usage, Usage], rounds * calls, (rounds * durationMs) / 1000);
+  }
+}

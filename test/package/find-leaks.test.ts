@@ -1,0 +1,66 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { startApp, stopApps } from '../support/app';
+import { root } from '../support/pack';
+import { LEAKY, suiteFiles } from './find-leaks-suite';
+import { tool } from './install';
+
+afterAll(stopApps);
+
+/** Each kind runs once, to keep this short. */
+const CASES = {
+  jest: 'leaky-map+fake leaky-global leaky-listeners mock healthy-cache+fake healthy-http healthy-weak',
+  vitest: 'leaky-instance+fake leaky-slow mock healthy-memo+fake healthy-batch healthy-files healthy-promises',
+  node: 'leaky-buffers+fake leaky-descriptors mock inline healthy-expiring healthy-slowCache healthy-garbage+fake',
+};
+
+async function commandOf(runner) {
+  if (runner === 'node') return { main: 'leaks.test.js', nodeArgs: ['--test'] };
+  const args = ['--testTimeout=150000'];
+  if (runner === 'jest') return { main: join(root, 'node_modules/jest/bin/jest.js'), args };
+  return { main: await tool('vitest', '4.1.12', 'vitest.mjs'), args: ['run', '--globals', ...args] };
+}
+
+function expected(name, index) {
+  const [subject] = name.split('+');
+  const [health, kind] = subject.split('-');
+  if (name === 'inline') return [expect.objectContaining({ path: 'kept', file: 'leaks.test.js' })];
+  if (health !== 'leaky') return [];
+  const [, path] = LEAKY[kind];
+  if (path.startsWith('unexplained:')) return [path];
+  return [expect.objectContaining({ path, file: `src/${subject}-${index}.js` })];
+}
+
+test.concurrent.each(Object.keys(CASES))('findLeaks names leaks, and nothing else, under %s', async (runner) => {
+  const cases = CASES[runner].split(' ');
+  const app = startApp({ register: false, files: suiteFiles(runner, cases), ...(await commandOf(runner)) });
+  const { code } = await app.exited;
+  expect(code === 0 ? '' : app.stdout + app.stderr).toBe('');
+  const results = readFileSync(join(app.dir, 'results.jsonl'), 'utf8').trim().split('\n');
+  expect(results.map((line) => JSON.parse(line))).toEqual(cases.map((name, index) => [name, expected(name, index)]));
+});
+
+test.concurrent('it passes errors on, leaves known leaks out, takes turns and lets the process end', async () => {
+  const source = `
+    const { findLeaks } = require('otel-heap-guardian/testing');
+    const known = [], fresh = [];
+    let calls = 0;
+    const leak = () => { known.push(new Array(500).fill(0)); fresh.push({}); };
+    const pathsOf = (suspects) => suspects.map(({ holder }) => holder.path);
+    Promise.all([
+      findLeaks(() => { if (++calls > 50) throw new Error('broken'); }),
+      findLeaks('fn'),
+      findLeaks(leak, { iterations: 5 }),
+      findLeaks(leak, { ignore: ['kno*'], durationMs: 300 }),
+      findLeaks(() => {}, { durationMs: 300 }),
+    ].map((result) => result.then(pathsOf, (error) => error.message))).then((all) => console.log(JSON.stringify(all)));`;
+  const app = startApp({ register: false, files: { 'app.js': source } });
+  expect(await app.exited).toMatchObject({ code: 0 });
+  expect(JSON.parse(app.stdout)).toEqual([
+    'broken',
+    expect.stringContaining('takes the function'),
+    expect.stringContaining('no option "iterations"'),
+    ['fresh'],
+    [],
+  ]);
+});
