@@ -16,6 +16,6 @@ export default function pageAssets(): Record<string, string> {
     `export const ${name}: string = ${JSON.stringify(text)};`,
     `export const ${name}_SHA256: string = '${createHash('sha256').update(text).digest('base64')}';`,
   ]);
-  const header = '// Generated from client.js and page.css by "npm run generate".';
+  const header = '// Generated from the page\'s scripts and styles by "npm run generate".';
   return { [`${FOLDER}/assets.generated.ts`]: `${[header, ...constants].join('\n')}\n` };
 }

@@ -22,7 +22,7 @@ const SIZE_BYTES_PER_MS = 50;
 const MEMORY_PER_SIZE_BYTE = 10;
 const FIXED_MEMORY_BYTES = 16e6;
 
-export interface ProfileTask {
+interface ProfileTask {
   kind: 'allocation' | 'cpu';
   durationMs: number;
   force: boolean;

@@ -1,7 +1,7 @@
 import type { Frame } from './suspects';
 
 /** One call stack, and how much of what it allocated while it was sampled is still alive. */
-export interface AllocationStack {
+interface AllocationStack {
   /** Indexes into the profile's `frames`, innermost first. */
   frames: number[];
   bytes: number;

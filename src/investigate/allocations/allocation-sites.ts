@@ -15,7 +15,6 @@ import {
   type HeapProfile,
   type OwnSampler,
 } from '../../measure/inspector/heap-sampler';
-import type { BackgroundSampler } from '../../measure/inspector/sampler-lease';
 import { readMemory, systemRoomBytes } from '../../measure/reading';
 import type { Locator } from '../locate/locator';
 import type { Job } from '../schedule/job';
@@ -47,7 +46,7 @@ export interface SamplerAccess {
   config: { intervalMs: number; forcedGc: { maxPauseMs: number } };
   allocationBytesPerSecond(): number;
   isSamplerLeased(): boolean;
-  yieldToLeases(sampler: BackgroundSampler): () => void;
+  yieldToLeases(stop: () => void): () => void;
 }
 
 export interface SamplingConditions {
@@ -216,7 +215,7 @@ export class AllocationSites {
       startedAtMs: sampler && performance.now(),
       startFloorBytes: heapFloorBytes,
       intervalsWaited: 0,
-      withdraw: this.access.yieldToLeases({ suspend: () => this.stop(), resume() {} }),
+      withdraw: this.access.yieldToLeases(() => this.stop()),
     };
   }
 

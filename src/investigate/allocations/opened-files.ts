@@ -8,10 +8,6 @@ import type { OpeningSource } from './openings';
 /** A stream opens its file a tick after it was created, so few are ever waiting. */
 const MAX_WAITING_STREAMS = 64;
 
-interface OpenRequest {
-  oncomplete?: (error: unknown, descriptor?: unknown) => void;
-}
-
 /** Undefined where asking would print a deprecation warning, or is forbidden. */
 function fileBinding(): object | undefined {
   const { binding } = process as unknown as { binding?: (name: string) => object };
@@ -67,7 +63,7 @@ export const watchFiles: OpeningSource = ({ capture, opened }) => {
       after(result, [path, , , request]) {
         const report = reporterFor(path);
         if (!request) return report(result);
-        wrapMethod(request as OpenRequest, 'oncomplete', { before: ([, descriptor]) => report(descriptor) });
+        wrapMethod(request, 'oncomplete', { before: ([, descriptor]) => report(descriptor) });
       },
     }),
     wrapMethod(binding, 'openFileHandle', {

@@ -6,7 +6,7 @@ import { callersOfNode, type AsyncOrigins } from './async-origins';
 const MAX_STACKS_PER_SECOND = 100;
 const MAX_KEPT = 128;
 
-export interface OpeningListener {
+interface OpeningListener {
   /** The stack of the caller. Undefined when too many have been read. */
   capture: () => Call[] | undefined;
   /** A later opening with the same `key` means that the earlier one was closed. */

@@ -24,7 +24,7 @@ const READING_MEMORY = { maxBytes: 36e6, roomShare: 0.25 };
 /** With fewer samples than this, no site can be told from chance. */
 export const MIN_USEFUL_SAMPLES = 24;
 
-export interface ReadingRoom {
+interface ReadingRoom {
   /** What is left of the pause limit after the reading's collection. */
   pauseMs: number;
   /** Under the heap's ceiling and the container's limit. */
@@ -38,7 +38,7 @@ export function allowedSamples(room: ReadingRoom, nodesPerSample: number): numbe
   return Math.max(0, Math.floor(nodes / nodesPerSample));
 }
 
-export interface SamplingDemand {
+interface SamplingDemand {
   growthBytesPerInterval: number;
   allocationBytesPerSecond: number;
   heapUsedBytes: number;

@@ -4,7 +4,7 @@ import { readSampler, type HeapProfile, type OwnSampler } from '../../measure/in
 /** In a profile of live objects, most samples have gone. One that keeps this share of as many as this keeps garbage. */
 const KEEPS_GARBAGE = { share: 0.98, minSamples: 50 };
 
-export type SurvivorReading =
+type SurvivorReading =
   /** The samples up to `lastOrdinal` were alive at `atMs`, and after a collection. */
   | { status: 'read'; profile: HeapProfile; lastOrdinal: number; atMs: number }
   /** Read again when `ready`. */

@@ -29,7 +29,7 @@ export interface HeapProfile {
   samples: { nodeId: number; size: number; ordinal: number }[];
 }
 
-export interface SamplerRequest {
+interface SamplerRequest {
   /** The mean number of bytes between two samples. */
   samplingBytes: number;
   /** Whether each reading collects all garbage first. Before Node 26 it always does. */
@@ -48,7 +48,7 @@ export interface OwnSampler {
   finish(): HeapProfile | undefined;
 }
 
-export type SamplerStart =
+type SamplerStart =
   | { status: 'started'; sampler: OwnSampler }
   /** Another tool runs it. */
   | { status: 'running' }

@@ -1,22 +1,17 @@
-/** Whoever samples in the background, and steps aside for a profile that a user asked for. */
-export interface BackgroundSampler {
-  /** Stops V8's sampler before it returns. */
-  suspend(): void;
-  resume(): void;
-}
+// A profile that a user asks for takes V8's heap sampler from any investigation, for as long as it holds a lease.
+// V8 has one sampler for each thread, so this state is the module's and not a guardian's.
 
-// V8 has one sampling heap profiler for each thread, so this state is the module's and not a guardian's.
-const background = new Set<BackgroundSampler>();
+/** One for each investigation that is sampling. */
+const stoppers = new Set<() => void>();
 let leases = 0;
 
-/** Frees V8's heap sampler for the caller. Call the result after `stopSampling`; a second call does nothing. */
+/** Frees V8's heap sampler for the caller. Returns the way to end the lease; a second call of that does nothing. */
 export function leaseSampler(): () => void {
-  if (leases++ === 0) for (const sampler of background) sampler.suspend();
-  let returned = false;
+  if (leases++ === 0) for (const stop of stoppers) stop();
+  let ended = false;
   return () => {
-    if (returned) return;
-    returned = true;
-    if (--leases === 0) for (const sampler of background) sampler.resume();
+    if (!ended) leases--;
+    ended = true;
   };
 }
 
@@ -24,8 +19,8 @@ export function isSamplerLeased(): boolean {
   return leases > 0;
 }
 
-/** Suspends `sampler` whenever a lease is taken. Returns a function that undoes this. */
-export function yieldToLeases(sampler: BackgroundSampler): () => void {
-  background.add(sampler);
-  return () => background.delete(sampler);
+/** Calls `stop` whenever a lease is taken. Returns a function that undoes this. */
+export function yieldToLeases(stop: () => void): () => void {
+  stoppers.add(stop);
+  return () => stoppers.delete(stop);
 }

@@ -1,6 +1,6 @@
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
-export interface MethodListener {
+interface MethodListener {
   before?(args: unknown[]): void;
   /** Not called if the method throws. */
   after?(result: unknown, args: unknown[]): void;

@@ -27,7 +27,7 @@ export interface Backend {
   };
 }
 
-export interface Route {
+interface Route {
   methods: readonly string[];
   privilege: Privilege;
   answer: (backend: Backend, search: URLSearchParams) => Reply | Promise<Reply>;

@@ -1,5 +1,5 @@
 // The page's script. The page is complete without it: this adds search, sorting, themes and refresh.
-// After a change here or in page.css, run "npm run generate".
+// After a change here, in flame-client.js or in the styles, run "npm run generate".
 /* global document, history, location, DOMParser */
 import { enhanceFlames } from './flame-client.js';
 

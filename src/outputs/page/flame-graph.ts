@@ -6,7 +6,7 @@ import { html, type Content } from './html';
 
 const ROW_HEIGHT = 22;
 
-export interface FlameGraph {
+interface FlameGraph {
   id: string;
   title: string;
   profile: StackProfile;

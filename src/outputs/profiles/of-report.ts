@@ -21,6 +21,12 @@ export function allocationsOf({ analysis: { allocations }, timestamp }: Report):
 const stackOf = ({ path, file, line, package: owner }: Holder) =>
   stackOfPath(path, { file: file ?? undefined, line, foreign: owner !== null });
 
+const leadsTo = (outer: Holder, inner: Holder) =>
+  inner.path.startsWith(outer.path) && /^($|[.[])/.test(inner.path.slice(outer.path.length));
+
+/** One holds the other, so their sizes must not be added. */
+const overlap = (a: Holder, b: Holder) => a.file === b.file && (leadsTo(a, b) || leadsTo(b, a));
+
 /** The holders by reference path. A sample's values are its size in bytes, and its growth in bytes a minute. */
 export function holdersOf({ analysis: { suspects, largestHolders = [] }, timestamp }: Report): StackProfile {
   const samples = new Map(
@@ -28,7 +34,9 @@ export function holdersOf({ analysis: { suspects, largestHolders = [] }, timesta
   );
   for (const { id, holder, evidence, bytesPerSecond } of suspects) {
     if (!holder) continue;
-    const bytes = samples.get(id)?.values[0] ?? (holder.entries ?? 0) * (Number(evidence.bytesPerEntry) || 0);
+    const isWeighed = largestHolders.some((large) => overlap(large.holder, holder));
+    const estimate = isWeighed ? 0 : (holder.entries ?? 0) * (Number(evidence.bytesPerEntry) || 0);
+    const bytes = samples.get(id)?.values[0] ?? estimate;
     samples.set(id, { stack: stackOf(holder), values: [bytes, 60 * Math.max(0, bytesPerSecond)] });
   }
   return {

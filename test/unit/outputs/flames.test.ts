@@ -56,6 +56,13 @@ test('a holder that is both large and a suspect is counted once', () => {
   ]);
 });
 
+test('a suspect adds no size when what it holds is among the largest', () => {
+  const report = searchedReport();
+  Object.assign(report.analysis.largestHolders[0], { id: 'inner' }).holder.path = 'sessions[*]';
+  report.analysis.suspects[0].evidence.bytesPerEntry = 1000;
+  expect(layOutFlames(holdersOf(report))[0].value).toBe(100e6);
+});
+
 test('a dominator is as wide as what it retains', () => {
   const node = (path, retainedSize, ...children) => ({ name: 'Map', path, retainedSize, children });
   const boxes = layOutFlames(dominatorsOf(node('', 100, node('app', 70, node('app.cache', 60)))));
