@@ -82,7 +82,9 @@ export async function attach(
   { durationMs, force, onProgress }: AttachOptions,
 ): Promise<AttachResult> {
   const target = await checkTarget(pid, readerFor(hostSystem), force);
-  const variables = Object.fromEntries(Object.entries(process.env).filter(([name]) => SEARCH_VARIABLE.test(name)));
+  const variables = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => SEARCH_VARIABLE.test(name)),
+  );
   const order = { ...agentCode(), durationMs, variables };
   const server = await listenForTarget();
   try {

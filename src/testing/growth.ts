@@ -16,7 +16,9 @@ export function keepsPace(start: number, middle: number, end: number): boolean {
   const isSubstantial = end - start >= MIN_GAIN.share * end;
   // A leak on a rare path comes by chance, so it is allowed two standard deviations.
   const slack = isSubstantial ? 2 * Math.sqrt(Math.max(0, first)) : 0;
-  return second > 0 && second >= MIN_PACE * first - slack && (isSubstantial || end - start >= MIN_GAIN.entries);
+  return (
+    second > 0 && second >= MIN_PACE * first - slack && (isSubstantial || end - start >= MIN_GAIN.entries)
+  );
 }
 
 export function isDrainedQueue({ holder, weight }: HolderFinding): boolean {

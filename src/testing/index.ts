@@ -37,10 +37,17 @@ const MORE_SERIES = { max: 3, untilCalls: 10_000 };
 /** Calls take turns, since each would see what another's function leaks. */
 let lastCall: Promise<unknown> = Promise.resolve();
 
-async function measure(fn: () => unknown, durationMs: number, sourceMapDirs: readonly string[]): Promise<Series> {
+async function measure(
+  fn: () => unknown,
+  durationMs: number,
+  sourceMapDirs: readonly string[],
+): Promise<Series> {
   const startMs = performance.now();
   const warmUpCalls = await warmUp(fn, durationMs / 3);
-  const round = { calls: Math.ceil(warmUpCalls / HALF_ROUNDS), durationMs: (performance.now() - startMs) / HALF_ROUNDS };
+  const round = {
+    calls: Math.ceil(warmUpCalls / HALF_ROUNDS),
+    durationMs: (performance.now() - startMs) / HALF_ROUNDS,
+  };
   const search = new SteppedSearch(fn, round.durationMs, sourceMapDirs);
   const series = new Series(fn, search, round);
   const hasHolder = () => !series.holders.every(isOfTestRunner);
@@ -70,7 +77,9 @@ async function run(fn: () => unknown, durationMs: number, ignore: readonly strin
   const series = await measure(fn, durationMs, settings.sourceMapDirs);
   if (series.holders.length === 0) return series.totals.filter(({ id }) => !isKnown(id));
   // They are left out before the ranking, in which a large one would make a small leak look like noise.
-  const holders = series.holders.filter((one) => !isOfTestRunner(one) && !isKnown(holderId(one.holder), one.holder.path));
+  const holders = series.holders.filter(
+    (one) => !isOfTestRunner(one) && !isKnown(holderId(one.holder), one.holder.path),
+  );
   return rankSuspects({ holders, sites: [] }, { floors: [], severity: 'warning', watched: [] });
 }
 

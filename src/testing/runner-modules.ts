@@ -20,7 +20,10 @@ interface VitestGlobals {
 
 /** Under Jest, `require.cache` shows its registry. Elsewhere it is Node's, which the search lists anyway. */
 function requiredModules(): LoadedModule[] {
-  return Object.keys(require.cache).map((filename) => ({ filename, exports: require.cache[filename]?.exports as unknown }));
+  return Object.keys(require.cache).map((filename) => ({
+    filename,
+    exports: require.cache[filename]?.exports as unknown,
+  }));
 }
 
 /** Vitest 4 has them by id, and earlier releases by file. */

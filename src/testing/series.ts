@@ -63,6 +63,10 @@ export class Series {
   private addUp(): void {
     const { calls, durationMs } = this.round;
     const rounds = 2 * HALF_ROUNDS;
-    this.totals = unexplainedGrowth(this.usages as [Usage, Usage, Usage], rounds * calls, (rounds * durationMs) / 1000);
+    this.totals = unexplainedGrowth(
+      this.usages as [Usage, Usage, Usage],
+      rounds * calls,
+      (rounds * durationMs) / 1000,
+    );
   }
 }

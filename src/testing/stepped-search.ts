@@ -42,7 +42,13 @@ export class SteppedSearch {
       roots: this.roots,
       namesLightHolders: true,
       now: () => this.clockMs,
-      conditions: () => ({ ...LIMITS, confirmed: true, unexplained: true, wantsLargest: false, intervalMs: roundMs }),
+      conditions: () => ({
+        ...LIMITS,
+        confirmed: true,
+        unexplained: true,
+        wantsLargest: false,
+        intervalMs: roundMs,
+      }),
       own: () => [this, this.roots],
       marker: SteppedSearch,
       socketOpener: noOpener,
@@ -93,7 +99,7 @@ export class SteppedSearch {
   private async run(job: Job, isEnough: () => boolean): Promise<boolean> {
     while (!isEnough()) {
       try {
-        for (const endMs = performance.now() + SLICE_MS; performance.now() < endMs && !isEnough(); )
+        for (const endMs = performance.now() + SLICE_MS; performance.now() < endMs && !isEnough();)
           if (job.next().done) return true;
       } finally {
         this.finder.release();

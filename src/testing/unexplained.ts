@@ -24,13 +24,22 @@ export async function usageAfterGc(): Promise<Usage> {
   // Finalizers run, and Buffers are freed.
   await nextTurn();
   const usage = process.memoryUsage();
-  return { heap: usage.heapUsed, external: externalBytesOf(usage), descriptors: new DescriptorCounter().read()?.open ?? 0 };
+  return {
+    heap: usage.heapUsed,
+    external: externalBytesOf(usage),
+    descriptors: new DescriptorCounter().read()?.open ?? 0,
+  };
 }
 
 /** A suspect for each resource that rose in both halves of a series of `calls` calls, which took `seconds`. */
-export function unexplainedGrowth([start, middle, end]: [Usage, Usage, Usage], calls: number, seconds: number): Suspect[] {
+export function unexplainedGrowth(
+  [start, middle, end]: [Usage, Usage, Usage],
+  calls: number,
+  seconds: number,
+): Suspect[] {
   return RESOURCES.filter(
-    ({ resource, minRise }) => Math.min(middle[resource] - start[resource], end[resource] - middle[resource]) >= minRise,
+    ({ resource, minRise }) =>
+      Math.min(middle[resource] - start[resource], end[resource] - middle[resource]) >= minRise,
   ).map(({ resource, name, format }) => {
     const rise = end[resource] - start[resource];
     return {
@@ -39,7 +48,8 @@ export function unexplainedGrowth([start, middle, end]: [Usage, Usage, Usage], c
       confidence: 'low',
       severity: 'warning',
       summary: `${name} grew by ${format(rise)} in ${formatCount(calls)} calls, and no holder was found`,
-      nextStep: 'Call the function in a loop under "heap-guardian run", which also tells where memory is allocated and what is opened.',
+      nextStep:
+        'Call the function in a loop under "heap-guardian run", which also tells where memory is allocated and what is opened.',
       resources: [resource],
       bytesPerSecond: resource === 'descriptors' ? 0 : Math.round(rise / seconds),
       evidence: { calls },

@@ -31,7 +31,7 @@ async function burst(fn: () => unknown, maxCalls: number): Promise<number> {
 
 /** Calls `fn` so many times, one call at a time. */
 export async function repeat(fn: () => unknown, calls: number): Promise<void> {
-  for (let left = calls; left > 0; ) left -= await burst(fn, left);
+  for (let left = calls; left > 0;) left -= await burst(fn, left);
 }
 
 /** Calls `fn` as often as it can, so that bounded caches fill, but stops before a leak takes too much. Returns how often. */
@@ -39,10 +39,14 @@ export async function warmUp(fn: () => unknown, durationMs: number): Promise<num
   // The first call may load modules and build state, which says nothing of the others.
   await repeat(fn, 1);
   const freeBytes = getHeapStatistics().total_available_size;
-  const maxBytes = keptBytes() + Math.min(WARM_UP_LIMIT_PER_MS.bytes * durationMs, MAX_SHARE_OF_FREE_HEAP * freeBytes);
+  const maxBytes =
+    keptBytes() + Math.min(WARM_UP_LIMIT_PER_MS.bytes * durationMs, MAX_SHARE_OF_FREE_HEAP * freeBytes);
   const [endMs, maxCalls] = [performance.now() + durationMs, WARM_UP_LIMIT_PER_MS.calls * durationMs];
   let calls = 0;
-  while (calls < MIN_WARM_UP_CALLS || (performance.now() < endMs && calls < maxCalls && keptBytes() < maxBytes))
+  while (
+    calls < MIN_WARM_UP_CALLS ||
+    (performance.now() < endMs && calls < maxCalls && keptBytes() < maxBytes)
+  )
     calls += await burst(fn, calls + 1);
   return calls;
 }

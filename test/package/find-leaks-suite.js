@@ -2,7 +2,10 @@
 
 /** By name: the module, and the holder that must be named. */
 const LEAKY = {
-  map: [`const sessions = new Map();\nconst run = () => sessions.set(sessions.size, { cart: [] });`, 'sessions'],
+  map: [
+    `const sessions = new Map();\nconst run = () => sessions.set(sessions.size, { cart: [] });`,
+    'sessions',
+  ],
   listeners: [
     `const bus = new (builtin('events'))().setMaxListeners(0);\nconst run = () => { bus.on('tick', () => {}); };`,
     'bus._events.tick',
@@ -13,7 +16,10 @@ const LEAKY = {
   ],
   buffers: [`const frames = [];\nconst run = () => frames.push(Buffer.alloc(1_000_000));`, 'frames'],
   global: [`globalThis.seen = [];\nconst run = () => globalThis.seen.push({});`, 'globalThis.seen'],
-  descriptors: [`const run = async () => { await new Promise((resolve) => realSetTimeout(resolve, 3)); builtin('fs').openSync('package.json'); };`, 'unexplained:descriptors'],
+  descriptors: [
+    `const run = async () => { await new Promise((resolve) => realSetTimeout(resolve, 3)); builtin('fs').openSync('package.json'); };`,
+    'unexplained:descriptors',
+  ],
   slow: [
     `const jobs = new Set();\nconst run = async () => { for (let i = 0; i < 20; i++) await builtin('fs').promises.stat('.'); jobs.add({}); };`,
     'jobs',
@@ -62,7 +68,9 @@ const RUNNERS = {
 function suiteFiles(runner, cases) {
   const { esm, head, fake, real, mock } = RUNNERS[runner];
   const load = (names, from) =>
-    esm ? `import { ${names.replace(':', ' as')} } from '${from}';` : `const { ${names} } = require('${from}');`;
+    esm
+      ? `import { ${names.replace(':', ' as')} } from '${from}';`
+      : `const { ${names} } = require('${from}');`;
   const helpers = `const builtin = process.getBuiltinModule, realSetTimeout = setTimeout;`;
   const files = { 'package.json': JSON.stringify({ type: esm ? 'module' : 'commonjs' }) };
   const [imports, tests] = [[], []];

@@ -10,7 +10,8 @@ afterAll(stopApps);
 /** Each kind runs once, to keep this short. */
 const CASES = {
   jest: 'leaky-map+fake leaky-global leaky-listeners mock healthy-cache+fake healthy-http healthy-weak',
-  vitest: 'leaky-instance+fake leaky-slow mock healthy-memo+fake healthy-batch healthy-files healthy-promises',
+  vitest:
+    'leaky-instance+fake leaky-slow mock healthy-memo+fake healthy-batch healthy-files healthy-promises',
   node: 'leaky-buffers+fake leaky-descriptors mock inline healthy-expiring healthy-slowCache healthy-garbage+fake',
 };
 
@@ -31,17 +32,24 @@ function expected(name, index) {
   return [expect.objectContaining({ path, file: `src/${subject}-${index}.js` })];
 }
 
-test.concurrent.each(Object.keys(CASES))('findLeaks names leaks, and nothing else, under %s', async (runner) => {
-  const cases = CASES[runner].split(' ');
-  const app = startApp({ register: false, files: suiteFiles(runner, cases), ...(await commandOf(runner)) });
-  const { code } = await app.exited;
-  expect(code === 0 ? '' : app.stdout + app.stderr).toBe('');
-  const results = readFileSync(join(app.dir, 'results.jsonl'), 'utf8').trim().split('\n');
-  expect(results.map((line) => JSON.parse(line))).toEqual(cases.map((name, index) => [name, expected(name, index)]));
-});
+test.concurrent.each(Object.keys(CASES))(
+  'findLeaks names leaks, and nothing else, under %s',
+  async (runner) => {
+    const cases = CASES[runner].split(' ');
+    const app = startApp({ register: false, files: suiteFiles(runner, cases), ...(await commandOf(runner)) });
+    const { code } = await app.exited;
+    expect(code === 0 ? '' : app.stdout + app.stderr).toBe('');
+    const results = readFileSync(join(app.dir, 'results.jsonl'), 'utf8').trim().split('\n');
+    expect(results.map((line) => JSON.parse(line))).toEqual(
+      cases.map((name, index) => [name, expected(name, index)]),
+    );
+  },
+);
 
-test.concurrent('it passes errors on, leaves known leaks out, takes turns and lets the process end', async () => {
-  const source = `
+test.concurrent(
+  'it passes errors on, leaves known leaks out, takes turns and lets the process end',
+  async () => {
+    const source = `
     const { findLeaks } = require('otel-heap-guardian/testing');
     const known = [], fresh = [];
     let calls = 0;
@@ -54,13 +62,14 @@ test.concurrent('it passes errors on, leaves known leaks out, takes turns and le
       findLeaks(leak, { ignore: ['kno*'], durationMs: 300 }),
       findLeaks(() => {}, { durationMs: 300 }),
     ].map((result) => result.then(pathsOf, (error) => error.message))).then((all) => console.log(JSON.stringify(all)));`;
-  const app = startApp({ register: false, files: { 'app.js': source } });
-  expect(await app.exited).toMatchObject({ code: 0 });
-  expect(JSON.parse(app.stdout)).toEqual([
-    'broken',
-    expect.stringContaining('takes the function'),
-    expect.stringContaining('no option "iterations"'),
-    ['fresh'],
-    [],
-  ]);
-});
+    const app = startApp({ register: false, files: { 'app.js': source } });
+    expect(await app.exited).toMatchObject({ code: 0 });
+    expect(JSON.parse(app.stdout)).toEqual([
+      'broken',
+      expect.stringContaining('takes the function'),
+      expect.stringContaining('no option "iterations"'),
+      ['fresh'],
+      [],
+    ]);
+  },
+);

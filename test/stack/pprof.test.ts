@@ -63,7 +63,11 @@ test('the routes are empty until a search, and then have the source’s names', 
 
   // On a busy machine a short search may end too soon.
   let analysis;
-  for (let seconds = 4; seconds < 60 && !(analysis?.suspects[0]?.holder && analysis.allocations); seconds *= 2)
+  for (
+    let seconds = 4;
+    seconds < 60 && !(analysis?.suspects[0]?.holder && analysis.allocations);
+    seconds *= 2
+  )
     ({ analysis } = await post(`investigate?durationMs=${seconds}s`));
   expect(analysis.suspects[0].holder).toMatchObject({ path: 'store.orders', file: 'shop.ts', line: 1 });
   expect(await pprof('-top', '-lines', `${base}/pprof/heap`)).toMatch(/cum%\n.* takeOrder shop\.ts:2\n/);

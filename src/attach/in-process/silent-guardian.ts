@@ -10,7 +10,8 @@ const OPTIONS = { intervalMs: 1000, warmupIntervals: 1000, investigation: { enab
 function identifyWithoutTrace(): void {
   const before = new Set(Object.keys(process.env));
   instance();
-  for (const name of Object.keys(process.env)) if (!before.has(name)) Reflect.deleteProperty(process.env, name);
+  for (const name of Object.keys(process.env))
+    if (!before.has(name)) Reflect.deleteProperty(process.env, name);
 }
 
 /** Starts a guardian for on-demand searches alone. It exports nothing, writes nothing and takes no action. */

@@ -7,27 +7,30 @@ const run = (source, options = {}) =>
 const alertOf = (report, id) => report.analysis.alerts.find((alert) => alert.id === id);
 const untilAlert = async (app, id) => alertOf(await app.untilReport((report) => alertOf(report, id)), id);
 
-test.concurrent('pressure is told after a collection, with no wait for the interval or the warm-up', async () => {
-  // It stops well short of the ceiling, so that the alert does not race a death.
-  const app = run(
-    `const kept = [];
+test.concurrent(
+  'pressure is told after a collection, with no wait for the interval or the warm-up',
+  async () => {
+    // It stops well short of the ceiling, so that the alert does not race a death.
+    const app = run(
+      `const kept = [];
      const timer = setInterval(() => {
        if (kept.push(new Array(125000).fill(0.5)) < 160) return;
        clearInterval(timer);
        gc();
        process.stdin.resume();
      }, 5);`,
-    {
-      nodeArgs: ['--max-old-space-size=256', '--expose-gc'],
-      intervalMs: 600_000,
-      env: { OTEL_METRICS_EXPORTER: 'none', HEAP_GUARDIAN_THRESHOLDS_HEAP_CRITICAL_RATIO: '50%' },
-    },
-  );
-  await app.until(() => /CRITICAL pressure:heap: .* of 268 MB/.test(app.stderr));
-  const { detection } = await app.untilReport((report) => alertOf(report, 'pressure:heap'));
-  expect(detection).toMatchObject({ intervals: 0, phase: 'warming-up' });
-  await app.stop();
-});
+      {
+        nodeArgs: ['--max-old-space-size=256', '--expose-gc'],
+        intervalMs: 600_000,
+        env: { OTEL_METRICS_EXPORTER: 'none', HEAP_GUARDIAN_THRESHOLDS_HEAP_CRITICAL_RATIO: '50%' },
+      },
+    );
+    await app.until(() => /CRITICAL pressure:heap: .* of 268 MB/.test(app.stderr));
+    const { detection } = await app.untilReport((report) => alertOf(report, 'pressure:heap'));
+    expect(detection).toMatchObject({ intervals: 0, phase: 'warming-up' });
+    await app.stop();
+  },
+);
 
 test.concurrent('a leak resolves when its growth stops', async () => {
   const app = run(`

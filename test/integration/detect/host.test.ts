@@ -100,16 +100,19 @@ test.concurrent('a wall clock that jumps about does not move the rate of a leak'
   expect(evidence.bytesPerSecond / actual).toBeCloseTo(1, 0);
 });
 
-(isPosix ? test.concurrent : test.skip)('a process that was suspended goes on without an alert or an error', async () => {
-  const app = start('new HeapGuardianInstrumentation().on("alert", print); setInterval(() => {}, 1000);');
-  await app.untilReport(({ detection }) => detection.intervals > 40);
-  app.child.kill('SIGSTOP');
-  await sleep(2000);
-  app.child.kill('SIGCONT');
-  const { intervals } = app.report().detection;
-  const report = await app.untilReport(({ detection }) => detection.intervals > intervals + 100);
-  expect([app.stdout, app.stderr, report.overhead.errorCount]).toEqual(['', '', 0]);
-});
+(isPosix ? test.concurrent : test.skip)(
+  'a process that was suspended goes on without an alert or an error',
+  async () => {
+    const app = start('new HeapGuardianInstrumentation().on("alert", print); setInterval(() => {}, 1000);');
+    await app.untilReport(({ detection }) => detection.intervals > 40);
+    app.child.kill('SIGSTOP');
+    await sleep(2000);
+    app.child.kill('SIGCONT');
+    const { intervals } = app.report().detection;
+    const report = await app.untilReport(({ detection }) => detection.intervals > intervals + 100);
+    expect([app.stdout, app.stderr, report.overhead.errorCount]).toEqual(['', '', 0]);
+  },
+);
 
 test.concurrent('the allocation rate adds up to about what was allocated', async () => {
   const { reported, allocated } = await outcome(

@@ -18,7 +18,9 @@ async function expectOpener(resource: string, leak: string, everyMs: number, fil
     ${answering(`(guardian.disable(), [types.isProxy(process.binding('fs').open), 'path' in fs.ReadStream.prototype])`)}`;
   const app = run({ 'app.mjs': source, ...files });
   const opener = ({ analysis }) =>
-    analysis.suspects.find(({ resources, site }) => resources.includes(resource) && site?.function === 'leak');
+    analysis.suspects.find(
+      ({ resources, site }) => resources.includes(resource) && site?.function === 'leak',
+    );
   const report = await app.untilReport(opener);
   expect(opener(report).site).toMatchObject({ file: 'app.mjs', line: 6 });
   expect(report.analysis.alerts.map(({ id }) => id)).toContain(`leak:${resource}`);
@@ -37,5 +39,7 @@ posixTest.concurrent.each([
 test.concurrent('a thread that a package starts later is traced to the line that asked for it', () => {
   const pool = `const { Worker } = require('node:worker_threads');
     exports.create = () => void Promise.resolve().then(() => new Worker('setInterval(() => {}, 1e6)', { eval: true }));`;
-  return expectOpener('threads', `(await import('pool')).create()`, 300, { 'node_modules/pool/index.js': pool });
+  return expectOpener('threads', `(await import('pool')).create()`, 300, {
+    'node_modules/pool/index.js': pool,
+  });
 });

@@ -29,13 +29,19 @@ test('a native leak names any suspect, and advises on the allocator only without
 });
 
 test('a known leak raises no alert', () => {
-  expect(firstAlert(leaking, { suspects: () => [suspect({ ignored: true })], ceilingBytes: 9000 * MB })).toBeUndefined();
+  expect(
+    firstAlert(leaking, { suspects: () => [suspect({ ignored: true })], ceilingBytes: 9000 * MB }),
+  ).toBeUndefined();
 });
 
 test('pressure names the largest holder when nothing grows, and tells each name once', () => {
   const largestHolders = [{ id: 'users', summary: 'users holds about 70 MB' }];
   const news = (n) => (n > 6 ? { suspects: [suspect()] } : n > 3 ? { largestHolders } : {});
-  const { events } = simulate(() => ({ heap: 78 * MB }), 10, { ceilingBytes: 100 * MB, garbageBytes: 0, news });
+  const { events } = simulate(() => ({ heap: 78 * MB }), 10, {
+    ceilingBytes: 100 * MB,
+    garbageBytes: 0,
+    news,
+  });
   expect(events.map(({ state, evidence }) => [state, evidence.suspect ?? evidence.largestHolder])).toEqual([
     ['firing', undefined],
     ['updated', 'users holds about 70 MB'],

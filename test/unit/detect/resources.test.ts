@@ -5,7 +5,9 @@ const changes = ({ events }) => events.map(({ id, state }) => `${id} ${state}`);
 describe('descriptors', () => {
   test('leak against their limit', () => {
     const { events } = simulate((n) => ({ descriptors: { open: 20 + 3 * n, limit: 1024 } }), 90);
-    expect(events).toMatchObject([{ id: 'leak:descriptors', severity: 'critical', evidence: { limit: 'descriptors' } }]);
+    expect(events).toMatchObject([
+      { id: 'leak:descriptors', severity: 'critical', evidence: { limit: 'descriptors' } },
+    ]);
     expect(events[0].evidence.timeLeftSeconds).toBeCloseTo(10 * (1004 / 3 - events[0].interval), -1);
   });
 
@@ -15,7 +17,10 @@ describe('descriptors', () => {
   });
 
   test('are no second alert beside the sockets or threads that hold them', () => {
-    const sockets = (n) => ({ resources: { TCPSocketWrap: 3 * n }, descriptors: { open: 20 + 3 * n, limit: 1e6 } });
+    const sockets = (n) => ({
+      resources: { TCPSocketWrap: 3 * n },
+      descriptors: { open: 20 + 3 * n, limit: 1e6 },
+    });
     const threads = (n) => ({ threads: n, resources: { MessagePort: n }, descriptors: { open: 20 + 4 * n } });
     expect(changes(simulate(sockets, 150))).toEqual(['leak:sockets firing']);
     expect(changes(simulate(threads, 150))).toEqual(['leak:threads firing']);
@@ -44,7 +49,9 @@ describe('the search', () => {
   test('keeps an alert firing while its holder grows, though the floor looks flat', () => {
     const model = (n) => ({ heap: 50 * MB + Math.min(n, 100) * MB });
     const weight = { heapBytes: 1000, externalBytes: 0 };
-    const holders = (n) => [{ key: 1, holder: { entries: 1000 * n }, entriesPerSecond: 100, weight, overlaps: [] }];
+    const holders = (n) => [
+      { key: 1, holder: { entries: 1000 * n }, entriesPerSecond: 100, weight, overlaps: [] },
+    ];
     expect(changes(simulate(model, 200))).toEqual(['leak:heap firing', 'leak:heap resolved']);
     expect(changes(simulate(model, 200, { holders }))).toEqual(['leak:heap firing']);
   });

@@ -44,7 +44,14 @@ function setUp({ options = {}, load = undefined as any } = {}) {
   async function check(state, times = 1) {
     for (let count = 0; count < times; count++) {
       const reading = { clockMs: 0, heapUsedBytes: 0 };
-      controller.update({ timestamp: 0, checkIntervalMs: 10_000, timeLeftMs: Infinity, watched: [], reading, ...state });
+      controller.update({
+        timestamp: 0,
+        checkIntervalMs: 10_000,
+        timeLeftMs: Infinity,
+        watched: [],
+        reading,
+        ...state,
+      });
       await new Promise(setImmediate);
     }
   }
@@ -82,7 +89,10 @@ describe('a search starts', () => {
     const { controller, host, check } = setUp({ load: () => Promise.reject(new Error('no such file')) });
     await check(heap('leaking'), 3);
     expect(host.fail).toHaveBeenCalledTimes(1);
-    expect(controller.status()).toEqual({ state: 'unavailable', reason: expect.stringContaining('no such file') });
+    expect(controller.status()).toEqual({
+      state: 'unavailable',
+      reason: expect.stringContaining('no such file'),
+    });
   });
 });
 

@@ -12,10 +12,14 @@ test.each([
 
 test('a cache of keys that repeat is no leak once the warm-up has drawn half as many as there are', () => {
   fc.assert(
-    fc.property(fc.integer({ min: 5000, max: 1e6 }), fc.double({ min: 0.5, max: 10, noNaN: true }), (keys, draws) => {
-      const sizeAfter = (halves) => Math.round(keys * (1 - Math.exp(-draws * halves)));
-      return !keepsPace(sizeAfter(1), sizeAfter(2), sizeAfter(3));
-    }),
+    fc.property(
+      fc.integer({ min: 5000, max: 1e6 }),
+      fc.double({ min: 0.5, max: 10, noNaN: true }),
+      (keys, draws) => {
+        const sizeAfter = (halves) => Math.round(keys * (1 - Math.exp(-draws * halves)));
+        return !keepsPace(sizeAfter(1), sizeAfter(2), sizeAfter(3));
+      },
+    ),
     { seed: 1 },
   );
 });

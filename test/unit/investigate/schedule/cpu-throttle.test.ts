@@ -6,7 +6,9 @@ function setUp(overrides = {}, waitForCoreMs = 0) {
   const timers = new Set<any>();
   const usage = () => ({ user: 1000 * clock.cpuMs, system: 0 });
   jest.spyOn(performance, 'now').mockImplementation(() => clock.nowMs);
-  jest.spyOn(process, 'threadCpuUsage' in process ? ('threadCpuUsage' as any) : 'cpuUsage').mockImplementation(usage);
+  jest
+    .spyOn(process, 'threadCpuUsage' in process ? ('threadCpuUsage' as any) : 'cpuUsage')
+    .mockImplementation(usage);
   jest.spyOn(global, 'clearTimeout').mockImplementation((timer) => void timers.delete(timer));
   jest.spyOn(global, 'setTimeout').mockImplementation((run, delayMs = 0) => {
     const timer: any = { run, atMs: clock.nowMs + delayMs, unref: () => timer };
