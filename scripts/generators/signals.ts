@@ -6,7 +6,7 @@ import {
   GUARD_ATTRIBUTES,
   PREVIOUS_RUN_ATTRIBUTES,
 } from '../../src/telemetry/event-catalogue';
-import { OVERFLOW_NAME } from '../../src/telemetry/attribute-values';
+import { OVERFLOW_NAME } from '../../src/model/records';
 import { prometheusName } from '../../src/telemetry/prometheus-names';
 import { NAME } from '../../src/telemetry/scope';
 

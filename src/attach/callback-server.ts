@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import type { Callback } from './protocol';
 
-export interface CallbackServer {
+interface CallbackServer {
   callback: Callback;
   /** The first connection that sends the token. Any other is dropped, and is sent nothing. */
   connection: Promise<Socket>;

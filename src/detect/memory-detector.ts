@@ -18,7 +18,7 @@ import { TrendDetector } from './trend-detector';
 /** GC's share and the allocation rate are taken over this many intervals, so that one bad interval is no alert. */
 const RECENT_INTERVALS = 9;
 
-export interface Schedule {
+interface Schedule {
   intervalMs: number;
   warmupIntervals: number;
 }

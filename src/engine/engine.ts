@@ -14,13 +14,13 @@ import { createGuards, type Guards } from '../guards/controller';
 import { SearchGuard } from '../guards/investigate';
 import { InvestigationController } from '../investigate/controller';
 import { createOutputs, type Outputs } from './features/outputs';
-import { createProfiling, type Profiling } from '../profilers/profiling';
+import { Profiling } from '../profilers/profiling';
 import { createTelemetry, type Telemetry } from './features/telemetry';
 import { Loop } from './loop';
 import { Services } from './services';
 
 /** For an engine that runs only to answer one search, in somebody else's process. */
-export interface EngineOptions {
+interface EngineOptions {
   /** It exports nothing, serves nothing and writes nothing. */
   silent?: boolean;
 }
@@ -49,7 +49,7 @@ export class Engine {
     ));
     this.silent = silent;
     this.telemetry = createTelemetry(services);
-    this.profiling = createProfiling(services);
+    this.profiling = new Profiling(services);
     this.investigation = new InvestigationController(services, this);
     this.guards = createGuards(services);
     this.searches = new SearchGuard({

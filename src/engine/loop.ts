@@ -14,7 +14,7 @@ import type { Profiling } from '../profilers/profiling';
 import type { Services } from './services';
 
 /** The parts that the loop drives. */
-export interface LoopParts {
+interface LoopParts {
   services: Services;
   reader: SampleReader;
   detector: MemoryDetector;

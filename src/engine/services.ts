@@ -39,11 +39,10 @@ export class Services implements Context {
   fail(component: string, error: unknown): void {
     this.errorCount++;
     this.lastError = `${component}: ${describeError(error)}`;
-    // Reporting an error can itself fail, in the host's logger or in a listener.
+    // Reporting an error can itself fail, in the host's logger.
     if (this.failing) return;
     this.failing = true;
     this.attempt('diag', () => diag.error(`heap-guardian: ${this.lastError}`, error));
-    this.emit('error', { component });
     this.failing = false;
   }
 

@@ -40,7 +40,7 @@ const ALERT_HEAD_START_MS = 100;
 const NEAR_LIMIT_PRESSURE = 0.5;
 
 /** What it needs from the engine. */
-export interface GuardHost extends Pick<
+interface GuardHost extends Pick<
   FeatureServices,
   'running' | 'fail' | 'attempt' | 'spend' | 'on' | 'emit'
 > {

@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { describeError } from '../model/format';
 import { builtin } from '../measure/process/builtins';
+import { MAX_TIMER_MS } from '../options/fields';
 import { MAX_ANSWER_LENGTH, type DiffAnswer, type DiffJob } from './diff-protocol';
 
 /** The watchdog keeps the time itself, even while the host is paused. This is for one that hangs. */
@@ -43,7 +44,7 @@ export function childRunner(folder = typeof __dirname === 'string' ? __dirname :
       );
       const timer = setTimeout(
         () => child.kill('SIGKILL'),
-        Math.min(job.timeoutMs + KILL_GRACE_MS, 2 ** 31 - 1),
+        Math.min(job.timeoutMs + KILL_GRACE_MS, MAX_TIMER_MS),
       );
       let output = '';
       const end = (answer: DiffAnswer) => {

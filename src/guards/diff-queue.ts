@@ -13,13 +13,13 @@ const MEMORY_PER_FILE_BYTE = 2;
 const MEMORY_TOLERANCE = 2;
 
 /** Two snapshots to compare. */
-export interface Pair {
+interface Pair {
   from: StoredFile;
   to: StoredFile;
 }
 
 /** What the queue needs from the guards. */
-export interface DiffHost {
+interface DiffHost {
   options(): Config['snapshot']['diff'];
   runner(): DiffRunner | undefined;
   room(): MemoryRoom;

@@ -35,7 +35,7 @@ export interface SnapshotTask {
 }
 
 /** What the snapshot guard needs from the other guards. */
-export interface SnapshotHost {
+interface SnapshotHost {
   /** Memory that a child of ours may still take. */
   promisedBytes(): number;
   /** V8 has been at work, whatever came of it. */

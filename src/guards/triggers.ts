@@ -65,7 +65,7 @@ export class Backoff {
 }
 
 /** When the second snapshot of the early pair is due. */
-export interface PairRules {
+interface PairRules {
   gapIntervals: number;
   minGrowthBytes: number;
   /** Whether a snapshot will soon be too expensive. */

@@ -31,7 +31,7 @@ import type { Investigator } from './investigator';
 import { discoveredRecords } from './rank/records';
 
 /** What it needs from the engine. */
-export interface InvestigationHost extends Pick<FeatureServices, 'running' | 'fail' | 'spend'> {
+interface InvestigationHost extends Pick<FeatureServices, 'running' | 'fail' | 'spend'> {
   readonly config: Config;
   readonly gcBudget: GcBudget;
   getReport(): Report;

@@ -35,7 +35,7 @@ const LOCALS_AFTER_CHECKS = 6;
 
 export { rankSuspects } from './rank/rank';
 
-export interface InvestigatorHost extends Omit<SamplerAccess, 'config'> {
+interface InvestigatorHost extends Omit<SamplerAccess, 'config'> {
   config: Config;
   /** The time between two checks just now. */
   checkIntervalMs(): number;
@@ -46,7 +46,7 @@ export interface InvestigatorHost extends Omit<SamplerAccess, 'config'> {
 }
 
 /** What the search is told at each check. */
-export interface CheckInput extends Omit<SamplingConditions, 'permit' | 'confirmed'> {
+interface CheckInput extends Omit<SamplingConditions, 'permit' | 'confirmed'> {
   /** An alert is firing, or somebody has asked for this search. That justifies a longer pause. */
   confirmed: boolean;
   /** The same, or an alert is about to fire. */

@@ -17,7 +17,7 @@ export interface HeapBounds {
 }
 
 /** What the size of the young generation follows from. */
-export interface HeapSettings {
+interface HeapSettings {
   /** V8's `heap_size_limit`. */
   sizeLimitBytes: number;
   /** `NODE_OPTIONS`, then the command line: the last flag wins. */

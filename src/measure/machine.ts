@@ -1,7 +1,7 @@
 import { freemem, totalmem } from 'node:os';
 
 /** What the operating system tells of its memory. */
-export interface MachineMemory {
+interface MachineMemory {
   platform: NodeJS.Platform;
   /** `os.freemem()`. */
   freeBytes: number;

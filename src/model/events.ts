@@ -26,5 +26,4 @@ export interface Events {
   'rss-disturbed': undefined;
   /** The history shows that the run before this one died under an alert. */
   'last-words': LastWords;
-  error: { component: string };
 }

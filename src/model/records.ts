@@ -14,7 +14,7 @@ export const SOURCES = {
   nodeRed: 'node-red',
 } as const;
 
-/** The name of the record that takes whatever did not get one of its own. */
+/** The name of the record, or the series, that takes whatever did not get one of its own. */
 export const OVERFLOW_NAME = '(other)';
 
 export interface RecordPoint {

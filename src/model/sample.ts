@@ -34,7 +34,7 @@ export interface HeapSpace {
 }
 
 /** V8's heap statistics beyond used and total. */
-export interface HeapStatistics {
+interface HeapStatistics {
   physicalBytes: number;
   executableBytes: number;
   availableBytes: number;

@@ -44,6 +44,6 @@ export interface NodeRed {
   };
   plugins?: { registerPlugin(id: string, definition: object): void };
   util: { getMessageProperty(message: object, expression: string): unknown };
-  log: { info(text: string): void; warn(text: string): void };
+  log: { warn(text: string): void };
   settings: { heapGuardian?: object; contextStorage?: Record<string, unknown> };
 }

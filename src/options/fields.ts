@@ -34,7 +34,7 @@ export function isField(node: Field<unknown, unknown> | Section): node is Field<
 const DECIMAL = /^\+?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** The longest delay that Node's timers take. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
+export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 function decimal(text: string): number {
   return DECIMAL.test(text) ? Number(text) : NaN;

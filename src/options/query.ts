@@ -22,7 +22,7 @@ export interface ReportQuery extends RecordQuery {
   thresholds?: Given<typeof schema.thresholds>;
 }
 
-export interface CheckedQuery extends RecordQuery {
+interface CheckedQuery extends RecordQuery {
   thresholds?: Partial<Config['thresholds']>;
 }
 

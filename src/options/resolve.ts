@@ -3,7 +3,7 @@ import { isField, type Field, type Resolved, type Section } from './fields';
 
 export const VARIABLE_PREFIX = 'HEAP_GUARDIAN_';
 
-export interface Environment {
+interface Environment {
   variables: Record<string, string | undefined>;
   warn(message: string): void;
 }
@@ -22,7 +22,7 @@ function show(field: Field<unknown, unknown> | undefined, value: unknown): strin
 }
 
 /** Checks one value from code. `name` is how the error calls it. */
-export function checkValue<Value>(field: Field<Value, unknown>, input: unknown, name: string): Value {
+function checkValue<Value>(field: Field<Value, unknown>, input: unknown, name: string): Value {
   const value = field.fromCode(input);
   if (value !== undefined) return value;
   throw new TypeError(`heap-guardian: ${name} must be ${field.accepts}, not ${show(field, input)}.`);

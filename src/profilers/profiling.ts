@@ -23,14 +23,14 @@ import { warnOnce } from '../measure/process/stderr';
 import type { Feature, FeatureServices } from '../model/feature';
 
 /** What it needs from the engine. */
-export interface ProfilingHost extends Pick<
+interface ProfilingHost extends Pick<
   FeatureServices,
   'running' | 'fail' | 'attempt' | 'spend' | 'on' | 'emit'
 > {
   readonly config: Config;
 }
 
-export interface RecordJudgement {
+interface RecordJudgement {
   /** The investigation's records, to rank with the rest. */
   discovered: ProfileRecord[];
   thresholds: Config['thresholds'];
@@ -39,7 +39,7 @@ export interface RecordJudgement {
   query: RecordQuery;
 }
 
-export interface ProfilingUpdate {
+interface ProfilingUpdate {
   timestamp: number;
   warmingUp: boolean;
   /** An alert is firing. */
@@ -218,8 +218,4 @@ export class Profiling implements Feature {
     const name = record.property === undefined ? record.name : `${record.name}: ${record.property}`;
     this.context.emit('size', { kind: record.kind, name, direction, bytes: measurement.bytes });
   }
-}
-
-export function createProfiling(context: ProfilingHost): Profiling {
-  return new Profiling(context);
 }

@@ -1,4 +1,4 @@
-export interface SamplingOptions {
+interface SamplingOptions {
   sampleRate: number;
   minSamplesPerInterval: number;
   adaptive: boolean;

@@ -3,7 +3,7 @@ import { identityOf, type ProfileRecord } from '../model/records';
 import type { Measurement } from './records/measure';
 import { addMeasurement, newRecord, recordId, type Subject } from './records/record';
 
-export interface WatchHost {
+interface WatchHost {
   limits(): { maxRecords: number; historySize: number };
   measure(value: unknown): Measurement;
   /** Runs work that starts outside an interval, and lets nothing that it throws escape. */

@@ -1,4 +1,4 @@
-import { flag, integer, oneOf, type Field } from '../options/fields';
+import { flag, integer, MAX_TIMER_MS, oneOf, type Field } from '../options/fields';
 
 const PROTOCOLS = ['http/protobuf', 'http/json', 'grpc'] as const;
 export type Protocol = (typeof PROTOCOLS)[number];
@@ -21,9 +21,6 @@ export interface ExportPlan {
 }
 
 type Signal = 'METRICS' | 'LOGS';
-
-/** The longest delay that Node's timers take. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 class OtelVariables {
   constructor(

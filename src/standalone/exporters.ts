@@ -6,7 +6,7 @@ import { warnOnce } from '../measure/process/stderr';
 import type { Protocol } from './export-plan';
 
 /** What each OTLP bundle exports. */
-export interface Transport {
+interface Transport {
   metricExporter(protocol: Protocol): PushMetricExporter;
   logExporter(protocol: Protocol): LogRecordExporter;
 }

@@ -3,9 +3,6 @@ import { printable } from '../model/format';
 /** Long enough for a path inside a package, and far below the limits that backends put on a label. */
 const MAX_LABEL_LENGTH = 160;
 
-/** The `name` under which records are counted once the limit on series is reached. */
-export const OVERFLOW_NAME = '(other)';
-
 /** The application's text as an attribute value: bounded, on one line, and valid in UTF-8. */
 export function attributeValue(text: string): string {
   const half = MAX_LABEL_LENGTH / 2;

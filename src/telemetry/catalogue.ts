@@ -16,7 +16,6 @@ export const ATTRIBUTES = {
   action: 'action',
   status: 'status',
   activity: 'activity',
-  component: 'component',
   /** On every series and event of a cluster worker, PM2 instance, forked child or thread. */
   worker: 'worker',
   /** On every series: the pod or host. */

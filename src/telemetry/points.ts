@@ -1,15 +1,15 @@
 import type { Attributes } from '@opentelemetry/api';
 import { ALERT_KINDS, SEVERITIES } from '../model/alerts';
-import type { ProfileRecord, RecordIdentity } from '../model/records';
+import { OVERFLOW_NAME, type ProfileRecord, type RecordIdentity } from '../model/records';
 import { ACTIVITIES, type MemoryReport, type Report } from '../model/report';
 import { unreclaimableBytesOf } from '../model/sample';
 import { CONFIDENCES, type Suspect } from '../model/suspects';
 import { isMemory, MEMORY_RESOURCES } from '../model/trends';
 import { ATTRIBUTES as A, LIMITS, type MetricKey } from './catalogue';
-import { attributeValue, OVERFLOW_NAME } from './attribute-values';
+import { attributeValue } from './attribute-values';
 
 /** Takes one value of one metric. An undefined value means that the series is absent. */
-export type Observe = (key: MetricKey, value: number | undefined, attributes?: Attributes) => void;
+type Observe = (key: MetricKey, value: number | undefined, attributes?: Attributes) => void;
 
 function largest<T>(items: T[], count: number, size: (item: T) => number): T[] {
   return items.toSorted((a, b) => size(b) - size(a)).slice(0, count);

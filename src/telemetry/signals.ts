@@ -17,7 +17,7 @@ import {
 import { isExportedByOthers, resourceAttributesOf } from './sdk-internals';
 import { standaloneChannel, type Standalone } from './standalone-link';
 
-export interface SignalsHost extends Pick<InstrumentSettings, 'withReport'> {
+interface SignalsHost extends Pick<InstrumentSettings, 'withReport'> {
   /** Runs `work`, and turns what it throws into `fail` and undefined. */
   attempt<T>(work: () => T): T | undefined;
   fail(error: unknown): void;

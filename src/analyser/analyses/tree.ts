@@ -6,7 +6,7 @@ import { isValue } from './retainers';
 /** A child that retains less than this share of the tree's root is only counted. So no level has over 100. */
 const MIN_SHARE = 0.01;
 
-export interface Branch {
+interface Branch {
   rank: number;
   /** The index of the branch above. */
   above: number;

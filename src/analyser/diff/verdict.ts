@@ -10,7 +10,7 @@ const MIN_KEPT_SHARE = 0.1;
 /** Without ids, an object whose path merely differs looks like growth, so the heap must have grown too. */
 const MIN_CONFIRMED_SHARE = 0.5;
 
-export interface HeapChange {
+interface HeapChange {
   totalSize: number;
   sizeDelta: number;
   sameProcess: boolean;

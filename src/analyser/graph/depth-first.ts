@@ -21,7 +21,7 @@ export interface Search {
 }
 
 /** The columns that have an entry for each node. */
-export type Workspace = Omit<Search, 'vertexCount' | 'reachableCount' | 'links'>;
+type Workspace = Omit<Search, 'vertexCount' | 'reachableCount' | 'links'>;
 
 const ENTRIES_PER_PAGE = 1024;
 /** How far to climb for a common ancestor before leaving the edge to the general algorithm. */

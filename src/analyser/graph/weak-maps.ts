@@ -17,7 +17,7 @@ function tableIdIn(strings: StringTable, index: number): number {
 }
 
 /** For each string that names an edge to a WeakMap's value, the id of the map's table. */
-export interface WeakMapNames {
+interface WeakMapNames {
   tableIds: Uint32Array;
   /** The first such string. */
   lowest: number;

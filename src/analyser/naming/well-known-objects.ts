@@ -3,7 +3,7 @@ import { printable } from '../../model/format';
 import type { Heap } from '../graph/classes';
 import { EdgeKind } from '../graph/graph';
 
-export interface WellKnownObject {
+interface WellKnownObject {
   name: 'process' | 'module';
   file?: string;
 }

@@ -6,7 +6,7 @@ import { MAX_FIELDS } from './numbers';
 /** Nodes and edges are indexed by 32-bit integers. */
 const MAX_COUNT = 2 ** 31 - 2;
 
-export interface RecordLayout<Field extends string> {
+interface RecordLayout<Field extends string> {
   /** How many records the header promises. */
   count: number;
   width: number;

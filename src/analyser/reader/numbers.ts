@@ -9,7 +9,7 @@ const MAX_DIGITS = 15;
 const MAX_INT32 = 2 ** 31 - 1;
 
 /** Takes whole records from the front of `values[0..count)`, and returns how many values it took. */
-export type NumberSink = (values: Int32Array, count: number) => number;
+type NumberSink = (values: Int32Array, count: number) => number;
 
 /** The rare number that does not fit 31 bits is listed apart, and stands as the complement of its index. */
 export const exact = (value: number, large: number[]) => (value < 0 ? large[~value]! : value);

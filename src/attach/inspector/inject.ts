@@ -24,7 +24,7 @@ export interface Injection {
   code: string;
 }
 
-export interface InjectionHost {
+interface InjectionHost {
   reader: Pick<ProcessReader, 'listeners'>;
   sendSignal: () => void;
   /** Ends the wait for the inspector. */

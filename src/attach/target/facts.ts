@@ -43,7 +43,7 @@ export const CLUSTER_WORKER_VARIABLE = 'NODE_UNIQUE_ID';
 export const isLoopback = (host: string): boolean =>
   /^(localhost|\[?::1\]?|(::ffff:)?127(\.\d{1,3}){3})$/i.test(host);
 
-export const isWildcard = (address: string): boolean => address === '0.0.0.0' || address === '::';
+const isWildcard = (address: string): boolean => address === '0.0.0.0' || address === '::';
 
 export const takesLoopbackPort = ({ address, port }: Listener, wanted: number): boolean =>
   port === wanted && (address === '127.0.0.1' || isWildcard(address));

@@ -1,7 +1,7 @@
 // The flags of a Node process that decide what SIGUSR1 does to it.
 import type { TargetFacts } from './facts';
 
-export interface InspectorFlags {
+interface InspectorFlags {
   /** Where the inspector listens, or would. A port of 0 stands for any free one. */
   host: string;
   port: number;

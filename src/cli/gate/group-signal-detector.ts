@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { isatty } from 'node:tty';
 
-export interface GroupSignalDetector {
+interface GroupSignalDetector {
   /** Whether the SIGINT that has just arrived went to our whole process group. True at most once. */
   sawInterrupt(): Promise<boolean>;
   stop(): void;

@@ -7,7 +7,7 @@ import { gapLines, memoryLine, processLabel, suspectLines } from '../post-mortem
 
 export type Outcome = 'leak' | 'undecided' | 'unjudged' | 'no-leak' | 'too-short';
 
-export interface Judgement {
+interface Judgement {
   outcome: Outcome;
   /** Not yet `printable`. */
   lines: string[];

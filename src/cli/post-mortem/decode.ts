@@ -14,7 +14,7 @@ const PACKED_FORMATS = [
 ];
 const MAGIC_BYTES = 8;
 
-export interface DecodedText {
+interface DecodedText {
   text: string;
   /** It was gzipped, and the stream ends early: `text` is what came before the cut. */
   truncated: boolean;

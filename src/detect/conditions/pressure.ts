@@ -16,7 +16,7 @@ type HeapReading = Pick<
   'heapFloorBytes' | 'heapEstimatedLiveBytes' | 'heapBackToBackFloorBytes' | 'heapCeilingBytes'
 >;
 
-export type PressureReading = HeapReading & Pick<Sample, 'container' | 'rssBytes'>;
+type PressureReading = HeapReading & Pick<Sample, 'container' | 'rssBytes'>;
 
 interface LimitUsage {
   id: string;

@@ -11,7 +11,7 @@ const HYSTERESIS = 0.3;
 /** From this pressure V8 collects more often because room is short, whatever the application allocates. */
 const CROWDED_PRESSURE = 0.7;
 
-export interface RecentGc {
+interface RecentGc {
   /** The median share over the recent intervals. */
   timeShare: number;
   allocationBytesPerSecond: number;

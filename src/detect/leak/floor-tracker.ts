@@ -21,7 +21,7 @@ export const INTERVALS_TO_JUDGE = (MIN_BUCKETS + JUDGEMENTS_TO_FIRE) * intervals
 
 type LevelGrowth = Growth & { level: number };
 
-export type TrendEstimate = Pick<FloorTrend, 'state' | 'ratePerSecond' | 'windowMs' | 'windowIntervals'>;
+type TrendEstimate = Pick<FloorTrend, 'state' | 'ratePerSecond' | 'windowMs' | 'windowIntervals'>;
 
 export const STEADY: TrendEstimate = { state: 'steady', ratePerSecond: 0, windowMs: 0, windowIntervals: 0 };
 

@@ -54,7 +54,7 @@ export function criteriaFor(resource: Resource, thresholds: LeakThresholds): Gro
 }
 
 /** What the counts of the growing holders say of one interval. */
-export interface CountedInterval {
+interface CountedInterval {
   gainedBytes: number;
   /** The floor, where counts stand in for collections. */
   floor: number | undefined;

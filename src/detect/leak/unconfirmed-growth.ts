@@ -5,7 +5,7 @@ const RARE_INTERVALS = 16;
 const INTERVALS_TO_GIVE_UP = 6;
 
 /** One interval of the heap, or of Buffers. */
-export interface UnconfirmedReading {
+interface UnconfirmedReading {
   /** The lowest reading of the interval. */
   low: number;
   collected: boolean;

@@ -25,7 +25,7 @@ const MAX_POINTS = 256;
 const PEAK_REMEMBERED_MS = 172_800_000;
 
 /** One resource at one check. */
-export interface ApproachReading {
+interface ApproachReading {
   atMs: number;
   /** The latest amount that is known to hold no garbage. */
   confirmed: Point;

@@ -19,7 +19,7 @@ export interface Entry extends Turn {
 }
 
 /** An action that is about to start. */
-export type Claim = Omit<Entry, 'number' | 'owner'>;
+type Claim = Omit<Entry, 'number' | 'owner'>;
 
 /** Whether its process may still be at work on it. */
 export function isUnderWay({ endedAt, startedAt, busyUntil, owner }: Entry, now: number): boolean {

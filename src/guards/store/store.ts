@@ -25,10 +25,10 @@ const OUR_NAME =
 const SETTLED_AFTER_MS = 2000;
 
 /** A file's metadata, less what the store adds. */
-export type Description = Omit<StoredFile, 'name' | 'sizeBytes'>;
+type Description = Omit<StoredFile, 'name' | 'sizeBytes'>;
 
 /** A private, empty file that no listing shows until it is committed. */
-export interface Draft {
+interface Draft {
   name: string;
   path: string;
 }

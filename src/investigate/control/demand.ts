@@ -6,7 +6,7 @@ import { rateOf, type FloorTrend } from '../../model/trends';
 /** It counts its candidates about this many times, but no more and no less often than this. */
 const CHECKS = { count: 24, minMs: 50, maxMs: 1000 };
 
-export interface DemandResult {
+interface DemandResult {
   /** What has grown, best first. */
   suspects: Suspect[];
   /** The floors that have risen with no suspect. */

@@ -13,7 +13,7 @@ const FIRST_RETRY_CHECKS = 8;
 const LINGER_CHECKS = 8;
 
 /** How far the search has got. */
-export interface SearchState {
+interface SearchState {
   walking: boolean;
   /** The application's own state has been walked, and what was found there has been judged. */
   thorough: boolean;
@@ -21,7 +21,7 @@ export interface SearchState {
   idle: boolean;
 }
 
-export interface Outlook {
+interface Outlook {
   /** The latest ranking accounts for the growth. */
   explained: boolean;
   /** Some suspect is shown, even if it accounts for little. */
@@ -29,7 +29,7 @@ export interface Outlook {
   floors: readonly FloorTrend[];
 }
 
-export type NextMove = 'continue' | 'walk-again' | 'conclude';
+type NextMove = 'continue' | 'walk-again' | 'conclude';
 
 /** The course of one search. */
 export class SearchProgress {

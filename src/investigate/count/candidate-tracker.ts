@@ -41,7 +41,7 @@ export interface Candidate extends CountTarget {
   refusal?: Refusal | undefined;
 }
 
-export interface TrackerHost {
+interface TrackerHost {
   now(): number;
   /** The time between two rounds. It may change at any moment. */
   intervalMs(): number;

@@ -63,7 +63,7 @@ const MAX_REACHED = 512;
 /** A #private field is read far more slowly than a property. */
 const MAX_REACHED_PRIVATELY = 32;
 
-export function readVariable({ name, variable }: PathRoot, inspector: InspectorReader | undefined): unknown {
+function readVariable({ name, variable }: PathRoot, inspector: InspectorReader | undefined): unknown {
   const reader = variable?.readers.find((ref) => ref.deref())?.deref();
   return reader && inspector?.closure(reader).scopes.at(variable!.depth)?.variables[name];
 }
@@ -100,7 +100,7 @@ function take(owner: Reached, step: Step, wanted: number, { internals }: ObjectR
  * What several members of a sample lead to exists once. The more of that there is, the fewer objects the others
  * represent, by Chao's estimate of how many a sample has missed.
  */
-export function withoutRepeats(reached: Reached[]): Reached[] {
+function withoutRepeats(reached: Reached[]): Reached[] {
   const times = new Map<unknown, number>();
   for (const { value } of reached) if (isReadable(value)) times.set(value, (times.get(value) ?? 0) + 1);
   if (![...times.values()].some((count) => count > 1)) return reached;

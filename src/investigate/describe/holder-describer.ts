@@ -71,7 +71,7 @@ function typeOf(
   return isArrayBuffer ? { type: 'ArrayBuffer', unit: 'bytes' } : kindOf(holder, method, path.steps);
 }
 
-export interface DescriberHost {
+interface DescriberHost {
   aliases(): Landmarks['aliases'];
   /** Who opens sockets, if that is known. */
   socketOpener(): Job<Frame | undefined>;

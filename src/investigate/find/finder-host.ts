@@ -3,7 +3,7 @@ import type { Frame } from '../../model/suspects';
 import type { Locator } from '../locate/locator';
 import type { Job } from '../schedule/job';
 
-export interface FinderConditions {
+interface FinderConditions {
   /** An alert is firing, or somebody has asked for this search. */
   confirmed: boolean;
   /** No holder accounts for the growth yet. */

@@ -6,7 +6,7 @@ const BYTES_PER = { module: 300, candidate: 2000 };
 /** V8 compiles and optimises the search's own code as the walk goes on, and keeps it afterwards. */
 const CODE_BYTES = { atStart: 600_000, perVisit: 800, max: 3_100_000 };
 
-export interface SearchSize {
+interface SearchSize {
   /** The objects visited by all walks so far. */
   visits: number;
   modules: number;

@@ -9,7 +9,7 @@ export const SCAN = { step: 250, max: 20_000 };
 const MIN_LENGTH = 32;
 const MAX_FIELDS = 16;
 
-export interface Outlier {
+interface Outlier {
   entry: object;
   /** The field of the entry that holds the collection, unless the entry is the collection. */
   key?: Key;

@@ -21,7 +21,7 @@ export interface Scope {
   variables: Record<string, unknown>;
 }
 
-export interface Closure {
+interface Closure {
   position?: Position;
   /** Innermost first. A bound function has one, with its target, `this` and arguments. */
   scopes: Scope[];

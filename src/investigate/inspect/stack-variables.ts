@@ -16,7 +16,7 @@ export interface RunningScope {
 }
 
 /** The file of a frame whose variables are wanted. */
-export type FileOfFrame = (position: Position) => string | undefined;
+type FileOfFrame = (position: Position) => string | undefined;
 
 /** The inspector hands no object from one context to another, so a frame of a `vm` context gives none. */
 function fetchOwnContext(inspector: InspectorReader, objectIds: (string | undefined)[]): unknown[] {

@@ -17,7 +17,7 @@ export type Key = string | symbol;
 export const MAX_NAMED_KEYS = 256;
 
 /** No programmer writes a longer name. Reading a longer string may copy it. */
-export const MAX_NAME_CHARACTERS = 200;
+const MAX_NAME_CHARACTERS = 200;
 
 /** Symbols and keys that do not enumerate are read up to this many. */
 const MAX_OWN_KEYS = 1024;
@@ -132,7 +132,7 @@ export function wrapsNative(object: object): boolean {
   return wraps;
 }
 
-export interface Keys {
+interface Keys {
   /** All own keys of an ordinary object. Of a dictionary, the enumerable ones, or a sample of them, or none. */
   keys: Key[];
   /** Of those that enumerate. */

@@ -98,7 +98,7 @@ export const CONTEXT_BYTES = 160;
 /** A common letter matches thousands of times in one chunk, which must not be one step. */
 const MATCHES_PER_STEP = 256;
 
-export interface SearchOptions {
+interface SearchOptions {
   from?: number;
   /** Judges a match at `index`. The chunk has `CONTEXT_BYTES` around it, wherever the file has. */
   accept?: (chunk: Buffer, index: number) => boolean;

@@ -25,7 +25,7 @@ import { findVariable, type Declaration, type VariableQuery } from './variables'
 
 export type SourceLocation = Omit<Frame, 'function'>;
 
-export interface DeclaredVariable {
+interface DeclaredVariable {
   location: SourceLocation;
   /** As it was written. */
   name: string;

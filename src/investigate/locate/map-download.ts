@@ -9,7 +9,7 @@ import { markOwn } from '../../measure/process/own';
 import type { Job } from '../schedule/job';
 import { descriptorBytes, type Bytes } from './bytes';
 
-export interface DownloadLimits {
+interface DownloadLimits {
   /** For one map, redirects included. */
   timeoutMs: number;
   /** For all the maps of an investigation, since a temporary folder may be in memory. */
@@ -27,7 +27,7 @@ const UNTRACED = ROOT_CONTEXT.setValue(
 );
 
 /** A reason completes "Fetching it failed: …". It never has the URL, which may hold a password or a token. */
-export type Download = { status: 'done'; bytes: Bytes } | { status: 'failed'; reason: string };
+type Download = { status: 'done'; bytes: Bytes } | { status: 'failed'; reason: string };
 
 /** Undefined for a script outside the working directory, whose path would lead out of the template's. */
 export function urlOf(template: string, script: string): URL | undefined {

@@ -38,7 +38,7 @@ function parseString(json: string | undefined): string | undefined {
 }
 
 /** A JSON array of strings and nulls, read where it lies. */
-export class StringList {
+class StringList {
   length = 0;
   /** The offset of its closing bracket. */
   end = 0;

@@ -9,7 +9,7 @@ const DIGITS = Int8Array.from({ length: 256 }, (_, code) => BASE64.indexOf(Strin
 const [COMMA, SEMICOLON] = [44, 59];
 
 /** A position in an original source. */
-export interface Mapping extends TextPosition {
+interface Mapping extends TextPosition {
   source: number;
   /** A segment starts exactly at the position that was asked for. */
   exact: boolean;

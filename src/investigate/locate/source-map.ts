@@ -7,7 +7,7 @@ import { Mappings } from './mappings';
 import { isBefore, ScriptText, type TextPosition } from './script-text';
 
 /** Where a position of a script was written. */
-export interface Original extends TextPosition {
+interface Original extends TextPosition {
   /** An absolute path. */
   file: string;
 }

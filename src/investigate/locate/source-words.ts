@@ -34,7 +34,7 @@ const KEYWORD =
   /^(const|let|var|function|class|extends|new|return|static|async|await|[gs]et|typeof|in|of|as|case|else|default|import|export|delete|throw|yield|private|protected|public|readonly|enum|namespace|instanceof)$/;
 
 /** Whether `word`, between these texts, is a name or a whole string in code, and not part of prose or of data. */
-export function isWrittenAsCode(word: string, before: string, after: string, inPackage: boolean): boolean {
+function isWrittenAsCode(word: string, before: string, after: string, inPackage: boolean): boolean {
   const [left, right] = [before.at(-1) ?? '\n', after[0] ?? '\n'];
   const isQuoted = left === right && `'"\``.includes(left);
   if (isQuoted) {

@@ -5,10 +5,10 @@ import type { Bytes } from './bytes';
 import { columnsOf, type TextPosition } from './script-text';
 
 /** The text of any word that was not asked for, and of a number. */
-export const OTHER_WORD = '<word>';
+const OTHER_WORD = '<word>';
 
 /** The text of a string, a template or a regular expression. */
-export const LITERAL = '<literal>';
+const LITERAL = '<literal>';
 
 /** One object serves all tokens, so a visitor copies what it keeps. */
 export interface Token extends TextPosition {
@@ -18,7 +18,7 @@ export interface Token extends TextPosition {
 }
 
 /** Returns true to stop the scan. */
-export type TokenVisitor = (token: Readonly<Token>) => boolean;
+type TokenVisitor = (token: Readonly<Token>) => boolean;
 
 /** A slash after one of these starts a regular expression. After any other word it divides. */
 const BEFORE_EXPRESSION = new Set(

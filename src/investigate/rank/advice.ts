@@ -3,7 +3,7 @@ import { isWeak, type Frame, type HolderFinding, type Site } from '../../model/s
 import type { Resource } from '../../model/trends';
 import { describeFrame } from './wording';
 
-export interface AdviceInput {
+interface AdviceInput {
   finding?: HolderFinding | undefined;
   site?: Site | undefined;
   /** Most of the memory is seen only at the site, and not in the holder's entries. */

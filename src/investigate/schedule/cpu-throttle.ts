@@ -18,7 +18,7 @@ const COLLECTION_WAIT_MS = { poll: 10, max: 500 };
 /** Urgent work may run this far ahead of the time that pays for it. */
 const MAX_DEBT_MS = 300;
 
-export interface ThrottleHost {
+interface ThrottleHost {
   /** Whether a concurrent collection is under way. */
   collecting(): boolean;
   /** How long the next slice must wait, because the heap is too full for our garbage. */

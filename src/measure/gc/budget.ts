@@ -6,7 +6,7 @@ import { PausePredictor } from './pause-predictor';
 import { SearchPacing } from './search-pacing';
 
 /** The options `forcedGc`. */
-export interface GcLimits {
+interface GcLimits {
   budgetRatio: number;
   maxPauseMs: number;
 }

@@ -19,7 +19,7 @@ const SCARCE = { count: 3, usual: 8, spread: 11.5 };
 const GIVE_UP_AFTER_MS = 60_000;
 
 /** What the requester needs from the engine. */
-export interface CollectionHost extends Pick<FeatureServices, 'fail' | 'on' | 'spend'> {
+interface CollectionHost extends Pick<FeatureServices, 'fail' | 'on' | 'spend'> {
   readonly config: Config;
   readonly gcBudget: GcBudget;
 }

@@ -20,7 +20,7 @@ const MAX_BUSY_POLLS = 25;
 const MAX_PAUSE_MS = 60_000;
 
 /** Why the GC observer should listen again. */
-export type ResumeReason = 'application-busy' | 'heap-changed' | 'time-up';
+type ResumeReason = 'application-busy' | 'heap-changed' | 'time-up';
 
 type Reading = Pick<Generations, 'oldBytes' | 'usedBytes'>;
 

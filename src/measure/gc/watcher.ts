@@ -25,7 +25,7 @@ const SWEEP_WAITS_MS = [3, 12, 45];
 export type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapEstimatedLiveBytes' | 'heapBackToBackFloorBytes'>;
 
 /** The garbage collector's work in one interval. */
-export interface GcInterval extends LiveHeap {
+interface GcInterval extends LiveHeap {
   majorCount: number;
   minorCount: number;
   pauseMs: number;

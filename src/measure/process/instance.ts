@@ -25,7 +25,7 @@ export interface Instance {
 }
 
 /** What a process can tell about how it was started. */
-export interface ProcessFacts {
+interface ProcessFacts {
   env: NodeJS.ProcessEnv;
   pid: number;
   parentPid: number;
@@ -75,7 +75,8 @@ export function identifyProcess(facts: ProcessFacts): Instance {
   return { role, mark: pm2Mark, index: pm2Index ?? 0, reportsContainer: !pm2Index };
 }
 
-function isAlive(pid: number): boolean {
+/** Whether a process with this id exists, whoever owns it. */
+export function isAlive(pid: number): boolean {
   try {
     // Signal 0 is not sent: it only asks whether the process exists.
     return pid > 0 && process.kill(pid, 0);

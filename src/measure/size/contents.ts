@@ -27,7 +27,7 @@ const SKIPS_PER_UNIT = 8;
 const MAX_INDEX_DIGITS = 10;
 
 /** An own data property. A getter reads as undefined. */
-export function ownValue(object: object, key: PropertyKey): unknown {
+function ownValue(object: object, key: PropertyKey): unknown {
   return intrinsics().descriptor(object, key)?.value;
 }
 

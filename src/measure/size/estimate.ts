@@ -4,7 +4,7 @@ import { intrinsics } from './intrinsics';
 import * as layout from './layout';
 import { CALM_PAUSE_MS, stepBudget } from './step-budget';
 
-export interface SizeOptions {
+interface SizeOptions {
   /** About how many values to look at. A thousand take well under a millisecond. */
   budget?: number;
   /** The caller has begun a pause of the step budget, which this estimate shares. */
@@ -13,7 +13,7 @@ export interface SizeOptions {
   onChild?: (key: unknown, bytes: number, siblings: number) => void;
 }
 
-export interface SizeEstimate {
+interface SizeEstimate {
   /** The memory that the value and all that it refers to take, Buffers' bytes included. */
   bytes: number;
   /** A part was extrapolated from a sample, or could not be read. */
@@ -24,7 +24,7 @@ export interface SizeEstimate {
   stale?: true;
 }
 
-export const DEFAULT_BUDGET = 4000;
+const DEFAULT_BUDGET = 4000;
 
 /** Deeper objects wait their turn, so the walk needs little of the application's stack. */
 const MAX_DEPTH = 48;

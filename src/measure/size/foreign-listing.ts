@@ -5,7 +5,7 @@ import { CALM_PAUSE_MS, ITEM_COST, stepBudget } from './step-budget';
 import { isOrdinary } from './storage';
 import { tableBounds } from './table-bounds';
 
-export interface ForeignListing {
+interface ForeignListing {
   keys: string[];
   /** How many keys were counted but not listed. Undefined if they could not even be counted. */
   omitted: number | undefined;

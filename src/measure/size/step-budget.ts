@@ -3,7 +3,7 @@ import { getHeapSpaceStatistics } from 'node:v8';
 import { heapBounds, readMemory, systemRoomBytes } from '../reading';
 
 /** What a step costs for each key, entry or character. */
-export interface ItemCost {
+interface ItemCost {
   ms: number;
   bytes: number;
 }
@@ -48,7 +48,7 @@ export interface HeapUse {
 }
 
 /** Where a budget reads the state of the process. */
-export interface MemorySource {
+interface MemorySource {
   now(): number;
   heapUse(): HeapUse;
   heapCeilingBytes(): number;

@@ -24,7 +24,7 @@ const MIN_NAME_BYTES = 3 * WORD_BYTES;
 const MIN_NOTED_ENTRIES = 131_072;
 const MAX_NOTED = 64;
 
-export interface TableBounds {
+interface TableBounds {
   names: number;
   /** Integer keys in a hash table. */
   sparseIndices: number;

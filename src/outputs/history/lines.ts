@@ -31,7 +31,7 @@ export interface SampleEntry {
   >;
 }
 
-export interface AlertEntry {
+interface AlertEntry {
   type: 'alert';
   alert: AlertEvent;
 }
@@ -61,7 +61,7 @@ export interface EndEntry {
 }
 
 /** This run has told how an earlier one ended, so no later one does. */
-export interface ToldEntry {
+interface ToldEntry {
   type: 'last-words';
   /** The earlier run. */
   of: string;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 
 /** What `/proc/PID/stat` says of a process. */
-export interface ProcStat {
+interface ProcStat {
   name: string;
   /** One letter: `Z` has ended and waits for its parent, `T` and `t` are stopped. */
   state: string;

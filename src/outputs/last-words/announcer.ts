@@ -14,7 +14,7 @@ const PROBE_MS = 1000;
 /** A run that cannot be looked up counts as dead when it has written nothing for this long. */
 const SILENCE = { intervals: 3, minMs: 5000 };
 
-export interface AnnouncerHost {
+interface AnnouncerHost {
   /** The history file, and this process's run and main script in it. */
   path: string;
   run: string;
