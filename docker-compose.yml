@@ -1,4 +1,4 @@
-# The leak lab and everything that watches it. See docs/stack.md.
+# The leak lab and everything that watches it. See docs/guides/stack.md.
 name: heap-guardian
 
 x-probe: &probe

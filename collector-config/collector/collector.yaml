@@ -1,5 +1,5 @@
 # Receives OTLP, offers the metrics to Prometheus and keeps Heap Guardian's events in a file.
-# It listens on every interface, as it must in a container, and asks for no credentials: see docs/stack.md.
+# It listens on every interface, as it must in a container, and asks for no credentials: see docs/guides/stack.md.
 receivers:
   otlp:
     protocols:

@@ -1,4 +1,4 @@
-// docs/options.md, from the schema and the comments on its fields.
+// docs/reference/options.md, from the schema and the comments on its fields.
 import { resolve } from 'node:path';
 import ts from 'typescript';
 import { formatBytes } from '../../src/model/format';
@@ -22,7 +22,7 @@ new HeapGuardianInstrumentation({ intervalMs: 5000, thresholds: { leakMinBytes: 
 - A size may be text in code too. \`50MB\` is decimal and \`512Mi\` binary.
 - \`setConfig\` replaces all options. Trends go on unless \`intervalMs\` or \`warmupIntervals\` changes.
 
-The \`OTEL_*\` variables that \`register\` reads are in [setup](setup.md).
+The \`OTEL_*\` variables that \`register\` reads are in [setup](../guides/setup.md).
 `;
 
 /** Returns a function that gives the comment on the option or section at a path. */
@@ -71,5 +71,5 @@ export default function generate(): Record<string, string> {
         `## \`${name}\`\n\n${commentOn([name])}\n\n${table(all.filter(([path]) => path[0] === name))}\n`,
     );
   const general = `## General\n\n${table(all.filter(([path]) => path.length === 1))}\n`;
-  return { 'docs/options.md': [INTRODUCTION, general, ...sections].join('\n') };
+  return { 'docs/reference/options.md': [INTRODUCTION, general, ...sections].join('\n') };
 }

@@ -65,13 +65,13 @@ const page = () => `<!-- Generated from the catalogues in src/telemetry by "npm 
 
 # Signals
 
-Every metric and event has the instrumentation scope ${code(NAME)}. In a cluster worker, PM2 instance or thread, each also has the attribute ${code(ATTRIBUTES.worker)}: see [Many processes](many-processes.md).
+Every metric and event has the instrumentation scope ${code(NAME)}. In a cluster worker, PM2 instance or thread, each also has the attribute ${code(ATTRIBUTES.worker)}: see [Many processes](../guides/many-processes.md).
 
 Every series has the attribute ${code(ATTRIBUTES.runsOn)}: the resource's \`k8s.pod.name\` or \`host.name\`, or else the machine's name. If the resource has no \`service.instance.id\`, the process id follows, as in \`web-1:4711\`. The resource's \`k8s.namespace.name\` and \`k8s.cluster.name\` become \`namespace\` and \`cluster\`.
 
 ## Metrics
 
-The Prometheus names below are those that the Collector gives. [Other stores](backends.md) keep the dots or add no suffix.
+The Prometheus names below are those that the Collector gives. [Other stores](../guides/backends.md) keep the dots or add no suffix.
 
 † \`@opentelemetry/instrumentation-runtime-node\` exports it too. The guardian leaves a metric to any other instrumentation that exports it, unless the [option](options.md) \`metrics.runtime\` is \`true\`.
 
@@ -99,4 +99,4 @@ A warning has the severity \`WARN\`, a critical alert \`ERROR\` and a resolution
 ${table(['Attribute', 'Meaning'], [...attributeRows(ALERT_ATTRIBUTES), ...attributeRows(GUARD_ATTRIBUTES), ...attributeRows(PREVIOUS_RUN_ATTRIBUTES)])}
 `;
 
-export default () => ({ 'docs/signals.md': page() });
+export default () => ({ 'docs/reference/signals.md': page() });

@@ -17,6 +17,6 @@ export const investigationOptions = {
   ignore: list([], 'suspect ids or patterns'),
   /** Folders that hold source maps which are neither inline nor beside their files. */
   sourceMapDirs: list([], 'folders'),
-  /** Where to fetch a source map that is not on disk, such as `https://maps.example.com/v42/{path}.map`. See [source maps](source-maps.md). */
+  /** Where to fetch a source map that is not on disk, such as `https://maps.example.com/v42/{path}.map`. See [source maps](../guides/source-maps.md). */
   sourceMapUrl: urlTemplate(['{path}', '{file}']),
 };

@@ -6,7 +6,7 @@ import { metricsOptions } from './metrics';
 import { historyOptions, httpOptions } from './outputs';
 import { profilingOptions, recordThresholds } from './profiling';
 
-/** Every option. The comments here and in the sections are also the text of docs/options.md. */
+/** Every option. The comments here and in the sections are also the text of docs/reference/options.md. */
 export const schema = {
   /** Whether to start at construction. Set to false in the environment, it also overrules `enable()`. */
   enabled: flag(true),

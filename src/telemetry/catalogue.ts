@@ -1,4 +1,4 @@
-/** Every metric that the guardian emits. The instruments, docs/signals.md, the rules and the dashboards come from here. */
+/** Every metric that the guardian emits. The instruments, docs/reference/signals.md, the rules and the dashboards come from here. */
 
 export const ATTRIBUTES = {
   severity: 'severity',

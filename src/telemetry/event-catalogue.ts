@@ -1,4 +1,4 @@
-/** Every event that the guardian emits, and their attributes. docs/signals.md comes from here. */
+/** Every event that the guardian emits, and their attributes. docs/reference/signals.md comes from here. */
 
 export const EVENTS = {
   firing: { name: 'heap_guardian.alert.fired', description: 'An alert began.' },

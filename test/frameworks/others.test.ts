@@ -1,4 +1,4 @@
-// The other set-ups of docs/frameworks.md. Their packages are too large to install on every CI run.
+// The other set-ups of docs/guides/frameworks.md. Their packages are too large to install on every CI run.
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { linkTree } from '../../bench/accuracy/build';

@@ -1,4 +1,4 @@
-// Sets an application of the accuracy benchmark up as docs/frameworks.md says, builds it and runs it.
+// Sets an application of the accuracy benchmark up as docs/guides/frameworks.md says, builds it and runs it.
 import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { runStep } from '../../bench/accuracy/build';
@@ -23,9 +23,9 @@ const nodeFor = ({ node }) => (node ? nodeBinary(NODE_VERSIONS[node]) : process.
 
 /** Writes the files that the page's section `heading` shows into `project`. */
 export function followDocs(project: string, heading: string): void {
-  const sections = readFileSync(join(root, 'docs/frameworks.md'), 'utf8').split(/^## /m);
+  const sections = readFileSync(join(root, 'docs/guides/frameworks.md'), 'utf8').split(/^## /m);
   const blocks = [...(sections.find((text) => text.startsWith(`${heading}\n`)) ?? '').matchAll(FILE_BLOCK)];
-  if (blocks.length === 0) throw new Error(`docs/frameworks.md shows no file under "${heading}"`);
+  if (blocks.length === 0) throw new Error(`docs/guides/frameworks.md shows no file under "${heading}"`);
   for (const [, atTheTop, name, text] of blocks) {
     const file = join(project, name);
     mkdirSync(dirname(file), { recursive: true });

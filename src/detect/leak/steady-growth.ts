@@ -1,4 +1,4 @@
-// Whether one window shows a leak. Each check is a row of the table in docs/detection.md.
+// Whether one window shows a leak. Each check is a row of the table in docs/concepts/detection.md.
 import { median, robustSlope, scatter, sum, type Point } from '../../model/statistics';
 import { lowsOf, MIN_BUCKETS, SEGMENTS, segmentsOf, type Bucket, type FloorHistory } from './floor-history';
 import {
