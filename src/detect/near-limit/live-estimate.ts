@@ -9,7 +9,7 @@ const CALIBRATION = { maxFactor: 4, minBytes: 100e6 };
 /** Puts right the amounts that were counted from `sinceMs` on, now that a collection has shown their error. */
 export interface Correction {
   sinceMs: number;
-  apply(bytes: number): number;
+  apply: (bytes: number) => number;
 }
 
 /** What is alive in the heap, or in Buffers, between two garbage collections. */
