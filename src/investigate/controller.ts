@@ -197,9 +197,10 @@ export class InvestigationController implements Feature {
     const wanted = isSuspicious(input) || this.demanded !== undefined;
     // Even loading the search makes garbage, which a nearly full heap must be ready for.
     if (wanted && !this.search && !this.loadFailure && this.host.gcBudget.searchWaitMs() === 0) {
+      const { enabled } = this.host.config.investigation;
+      if (this.code && enabled) this.open(this.code, input);
       // Watched state is ranked with the same code, even where no search is allowed.
-      if (!this.code) this.loadCode();
-      else if (this.host.config.investigation.enabled) this.open(this.code, input);
+      else if (!this.code && (enabled || input.watched.length > 0)) this.loadCode();
     }
     if (this.search?.progress.isNeeded(wanted) === false) this.close();
   }
