@@ -23,6 +23,7 @@ import { keysOf } from '../inspect/values';
 import type { RunningScope } from '../inspect/stack-variables';
 import { packageFolderOf } from '../locate/files';
 import type { Job } from '../schedule/job';
+import { BoundFunctions } from './bound-functions';
 import type { FinderHost } from './finder-host';
 import { footprintBytesOf } from './footprint';
 import { HolderSearch, type Leads } from './holder-search';
@@ -65,6 +66,7 @@ export class HolderFinder {
   readonly denied: string | undefined;
   private readonly inspector: InspectorReader | undefined;
   private readonly scripts = new Scripts();
+  private readonly boundFunctions = new BoundFunctions();
   private parts: Parts | undefined;
   private search: HolderSearch | undefined;
   private landmarks: Landmarks = { aliases: new WeakMap(), scripts: new TopLevels() };
@@ -158,8 +160,10 @@ export class HolderFinder {
 
   /** What was left out because it might have harmed the process: a few sentences, with no data of the application. */
   skipped(): string[] {
-    const capture = this.host.conditions().unexplained && this.capture?.skipped;
-    return [...(this.parts?.skipped.sentences ?? []), ...(capture ? [capture] : [])];
+    const lastResorts = this.host.conditions().unexplained
+      ? [this.boundFunctions.skipped, this.capture?.skipped]
+      : [];
+    return [...(this.parts?.skipped.sentences ?? []), ...lastResorts.filter((step) => step !== undefined)];
   }
 
   /** Takes what a reading of the allocation sites has told: files by script id, and the files that allocate. */
@@ -215,7 +219,7 @@ export class HolderFinder {
   }
 
   private get hasCauseForBound(): boolean {
-    return this.unexplainedRounds >= BOUND_FUNCTIONS_AFTER_ROUNDS;
+    return this.boundFunctions.isReady && this.unexplainedRounds >= BOUND_FUNCTIONS_AFTER_ROUNDS;
   }
 
   private pauseLimitMs(): number {
@@ -229,10 +233,12 @@ export class HolderFinder {
 
   /** All steps of one slice share one pause of the step budget. */
   private *withinBudget(job: Job, readsBoundFunctions: () => boolean): Job {
+    const isSafe = (name: string) => this.boundFunctions.isSafe(name);
     for (;;) {
       if (!this.inSlice) stepBudget.begin(this.pauseLimitMs());
       this.inSlice = true;
-      if (this.inspector) this.inspector.readsBoundFunctions = readsBoundFunctions();
+      const readsBound = this.boundFunctions.isReady && readsBoundFunctions();
+      if (this.inspector) this.inspector.isSafeBoundFunction = readsBound ? isSafe : undefined;
       if (job.next().done) return;
       yield;
     }
@@ -294,6 +300,8 @@ export class HolderFinder {
   private *runBackground({ tracker, largest, skipped }: Parts): Job {
     if (this.capture && this.hasListedModules) yield* this.capture.estimatePause(this.scripts.modules);
     if (this.host.conditions().wantsLargest) yield* largest.update(tracker.all());
+    if (this.hasListedModules && this.host.conditions().confirmed)
+      yield* this.boundFunctions.search([...process.argv.slice(1, 2), ...this.scripts.loadedFiles()]);
     const uncounted = tracker.all().flatMap(({ refusal, path }) => (refusal ? [{ refusal, path }] : []));
     yield* skipped.update([...uncounted, ...(this.search?.refused() ?? this.lastWalk?.refused ?? [])]);
   }

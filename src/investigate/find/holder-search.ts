@@ -127,7 +127,7 @@ export class HolderSearch {
 
   private retry(limitsChanged: boolean): boolean {
     const mayFit = (refusal: Refusal) =>
-      refusal !== 'bound-function' || this.readers.inspector?.readsBoundFunctions === true;
+      refusal !== 'bound-function' || this.readers.inspector?.isSafeBoundFunction !== undefined;
     return this.walk.retry(mayFit, limitsChanged);
   }
 

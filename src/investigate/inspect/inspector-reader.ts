@@ -6,7 +6,7 @@ import { byteLengthOf } from './collections';
 import { withoutFormattingStacks } from './error-hooks';
 import { exposing } from './handover';
 import { charactersOf, replyCharactersOf } from './reply-size';
-import { classOf, field, isBound, isNative, keysOf, sourceOf } from './values';
+import { classOf, field, isBound, isNative, keysOf, nameOf, sourceOf } from './values';
 
 /** Where a function starts. Lines and columns count from zero. */
 export interface Position {
@@ -39,8 +39,8 @@ const MAX_BOUND_ARGUMENTS = 16;
 
 /** Passes values to the inspector and back. What it reads is remembered until `release`. */
 export class InspectorReader {
-  /** The inspector describes a bound function's `this`, which cannot be checked first, so they are read only for cause. */
-  readsBoundFunctions = false;
+  /** Tells by its name whether a bound function is safe to read. While it is unset, they are put off. */
+  isSafeBoundFunction: ((name: string) => boolean) | undefined;
   private readonly handover: { value?: unknown } = {};
   private readonly handoverId: string;
   private readonly closures = new Map<object, Closure>();
@@ -107,8 +107,8 @@ export class InspectorReader {
     if (typeof callable !== 'function') return false;
     const bound = isBound(callable);
     if (!bound && isNative(sourceOf(callable))) return false;
-    if (bound && !this.readsBoundFunctions) {
-      stepBudget.refusal = 'bound-function';
+    if (bound && !this.isSafeBoundFunction?.(nameOf(callable))) {
+      stepBudget.refusal = this.isSafeBoundFunction ? 'closure' : 'bound-function';
       return false;
     }
     const characters = replyCharactersOf(callable);

@@ -1,5 +1,5 @@
 import { stopApps } from '../../support/app';
-import { cjs, express, worker } from './leaks';
+import { cjs, express, PRELUDE, worker } from './leaks';
 import { answering, ask, hasLeakAlert, run, untilNamed } from './support';
 
 afterAll(stopApps);
@@ -48,6 +48,22 @@ test.concurrent(
     const { overhead } = await app.untilReport(({ investigation }) => investigation.state === 'answered');
     expect(await ask(app, '')).toEqual([]);
     expect(overhead).toMatchObject({ errorCount: 0 });
+    await app.stop();
+  },
+);
+
+test.concurrent(
+  'a function that is bound to an error with a getter is not read, and the report says so',
+  async () => {
+    const app = run(
+      cjs(`${PRELUDE}let ran = 0;
+      class Failure extends Error { seen = []; get message() { return String(ran++); } retry() { this.seen.push(payload(3000)); } }
+      function start() { const failure = new Failure(); setInterval(failure.retry.bind(failure), 10); }
+      start();
+      ${answering('ran')}`),
+    );
+    await app.untilReport(({ investigation }) => /run the application's code/.test(investigation.skipped));
+    expect(await ask(app, '')).toBe(0);
     await app.stop();
   },
 );
