@@ -131,7 +131,8 @@ export class AllocationSites {
     const { current } = this;
     if (current)
       return this.isReadingDue(current, conditions) && (yield* this.takeReading(current, conditions));
-    if (!this.finishing && this.readings < MAX_READINGS && !this.access.isSamplerLeased())
+    // A sampling that had to stop before its first reading starts again, even when the holder has been named.
+    if (this.readings < (this.finishing ? 1 : MAX_READINGS) && !this.access.isSamplerLeased())
       this.start(conditions);
     return false;
   }

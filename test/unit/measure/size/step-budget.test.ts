@@ -46,6 +46,11 @@ test('large objects that are known to be something else tighten the bound on a t
 });
 
 describe('a table that is too large to list', () => {
+  // The real heap also has the large objects of whichever tests this worker ran before.
+  const use = { largeObjectBytes: 40 * MB, oldSpaceBytes: 100 * MB, oldGenerationBytes: 140 * MB };
+  beforeAll(() => jest.spyOn(stepBudget['source'], 'heapUse').mockReturnValue(use));
+  afterAll(() => jest.restoreAllMocks());
+
   function table(size: number, keyOf: (index: number) => string | number) {
     const object = {};
     for (let index = 0; index < size; index++) object[keyOf(index)] = index;
