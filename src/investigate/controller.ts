@@ -278,7 +278,7 @@ export class InvestigationController implements Feature {
       heapFloorBytes,
       heapUsedBytes: reading.heapUsedBytes,
       ...((isDeathNear(input) || this.demanded) && { soon: true }),
-      cpuBoost: cpuBoost(input),
+      cpuBoost: Math.max(cpuBoost(input), this.demanded?.cpuBoost ?? 1),
       wantsLargest: input.underPressure || this.demanded !== undefined,
       growing: floors
         .filter(({ state }) => this.demanded ?? state !== 'steady')

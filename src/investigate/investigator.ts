@@ -53,7 +53,7 @@ interface CheckInput extends Omit<SamplingConditions, 'permit' | 'confirmed'> {
   answerWanted: boolean;
   /** No holder accounts for the growth yet. */
   unexplained: boolean;
-  /** Above 1, death is near, and the search may use this many times its share of the processor. */
+  /** Above 1, the answer is due soon, and the search may use this many times its share of the processor. */
   cpuBoost: number;
   /** How much memory the walk may take. */
   allowanceBytes: number;

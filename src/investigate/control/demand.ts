@@ -6,6 +6,9 @@ import { rateOf, type FloorTrend } from '../../model/trends';
 /** It counts its candidates about this many times, but no more and no less often than this. */
 const CHECKS = { count: 24, minMs: 50, maxMs: 1000 };
 
+/** The usual share of the processor covers an application in this time. A shorter search gets as much work done. */
+const UNHURRIED_MS = 30_000;
+
 interface DemandResult {
   /** What has grown, best first. */
   suspects: Suspect[];
@@ -24,9 +27,12 @@ export interface Demand {
 export class DemandedSearch {
   readonly checkIntervalMs: number;
   readonly growth: PeriodGrowth;
+  /** How many times its usual share of the processor the search may use. */
+  readonly cpuBoost: number;
 
   constructor(durationMs: number) {
     this.checkIntervalMs = Math.min(CHECKS.maxMs, Math.max(CHECKS.minMs, durationMs / CHECKS.count));
+    this.cpuBoost = Math.max(1, UNHURRIED_MS / durationMs);
     this.growth = new PeriodGrowth(durationMs);
   }
 

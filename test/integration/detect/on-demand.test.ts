@@ -21,7 +21,7 @@ async function answerOf(body: string) {
 test.concurrent('names what grows in a process with no alert and no history, and then stops', async () => {
   const [report, after] = await answerOf(`
     globalThis.leaks = true;
-    return [await guardian.investigate({ durationMs: 6000 }), guardian.getReport()];`);
+    return [await guardian.investigate({ durationMs: 10_000 }), guardian.getReport()];`);
   expect(report.analysis.suspects.map(({ holder }) => holder.path)).toEqual(['sessions']);
   expect(report.analysis.alerts).toEqual([]);
   expect(report.verdict).toContain('sessions (Map in app.js');
@@ -31,7 +31,7 @@ test.concurrent('names what grows in a process with no alert and no history, and
 });
 
 test.concurrent('accuses nothing in a process that does not grow', async () => {
-  const report = await answerOf('return guardian.investigate({ durationMs: 6000 })');
+  const report = await answerOf('return guardian.investigate({ durationMs: 10_000 })');
   expect(report.analysis.suspects).toEqual([]);
   expect(report.analysis.largestHolders[0].holder.path).toBe('catalogue');
   expect(report.detection.unjudged).toBeUndefined();

@@ -220,6 +220,7 @@ poll(new Poller());`),
       const handled = new Map();
       function handle() { handled.set(serial, payload()); }
       for (;;) { await sleep(10); for (let i = 0; i < 10; i++) handle(); }`),
+    env: { HEAP_GUARDIAN_INVESTIGATION_STACK_VARIABLES: 'true' },
     holder: { path: 'handled', file: 'app.mjs', type: 'Map' },
   },
   'closures that each capture the one before': {

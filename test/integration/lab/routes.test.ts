@@ -25,9 +25,10 @@ describe('a running lab', () => {
   const floor = (report, wanted) => report.memory.floors.find(({ resource }) => resource === wanted).floor;
   const record = (report, wanted) => report.records.find(({ name }) => name === wanted);
 
+  // Half of the heap's rise must be more than a search takes for itself.
   test.each([
-    ['sessions', (report) => floor(report, 'heap'), 2e6],
-    ['listeners', (report) => floor(report, 'heap'), 2e6],
+    ['sessions', (report) => floor(report, 'heap'), 8e6],
+    ['listeners', (report) => floor(report, 'heap'), 8e6],
     ['buffers', (report) => floor(report, 'external'), 1e6],
     ['timers', (report) => floor(report, 'timers'), 30],
     ['watched', (report) => record(report, 'auditTrail')?.entries ?? 0, 30],
