@@ -79,7 +79,8 @@ describe.each(Object.keys(SDKS))('beside SDK %s.x', (sdk) => {
     const { stdout } = await run(binaries[22], ['-e', code], { cwd: projects[sdk] });
     const loaded = stdout.trim().split('\n');
     const others = loaded.filter((path) => !path.includes('/@opentelemetry/api/'));
-    expect(others).toEqual([join(projects[sdk], 'node_modules/otel-heap-guardian/dist/index.js')]);
+    const dist = join(projects[sdk], 'node_modules/otel-heap-guardian/dist');
+    expect(others).toEqual([join(dist, 'index.js'), join(dist, 'real-time.js')]);
   });
 
   test('the types compile in ESM and CommonJS', async () => {
