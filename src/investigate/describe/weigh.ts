@@ -86,6 +86,8 @@ class EntrySizer {
   readonly holds = new Set<Resource>();
   opaque = false;
   substrings = false;
+  /** At most a few thousand, since the objects that are read are limited. */
+  private readonly shortStrings = new Set<string>();
   private unreadData = false;
   private heapBytes = 0;
   private externalBytes = 0;
@@ -131,6 +133,10 @@ class EntrySizer {
   }
 
   private addString(text: string, { factor, depth }: Item): void {
+    if (text.length <= layout.MAX_SHARED_CHARACTERS) {
+      if (this.shortStrings.has(text)) return;
+      this.shortStrings.add(text);
+    }
     // Asked first, since sizing a concatenation flattens it.
     const storage = stringStorageOf(text);
     if (storage === 'substring' || (storage === 'unknown' && depth <= 1)) this.opaque = true;

@@ -32,8 +32,6 @@ const MAX_DEPTH = 48;
 const MIN_SAMPLE = 8;
 /** How far a part may overrun its share, so that the last entry of a sample is whole. */
 const OVERDRAFT = 200;
-/** `JSON.parse` shares equal strings up to this length, and most such are literals anyway. */
-const MAX_SHARED_CHARACTERS = 10;
 
 /** Reading a string's width may copy it, so an estimate reads at most this many characters of long strings. */
 const MAX_READ_CHARACTERS = { each: 65_536, perValueOfBudget: 250 };
@@ -88,7 +86,7 @@ class Walk {
     switch (typeof value) {
       case 'string':
         if (value.length > layout.ALWAYS_READ_CHARACTERS) return this.longString(value);
-        if (value.length > MAX_SHARED_CHARACTERS) return layout.stringBytes(value);
+        if (value.length > layout.MAX_SHARED_CHARACTERS) return layout.stringBytes(value);
         return this.revisit(value) ? 0 : (this.visit(value).bytes = layout.stringBytes(value));
       case 'number':
         return (value | 0) === value ? 0 : layout.HEAP_NUMBER_BYTES;

@@ -28,6 +28,9 @@ function powerOfTwo(atLeast: number): number {
   return 2 ** (32 - Math.clz32(Math.max(4, atLeast) - 1));
 }
 
+/** `JSON.parse` shares equal strings up to this length, and most such are literals anyway. */
+export const MAX_SHARED_CHARACTERS = 10;
+
 /** A string longer than `maxRead` is taken to have one byte for each character. */
 export function stringBytes(text: string, maxRead = ALWAYS_READ_CHARACTERS): number {
   // V8 answers at once for a one-byte string, so the test is cheap at any length.

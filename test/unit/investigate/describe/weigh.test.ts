@@ -18,6 +18,12 @@ test('what all entries share is not charged to each', () => {
   expect(weightOf((id) => ({ id, shared })).heapBytes).toBeLessThan(100);
 });
 
+test('a short string that an entry repeats is charged once', () => {
+  const { heapBytes } = weightOf(() => ({ permissions: new Array(1000).fill('read') }));
+  expect(heapBytes).toBeGreaterThan(8000);
+  expect(heapBytes).toBeLessThan(10_000);
+});
+
 // Other releases cannot be asked how a string is stored.
 const testStrings = [20, 22, 24, 26].includes(parseInt(process.versions.node, 10)) ? test : test.skip;
 
