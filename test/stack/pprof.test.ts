@@ -20,6 +20,8 @@ exports.takeOrder = takeOrder;
 let app, base;
 
 beforeAll(async () => {
+  // Go builds the tool on first use. Meanwhile the leak would outgrow the heap whose allocations can be read.
+  await promisify(execFile)('go', ['tool', '-n', 'pprof']);
   const { code } = transformSync(SOURCE, {
     loader: 'ts',
     format: 'cjs',
@@ -39,7 +41,7 @@ beforeAll(async () => {
     },
   });
   [base] = await app.until(() => /http:\S+\/heap-guardian/.exec(app.stderr));
-});
+}, 600_000);
 afterAll(stopApps);
 
 async function pprof(...args: string[]): Promise<string> {
