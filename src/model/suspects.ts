@@ -146,5 +146,9 @@ export interface Findings {
   openers?: OpenerFinding[];
 }
 
-/** A weak collection grows only because something else keeps its keys alive. */
-export const isWeak = ({ type }: Pick<Holder, 'type'>): boolean => type === 'WeakMap' || type === 'WeakSet';
+/** Ends the type of a collection whose entries are WeakRefs with live targets: `Map of WeakRefs`. */
+export const OF_WEAK_REFS = ' of WeakRefs';
+
+/** A weak collection grows only because something else keeps its keys or its targets alive. */
+export const isWeak = ({ type }: Pick<Holder, 'type'>): boolean =>
+  type === 'WeakMap' || type === 'WeakSet' || type.endsWith(OF_WEAK_REFS);

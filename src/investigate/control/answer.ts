@@ -64,8 +64,12 @@ export class StandingAnswer {
       this.suspects = ranked.filter((suspect) => addsToPressure(suspect, floors));
       return;
     }
-    const trafficPaused = losesHolder(this.suspects, ranked) && !hasRisen(this.floorsWhenRanked, floors);
-    if (isConvincing(this.suspects) && (!isConvincing(ranked) || trafficPaused)) return;
+    const hasRisenSince = hasRisen(this.floorsWhenRanked, floors);
+    const trafficPaused = losesHolder(this.suspects, ranked) && !hasRisenSince;
+    // A cache that has filled is not why the floor goes on rising.
+    const isRefuted =
+      hasRisenSince && ranked.length > 0 && !ranked.some(({ id }) => id === this.suspects[0]?.id);
+    if (isConvincing(this.suspects) && !isRefuted && (!isConvincing(ranked) || trafficPaused)) return;
     this.suspects = ranked;
     this.floorsWhenRanked = floors;
   }

@@ -9,13 +9,13 @@ import type { Job } from '../schedule/job';
 import { CandidateIds } from './candidate-ids';
 import type { Count, CountTarget } from './count-methods';
 import { remainderOf } from './reference-path';
-import { MIN_READINGS, steadyRate, withReading } from './steady-rate';
+import { MIN_READINGS, steadyRate, steppedRate, withReading } from './steady-rate';
 
 /** About 2 kB each, with its counts and its path. When there are more, small ones that have stood still make room. */
 const MAX_CANDIDATES = 1000;
 
 /** A holder that stands still is counted after twice as long each time, up to this many intervals. */
-const MAX_WAIT_INTERVALS = 32;
+const MAX_WAIT_INTERVALS = { steady: 32, stepped: 2 };
 
 /** An expensive count is repeated only after this many times its cost: sooner while a verdict is pending. */
 const COOLDOWN_FACTOR = { judged: 100, undecided: 20 };
@@ -182,9 +182,11 @@ export class CandidateTracker {
     const isNewHigh = candidate.readings.every((earlier) => count > earlier.count);
     const reading = { atMs: candidate.triedAtMs, count, collections: Math.round(result.collections) };
     candidate.readings = withReading(candidate.readings, reading);
-    candidate.rate = steadyRate(candidate.readings);
+    const growsInSteps = candidate.method.kind === 'wasm';
+    candidate.rate = (growsInSteps ? steppedRate : steadyRate)(candidate.readings);
+    const maxWait = MAX_WAIT_INTERVALS[growsInSteps ? 'stepped' : 'steady'];
     candidate.waitIntervals =
-      isNewHigh || candidate.rate > 0 ? 1 : Math.min(MAX_WAIT_INTERVALS, candidate.waitIntervals * 2);
+      isNewHigh || candidate.rate > 0 ? 1 : Math.min(maxWait, candidate.waitIntervals * 2);
   }
 
   private coolDown(candidate: Candidate, costMs: number): void {

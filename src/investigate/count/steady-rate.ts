@@ -14,6 +14,9 @@ const MIN_LATE_SHARE = 0.2;
 /** Nested collections grow by themselves only when their total outruns their number by this factor. */
 const MIN_LEAD_OVER_PARENT = 1.5;
 
+/** Growth in steps has stopped once the count has been level for this share of its readings' time. */
+const MAX_LEVEL_SHARE = 2 / 3;
+
 /** Adds a reading, and thins the older ones, so that a bounded list spans a slow leak too. */
 export function withReading(readings: readonly CountReading[], reading: CountReading): CountReading[] {
   const all = [...readings, reading];
@@ -27,6 +30,16 @@ export function withReading(readings: readonly CountReading[], reading: CountRea
 
 function lowest(readings: readonly CountReading[]): number {
   return Math.min(...readings.map(({ count }) => count));
+}
+
+/** Bytes per second of what grows in rare, large steps and never shrinks, as a WebAssembly memory does. */
+export function steppedRate(readings: readonly CountReading[]): number {
+  const [first, last] = [readings[0], readings.at(-1)];
+  if (!first || !last || readings.length < MIN_READINGS) return 0;
+  const spanMs = last.atMs - first.atMs;
+  const lastStep = readings.find(({ count }) => count === last.count)!;
+  const hasStopped = last.atMs - lastStep.atMs > MAX_LEVEL_SHARE * spanMs;
+  return hasStopped ? 0 : (1000 * (last.count - first.count)) / spanMs;
 }
 
 /** Entries per second, if the count has risen all along and is rising still. Otherwise zero. */

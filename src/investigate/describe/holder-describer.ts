@@ -1,10 +1,16 @@
 // Describes one candidate, in two steps: `weigh` samples its entries and sizes them, and `name` puts its path into words.
-import type { EntryWeight, Frame, HolderFinding, Writer } from '../../model/suspects';
+import {
+  OF_WEAK_REFS,
+  type EntryWeight,
+  type Frame,
+  type HolderFinding,
+  type Writer,
+} from '../../model/suspects';
 import type { Candidate } from '../count/candidate-tracker';
 import { sample } from '../count/count-methods';
 import { follow, largest, trail } from '../count/reference-path';
 import type { Landmarks } from '../find/visit-closure';
-import { bufferOf, REACH, sampleEntries } from '../inspect/collections';
+import { bufferOf, REACH, sampleEntries, weakTargetOf, type Entries } from '../inspect/collections';
 import type { ObjectReaders } from '../inspect/object-readers';
 import { field, hasOwn, isArray, isReadable } from '../inspect/values';
 import type { Job } from '../schedule/job';
@@ -69,6 +75,12 @@ function typeOf(
   }
   const isArrayBuffer = holder !== undefined && bufferOf(holder) === holder;
   return isArrayBuffer ? { type: 'ArrayBuffer', unit: 'bytes' } : kindOf(holder, method, path.steps);
+}
+
+/** If nearly all entries are WeakRefs that are not cleared, their targets: something else leaks those. */
+function survivingTargetsOf({ count, values }: Entries): Entries | undefined {
+  const targets = values.map(weakTargetOf).filter(isReadable);
+  return targets.length >= Math.max(2, values.length - 1) ? { count, values: targets } : undefined;
 }
 
 interface DescriberHost {
@@ -142,10 +154,14 @@ export class HolderDescriber {
     const reached = follow(path, this.readers, true);
     const end = largest(reached);
     const objects = end ? trail(end) : [];
-    const entries = sample(candidate, reached, ENTRIES_WEIGHED, this.readers);
+    const sampled = sample(candidate, reached, ENTRIES_WEIGHED, this.readers);
+    const targets = survivingTargetsOf(sampled);
+    const entries = targets ?? sampled;
     const typical = entries.values[entries.values.length >> 1];
+    const { type, unit } = typeOf(candidate, end?.value, typical);
     return {
-      ...typeOf(candidate, end?.value, typical),
+      type: targets ? type + OF_WEAK_REFS : type,
+      unit,
       callback: method.kind === 'handles' ? lastListenerOf(typical) : undefined,
       waypoints: waypointsOf(objects, path, this.host.aliases()),
       trail: objects.map((object) => (isReadable(object) ? new WeakRef(object) : undefined)),

@@ -3,7 +3,7 @@
 // 2. drops each one that is inside a heavier one, or holds the same objects;
 // 3. names the rest.
 import { formatBytes, formatCount } from '../../model/format';
-import type { LargestHolder } from '../../model/suspects';
+import { OF_WEAK_REFS, type LargestHolder } from '../../model/suspects';
 import type { Candidate } from '../count/candidate-tracker';
 import { holderId } from '../rank/suspect';
 import { nameHolder } from '../rank/wording';
@@ -88,7 +88,7 @@ export class LargestHolders {
     yield* this.weighLikeliest(candidates);
     const maxBytes = MAX_OVERESTIMATE * this.usedBytes();
     const heavy = [...this.weighed.values()].filter(
-      (one) => bytesOf(one) >= MIN_BYTES && bytesOf(one) <= maxBytes,
+      (one) => bytesOf(one) >= MIN_BYTES && bytesOf(one) <= maxBytes && !one.type.endsWith(OF_WEAK_REFS),
     );
     const listed = withoutOverlaps(heavy).slice(0, MAX_LISTED);
     for (const holder of listed) {

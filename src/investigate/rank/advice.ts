@@ -1,5 +1,5 @@
 // What to do about a suspect. It says only what the evidence shows.
-import { isWeak, type Frame, type HolderFinding, type Site } from '../../model/suspects';
+import { isWeak, OF_WEAK_REFS, type Frame, type HolderFinding, type Site } from '../../model/suspects';
 import type { Resource } from '../../model/trends';
 import { describeFrame } from './wording';
 
@@ -45,6 +45,8 @@ function remedyForHolder(finding: HolderFinding, { inferred, growsWith }: Advice
   if (holder.type === 'stream buffer') return 'Respect backpressure: wait for "drain", or use pipeline()';
   if (holder.type === 'WebAssembly.Memory')
     return 'WebAssembly memory is not garbage-collected: dispose of what you create in that module, or reuse it';
+  if (holder.type.endsWith(OF_WEAK_REFS))
+    return `The WeakRefs in ${holder.path} are never cleared: find what keeps their targets alive, such as a listener or a FinalizationRegistry's held value`;
   if (isWeak(holder)) return `Find what keeps the keys of ${holder.path} alive`;
   if (unit !== 'entries') return `Flush or truncate ${holder.path}`;
   if (inferred && weight.substrings)

@@ -58,9 +58,12 @@ function isOneMistake({ holder: a }: HolderFinding, { holder: b }: HolderFinding
   return nested || (a.path === b.path && a.file === b.file);
 }
 
-/** Lower is a better name: a variable, then Node's list of its timers or handles, then a weak collection. */
-export const precedence = ({ holder, builtIn }: HolderFinding): number =>
-  isWeak(holder) ? 2 : Number(builtIn);
+/** Lower is a better name: a variable, then the open timers or handles, then an agent's pool of them, then a weak collection. */
+export function precedence({ holder, builtIn, weight }: HolderFinding): number {
+  if (isWeak(holder)) return 3;
+  if (builtIn) return 1;
+  return holder.file === null && weight.holds.includes('sockets') ? 2 : 0;
+}
 
 /** `apart` holders are merged with others only if they hold the same objects. */
 function groupHolders(
@@ -133,7 +136,7 @@ function attachSite(leaks: Leak[], finding: SiteFinding): boolean {
   // Sizing misses what it cannot see, so a confirmed sample of the same leak corrects it.
   const missedBytesPerSecond = Math.max(0, siteRate(owner) - owner.heapBytesPerSecond);
   owner.heapBytesPerSecond += missedBytesPerSecond;
-  if (!visibleOwner) owner.inferredBytesPerSecond += missedBytesPerSecond;
+  owner.inferredBytesPerSecond += missedBytesPerSecond;
   // A site that adds little to what the holder is seen to keep casts no doubt on it.
   if (missedBytesPerSecond > owner.heapBytesPerSecond / 2)
     owner.alternatives = others.map(({ holders }) => holders[0]!);

@@ -2,10 +2,12 @@
 import type { Evidence, Severity } from '../../model/alerts';
 import { formatByteRate, formatBytes, formatCount } from '../../model/format';
 import type { GrowingState } from '../../model/records';
+import { DATA_KEY } from '../../model/redact';
 import { sum } from '../../model/statistics';
 import {
   isWeak,
   type Confidence,
+  type Frame,
   type Holder,
   type HolderFinding,
   type OpenerFinding,
@@ -99,13 +101,21 @@ function scored({ share, shares, bytesPerSecond, confidence }: Share, bonus: num
   } satisfies Partial<Suspect>;
 }
 
+/** A site in the application's file may have the name of the package that it calls. */
+function placedAt(holder: HolderFinding['holder'], { file, package: owner }: Frame) {
+  return { ...holder, file, package: file.includes('node_modules') ? owner : null };
+}
+
+/** The fault of a weak collection lies with whatever keeps its keys, and a path that is all hidden names nothing. */
+const isOnlyALead = (holder: Holder) => isWeak(holder) || holder.path.replaceAll(DATA_KEY, '') === '';
+
 function holderSuspect(attribution: Attribution, leader: HolderFinding, severity: Severity): Suspect {
   const { leak, growsWith } = attribution;
   const site = leadingSite(leak)?.site;
   const corroborated = site ?? leader.watched ?? leader.writers[0];
   const common = scored(attribution, POINTS.named + (corroborated ? POINTS.corroborated : 0), severity);
   // What hangs off a timer or a global was declared nowhere, so it belongs to the code that fills it.
-  const holder = leader.holder.file === null && site ? { ...leader.holder, file: site.file } : leader.holder;
+  const holder = leader.holder.file === null && site ? placedAt(leader.holder, site) : leader.holder;
   const alternatives = attribution.alternatives
     .slice(0, MAX_ALTERNATIVES)
     .map((one) => nameHolder(one.holder))
@@ -121,8 +131,7 @@ function holderSuspect(attribution: Attribution, leader: HolderFinding, severity
       .filter(Boolean)
       .join(''),
     ...common,
-    // The fault of a weak collection lies with whatever keeps its keys.
-    confidence: isWeak(holder) ? belowHigh(common.confidence) : common.confidence,
+    confidence: isOnlyALead(holder) ? belowHigh(common.confidence) : common.confidence,
     nextStep: nextStepFor({ finding: leader, site, inferred, growsWith }),
     evidence: { ...common.evidence, ...evidenceOf(leak, leader), ...(alternatives && { alternatives }) },
     holder,

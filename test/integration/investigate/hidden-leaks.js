@@ -155,6 +155,12 @@ const HIDDEN_LEAKS = {
       start();`),
     holder: { path: 'Poller.seen', file: 'app.js' },
   },
+  'WeakRefs whose targets something unreadable keeps': {
+    files:
+      cjs(`${PRELUDE}const views = new Map(), cleanUp = new FinalizationRegistry(({ id }) => views.delete(id));
+      setInterval(() => { const id = serial, view = { rows: payload(3000) }; views.set(id, new WeakRef(view)); cleanUp.register(view, { id, view }); }, 10);`),
+    holder: { path: 'views', type: 'Map of WeakRefs', file: 'app.js' },
+  },
   'a WebAssembly memory, and not the views of it': {
     files: cjs(`const engine = {}, heap = new WebAssembly.Memory({ initial: 1 });
       setInterval(() => { heap.grow(2); engine.view = new Uint8Array(heap.buffer).fill(1, -131072); }, 20);`),

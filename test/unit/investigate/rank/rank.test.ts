@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { steadyRate, withReading } from '../../../../src/investigate/count/steady-rate';
+import { steadyRate, steppedRate, withReading } from '../../../../src/investigate/count/steady-rate';
+import { StandingAnswer } from '../../../../src/investigate/control/answer';
 import { rankSuspects } from '../../../../src/investigate/rank/rank';
 import { discoveredRecords } from '../../../../src/investigate/rank/records';
 import type { HolderFinding, SiteFinding } from '../../../../src/model/suspects';
@@ -53,6 +54,37 @@ describe('ranking', () => {
         site: { function: 'logIn' },
       },
     ]);
+  });
+
+  test('sites cannot talk a holder up beyond what its entries weigh', () => {
+    const sites = [14_000, 9000, 8000, 7000].map((rate) => site('src/auth.ts', rate));
+    const [top] = rank([holder('cache', 14_000)], sites);
+    expect(top.bytesPerSecond).toBeLessThan(2 * 14_000);
+    expect(top.confidence).toBe('medium');
+  });
+
+  test('a path that is all hidden is no confident name', () => {
+    expect(rank([holder('[*]', 35_000)])[0].confidence).toBe('medium');
+  });
+
+  test('an answer gives way to a weak one only once the floor has risen without its holder', () => {
+    const answer = new StandingAnswer();
+    const floorsAt = (bytes) => [{ ...floor('heap', 35_000), floor: bytes }];
+    const topAfter = (suspects, bytes) => {
+      answer.offer(suspects, floorsAt(bytes));
+      return answer.suspects[0].holder?.path;
+    };
+    expect(topAfter(rank([holder('cache', 35_000)]), 1e8)).toBe('cache');
+    expect(topAfter(rank([holder('audit', 7000)]), 1.01e8)).toBe('cache');
+    expect(topAfter(rank([holder('audit', 7000)]), 1.1e8)).toBe('audit');
+  });
+
+  test('a memory that grows in steps has a rate after one step, and none once it has long been level', () => {
+    const rateOf = (counts) =>
+      steppedRate(counts.map((count, index) => ({ atMs: 1000 * index, count, collections: 1 })));
+    expect(rateOf([100, 100, 100, 120, 120])).toBe(5);
+    expect(rateOf([100, 100, 100, 100, 100])).toBe(0);
+    expect(rateOf([100, 120, 120, 120, 120, 120])).toBe(0);
   });
 
   test('a WeakMap is named after what grows in step with it, and only else by itself', () => {
