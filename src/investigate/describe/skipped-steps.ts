@@ -11,7 +11,7 @@ export interface SkippedStep {
 
 const TOO_COSTLY = 'since that might have paused the process too long or taken too much memory';
 
-/** A bound function is only put off, until there is cause to read it. */
+/** A bound function is only put off, until it is known to be safe. */
 const REPORTED = ['keys', 'weak-entries', 'closure'] as const;
 
 const SENTENCES: Record<(typeof REPORTED)[number], (subject: string) => string> = {

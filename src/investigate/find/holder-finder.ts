@@ -35,9 +35,6 @@ import type { Landmarks } from './visit-closure';
 const STACK_VARIABLES_AFTER_ROUNDS = 10;
 const VISITS_BEFORE_STACK_VARIABLES = 200;
 
-/** Bound functions are read once a confirmed leak has gone unexplained for this many rounds. */
-const BOUND_FUNCTIONS_AFTER_ROUNDS = 7;
-
 /** The walk beyond the application's own state leaves the rest of its memory for leads that come later. */
 const ALLOWANCE_SHARE_FOR_LIBRARIES = 0.85;
 
@@ -112,7 +109,7 @@ export class HolderFinder {
   get wantsWalk(): boolean {
     const { lastWalk } = this;
     if (this.search || this.concluded || !lastWalk || lastWalk.limits === this.limits()) return false;
-    return lastWalk.refused.some(({ refusal }) => refusal !== 'bound-function' || this.hasCauseForBound);
+    return lastWalk.refused.length > 0;
   }
 
   /** An estimate of the heap that the search takes just now. */
@@ -133,15 +130,12 @@ export class HolderFinder {
 
   /** One walk. Run one at a time. */
   walk(): Job {
-    return this.withinBudget(this.runWalk(), () => this.hasCauseForBound);
+    return this.withinBudget(this.runWalk());
   }
 
   /** One round of counting, weighing and naming. Start one each interval. */
   follow(): Job {
-    // The entries of a holder that is known to leak are cause enough.
-    const readsBound = () =>
-      this.hasCauseForBound || (this.host.conditions().confirmed && this.parts?.findings.updating === true);
-    return this.withinBudget(this.runRound(), readsBound);
+    return this.withinBudget(this.runRound());
   }
 
   /** The holders that grow and have a name, heaviest first. */
@@ -218,27 +212,23 @@ export class HolderFinder {
     this.capture?.stop();
   }
 
-  private get hasCauseForBound(): boolean {
-    return this.boundFunctions.isReady && this.unexplainedRounds >= BOUND_FUNCTIONS_AFTER_ROUNDS;
-  }
-
   private pauseLimitMs(): number {
     const { confirmed, maxPauseMs } = this.host.conditions();
     return confirmed ? maxPauseMs : Math.min(CALM_PAUSE_MS, maxPauseMs);
   }
 
   private limits(): string {
-    return `${this.pauseLimitMs()} ${this.hasCauseForBound}`;
+    return `${this.pauseLimitMs()} ${this.boundFunctions.isReady}`;
   }
 
   /** All steps of one slice share one pause of the step budget. */
-  private *withinBudget(job: Job, readsBoundFunctions: () => boolean): Job {
+  private *withinBudget(job: Job): Job {
     const isSafe = (name: string) => this.boundFunctions.isSafe(name);
     for (;;) {
       if (!this.inSlice) stepBudget.begin(this.pauseLimitMs());
       this.inSlice = true;
-      const readsBound = this.boundFunctions.isReady && readsBoundFunctions();
-      if (this.inspector) this.inspector.isSafeBoundFunction = readsBound ? isSafe : undefined;
+      if (this.inspector)
+        this.inspector.isSafeBoundFunction = this.boundFunctions.isReady ? isSafe : undefined;
       if (job.next().done) return;
       yield;
     }
@@ -257,6 +247,8 @@ export class HolderFinder {
       roots: this.host.roots ?? [],
       intervals: () => this.rounds,
       limits: () => this.limits(),
+      checkBoundFunctions: () =>
+        this.boundFunctions.search([...process.argv.slice(1, 2), ...this.scripts.loadedFiles()]),
       takeLeads: () => {
         const { leads } = this;
         this.leads = undefined;
@@ -300,8 +292,6 @@ export class HolderFinder {
   private *runBackground({ tracker, largest, skipped }: Parts): Job {
     if (this.capture && this.hasListedModules) yield* this.capture.estimatePause(this.scripts.modules);
     if (this.host.conditions().wantsLargest) yield* largest.update(tracker.all());
-    if (this.hasListedModules && this.host.conditions().confirmed)
-      yield* this.boundFunctions.search([...process.argv.slice(1, 2), ...this.scripts.loadedFiles()]);
     const uncounted = tracker.all().flatMap(({ refusal, path }) => (refusal ? [{ refusal, path }] : []));
     yield* skipped.update([...uncounted, ...(this.search?.refused() ?? this.lastWalk?.refused ?? [])]);
   }

@@ -41,6 +41,8 @@ export interface SearchHost {
   intervals(): number;
   /** Changes whenever the step budget may permit more than before. */
   limits(): string;
+  /** Finds out which bound functions are safe to read. Until then all are put off. */
+  checkBoundFunctions(): Job;
   /** Each is given once. */
   takeLeads(): Leads | undefined;
   /** Called once the modules are listed. */
@@ -52,7 +54,7 @@ export class HolderSearch {
   private readonly walk: Walk;
   private readonly roots: Roots;
   private readonly routes = new ServedRoutes();
-  private listed = false;
+  private hasCheckedBoundFunctions = false;
 
   constructor(
     private readonly readers: ObjectReaders,
@@ -73,7 +75,12 @@ export class HolderSearch {
   }
 
   get pastApplication(): boolean {
-    return this.listed && this.walk.queue.tasks.cheapest() > APPLICATION_COST;
+    // Fastify, for one, binds each of the application's handlers.
+    return this.hasCheckedBoundFunctions && this.isQueuePastApplication;
+  }
+
+  private get isQueuePastApplication(): boolean {
+    return this.walk.queue.tasks.cheapest() > APPLICATION_COST;
   }
 
   /** What the step budget has refused, the cheapest to reach first. */
@@ -96,7 +103,6 @@ export class HolderSearch {
     for (const object of host.own) walk.queue.ignore(object);
     this.routes.start();
     yield* roots.addAll(host.roots);
-    this.listed = true;
     host.begun(roots.modules, walk.closures.landmarks);
     let dependencies = false;
     let listedAt = host.intervals();
@@ -116,6 +122,11 @@ export class HolderSearch {
       } else if (limits !== host.limits()) {
         limits = host.limits();
         roots.addGlobals();
+        this.retry(true);
+      } else if (!this.hasCheckedBoundFunctions && this.isQueuePastApplication) {
+        // It reads every loaded script, so what is nearer goes first.
+        yield* host.checkBoundFunctions();
+        this.hasCheckedBoundFunctions = true;
         this.retry(true);
       } else if (!dependencies && roots.isDue()) {
         dependencies = true;
