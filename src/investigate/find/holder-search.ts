@@ -21,6 +21,9 @@ const LIVE_ROOTS_EVERY = 8;
 /** Up to this cost, the queue holds the application's own state. */
 const APPLICATION_COST = 6;
 
+/** The check of bound functions reads every loaded script, so the nearest objects go first. */
+const VISITS_BEFORE_BOUND_CHECK = 500;
+
 /** Where surviving memory comes from. */
 export interface Leads {
   /** The files that allocate most. */
@@ -79,6 +82,11 @@ export class HolderSearch {
     return this.hasCheckedBoundFunctions && this.isQueuePastApplication;
   }
 
+  private get isBoundCheckDue(): boolean {
+    const hasWaited = this.isQueuePastApplication || this.walk.visited >= VISITS_BEFORE_BOUND_CHECK;
+    return hasWaited && !this.hasCheckedBoundFunctions;
+  }
+
   private get isQueuePastApplication(): boolean {
     return this.walk.queue.tasks.cheapest() > APPLICATION_COST;
   }
@@ -123,8 +131,7 @@ export class HolderSearch {
         limits = host.limits();
         roots.addGlobals();
         this.retry(true);
-      } else if (!this.hasCheckedBoundFunctions && this.isQueuePastApplication) {
-        // It reads every loaded script, so what is nearer goes first.
+      } else if (this.isBoundCheckDue) {
         yield* host.checkBoundFunctions();
         this.hasCheckedBoundFunctions = true;
         this.retry(true);
