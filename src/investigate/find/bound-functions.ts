@@ -19,7 +19,7 @@ const PROTOTYPE_CHANGE =
 const ERROR_CLASS =
   /\bextends\s+[\w$.]*(?:Error|Exception)\b|\bnew\s+[\w$.]*Error\b|\bError\.(?:call|prototype)\b/;
 
-/** A script may make such an object if it has every pattern of one row. */
+/** Code may make such an object if it has every pattern of one row. */
 const HAZARDS: RegExp[][] = [
   [getterOf('message|stack|splice')],
   [getterOf('name'), ERROR_CLASS],
@@ -29,21 +29,11 @@ const HAZARDS: RegExp[][] = [
 
 const BINDING = /\.bind\((?<=([\w$#]{0,100})\.bind\()/g;
 
-function* readInParts(file: string, take: (text: string) => void): Job {
-  const bytes = fileBytes(file);
-  for (let offset = 0; bytes && offset < bytes.size; offset += MAX_READ_BYTES - OVERLAP_BYTES) {
-    take(bytes.read(offset, MAX_READ_BYTES).toString('latin1'));
-    yield;
-  }
-}
+/** A larger script is taken for a bundle. It is judged in parts, each about as long as one minified module. */
+const MAX_SOURCE_BYTES = MAX_READ_BYTES;
+const BUNDLE_PART_BYTES = 8192;
 
-function* makesHazard(file: string): Job<boolean> {
-  const missing = new Set(HAZARDS.flat());
-  yield* readInParts(file, (text) => {
-    for (const pattern of missing) if (pattern.test(text)) missing.delete(pattern);
-  });
-  return HAZARDS.some((row) => !row.some((pattern) => missing.has(pattern)));
-}
+const hasHazard = (text: string) => HAZARDS.some((row) => row.every((pattern) => pattern.test(text)));
 
 /** Says which bound functions can be read without running the application's code. */
 export class BoundFunctions {
@@ -52,7 +42,7 @@ export class BoundFunctions {
   /** For the report, once a function has been refused. */
   skipped: string | undefined;
   private readonly searched = new Set<string>();
-  /** What the scripts with a hazard bind. An anonymous function has the empty name. */
+  /** What the code with a hazard binds. An anonymous function has the empty name. */
   private readonly unsafeNames = new Set<string>();
   /** The application's objects travel between its files, so a hazard in one of them rules out every function. */
   private isAnyUnsafe = false;
@@ -61,10 +51,7 @@ export class BoundFunctions {
   *search(files: readonly string[]): Job {
     for (const file of files) {
       if (this.isAnyUnsafe || this.searched.has(file) || isOwnFile(file)) continue;
-      if (yield* makesHazard(file)) {
-        if (packageFolderOf(file)) yield* readInParts(file, (text) => this.noteBindings(text));
-        this.isAnyUnsafe = !packageFolderOf(file) || this.unsafeNames.size > MAX_NAMES;
-      }
+      yield* this.searchFile(file);
       this.searched.add(file);
     }
     this.isReady = true;
@@ -78,8 +65,26 @@ export class BoundFunctions {
     return false;
   }
 
+  private *searchFile(file: string): Job {
+    const bytes = fileBytes(file);
+    if (!bytes) return;
+    const isOwnSource = !packageFolderOf(file) && bytes.size <= MAX_SOURCE_BYTES;
+    const partBytes = bytes.size <= MAX_SOURCE_BYTES ? MAX_SOURCE_BYTES : BUNDLE_PART_BYTES;
+    for (let offset = 0; offset < bytes.size; offset += MAX_READ_BYTES - OVERLAP_BYTES) {
+      const chunk = bytes.read(offset, MAX_READ_BYTES);
+      const text = isOwnSource || chunk.includes('.bind(') ? chunk.toString('latin1') : '';
+      for (let start = 0; start < text.length; start += partBytes) {
+        const part = text.slice(Math.max(0, start - OVERLAP_BYTES), start + partBytes);
+        if (isOwnSource) this.isAnyUnsafe ||= hasHazard(part);
+        else if (part.includes('.bind(') && hasHazard(part)) this.noteBindings(part);
+      }
+      yield;
+    }
+  }
+
   private noteBindings(text: string): void {
     // A match would keep the whole text alive, so the name is copied.
     for (const [, name = ''] of text.matchAll(BINDING)) this.unsafeNames.add(Buffer.from(name).toString());
+    this.isAnyUnsafe ||= this.unsafeNames.size > MAX_NAMES;
   }
 }

@@ -28,12 +28,10 @@ test.each([
   'const list = { splice() {}, get length() {} };',
   'const heir = Object.create(new Proxy({}, traps));',
   'const proxy = new Proxy({}, traps); Object.setPrototypeOf(heir, proxy);',
-])('in the application, %s rules out every bound function, wherever a chunk ends', (text) => {
-  for (const padding of [0, 65_520, 200_000]) {
-    const functions = searched('app.js', ' '.repeat(padding) + text);
-    expect(functions.isSafe('bound poll')).toBe(false);
-    expect(functions.skipped).toMatch(/not read/);
-  }
+])('in the application, %s rules out every bound function', (text) => {
+  const functions = searched('app.js', text);
+  expect(functions.isSafe('bound poll')).toBe(false);
+  expect(functions.skipped).toMatch(/not read/);
 });
 
 test.each([
@@ -55,3 +53,15 @@ test('a hazard in a package rules out what that script binds', () => {
   const names = ['bound retry', 'bound bound retry', 'bound ', 'bound poll'];
   expect(names.map((name) => functions.isSafe(name))).toEqual([false, false, false, true]);
 });
+
+test.each([8160, 65_520, 200_000])(
+  'a hazard in a bundle rules out what is bound near it, at offset %d',
+  (offset) => {
+    const hazard = 'class F extends Error{get message(){}start(){this.retry.bind(this)}}';
+    const functions = searched(
+      'bundle.js',
+      `${' '.repeat(offset)}${hazard}${' '.repeat(70_000)}poll.bind(a)`,
+    );
+    expect([functions.isSafe('bound retry'), functions.isSafe('bound poll')]).toEqual([false, true]);
+  },
+);
