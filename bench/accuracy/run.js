@@ -15,7 +15,7 @@ const USAGE = `Usage: npm run bench:accuracy -- [options]
 
   --labels        check each label with forced GCs and no guardian
   --forecast      run steady leaks until they die, and score the time-left forecast
-  --only A,B      only the workloads whose names contain A or B
+  --only A,B      only the workloads named A or B, or else whose names contain that
   --set A,B       the sets to run, or all (${DEFAULT_SETS.join(',')})
                   The sets are ${SETS.join(', ')}.
   --node PATH     the Node binary that runs the workloads, but for those that need a later one
@@ -60,7 +60,10 @@ function selectWorkloads({ sets, only, mode }) {
   const unmatched = parts.find((part) => !candidates.some(({ name }) => name.includes(part)));
   if (unmatched !== undefined)
     throw new Error(`No workload to run${unmatched && ` has "${unmatched}" in its name`}`);
-  return candidates.filter(({ name }) => parts.some((part) => name.includes(part)));
+  const isWholeName = (part) => candidates.some(({ name }) => name === part);
+  return candidates.filter(({ name }) =>
+    parts.some((part) => (isWholeName(part) ? name === part : name.includes(part))),
+  );
 }
 
 function score(workload, run, { mode, intervalMs }) {
