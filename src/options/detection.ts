@@ -17,9 +17,9 @@ export const detectionThresholds = {
   heapCriticalRatio: ratio(0.85),
   /** The same while major collections run back to back. From 0.8, V8 ends such a process. */
   heapStormRatio: ratio(0.75),
-  /** The container's working set over its limit that raises a warning. */
+  /** The container's unreclaimable memory over its limit that raises a warning. */
   containerWarningRatio: ratio(0.85),
-  /** The container's working set over its limit that is critical. */
+  /** The container's unreclaimable memory over its limit that is critical. */
   containerCriticalRatio: ratio(0.92),
   /** The share of time in garbage collection pauses that raises a warning. */
   gcWarningRatio: ratio(0.3),
