@@ -30,6 +30,6 @@ export const detectionThresholds = {
 export const forcedGcOptions = {
   /** The share of one core that collections asked for by the guardian may use over time. 0 allows none, and slow leaks are then confirmed late. */
   budgetRatio: ratio(0.02),
-  /** A collection that stops the application, as reading allocation sites does, is left out when it would take longer than this. */
+  /** A collection, or another step that cannot be interrupted, is left out when it may pause the application for longer than this. */
   maxPauseMs: milliseconds(500),
 };

@@ -3,7 +3,7 @@ import { flag, list, milliseconds, number, urlTemplate } from './fields';
 export const investigationOptions = {
   /** Looks for the culprit while a floor rises. */
   enabled: flag(true),
-  /** The share of one core that an investigation may use. With intervals over 2.5 s it uses less, in proportion. */
+  /** The share of one core that an investigation may use. With intervals over 2.5 s it uses less. Near death, or in a short search on demand, it may use up to 0.35. */
   cpuRatio: number(0.05, 0.001, 1),
   /** How long one slice of an investigation may hold up the application. */
   sliceMs: milliseconds(10, 1, 1000),

@@ -10,7 +10,7 @@ import { profilingOptions, recordThresholds } from './profiling';
 export const schema = {
   /** Whether to start at construction. Set to false in the environment, it also overrules `enable()`. */
   enabled: flag(true),
-  /** How often to sample. Every detection window is counted in these intervals. */
+  /** How often to sample a calm process. Near a limit, checks come faster. */
   intervalMs: milliseconds(10_000, 10),
   /** Intervals after the start in which growth is not judged. Pressure is. */
   warmupIntervals: integer(30),
