@@ -88,7 +88,10 @@ export class Investigator {
       waitMs: () => host.gcBudget.searchWaitMs(),
       step: (urgent) => this.jobs.step((job) => this.mayRun(job, urgent)),
       guard: (slice) => this.guard(slice),
-      spend: (durationMs, pauseMs) => host.spend(durationMs, pauseMs),
+      spend: (durationMs, pauseMs) => {
+        host.gcBudget.afterSearchSlice(pauseMs);
+        host.spend(durationMs, pauseMs);
+      },
     });
     if (allocationSites && !this.denied) this.sites = this.createSites();
     if (writers) this.writers = new Writers(this.locator);

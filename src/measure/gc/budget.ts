@@ -101,6 +101,11 @@ export class GcBudget {
     return this.searchPacing.waitMs(readGenerations(), heapBounds().ceilingBytes, this.clock());
   }
 
+  /** Told how long each slice of the search has held the thread. */
+  afterSearchSlice(durationMs: number): void {
+    this.searchPacing.afterSlice(durationMs, this.clock());
+  }
+
   /** Marks the start of a concurrent collection of ours. */
   beginConcurrent(): void {
     this.ours = { startMs: this.clock(), endMs: Infinity };

@@ -4,6 +4,9 @@ import { MAX_OWN_GROWTH_BYTES, type Generations } from './generations';
 /** The search works for this long, and then leaves V8 time enough that its collections do not count as ineffective. */
 const TURN = { workMs: 200, waitMs: 2500 };
 
+/** A slice this long has met a collection, and ends its turn. On a starved processor, collections and waits are longer. */
+const COLLECTION = { minSliceMs: 50, waitFactor: 8, maxWaitMs: 20_000 };
+
 /** While the application makes the heap grow, collections run anyway, and the name is needed soon. */
 const APPLICATION_GROWTH = { bytes: MAX_OWN_GROWTH_BYTES, unpacedMs: 5000 };
 
@@ -18,6 +21,7 @@ export class SearchPacing {
   private lowestOldBytes = Infinity;
   private lastCallMs = -Infinity;
   private waiting = false;
+  private isPacedTurn = false;
   private workUntilMs = -Infinity;
   private waitUntilMs = -Infinity;
 
@@ -45,7 +49,17 @@ export class SearchPacing {
     return this.waiting ? this.waitUntilMs - nowMs : 0;
   }
 
+  /** Told how long each slice has held the thread. */
+  afterSlice(durationMs: number, nowMs: number): void {
+    if (!this.isPacedTurn || nowMs - durationMs > this.workUntilMs || durationMs < COLLECTION.minSliceMs)
+      return;
+    this.workUntilMs = nowMs;
+    this.waitUntilMs =
+      nowMs + Math.min(COLLECTION.maxWaitMs, Math.max(TURN.waitMs, COLLECTION.waitFactor * durationMs));
+  }
+
   private startTurn(nowMs: number, workMs: number): void {
+    this.isPacedTurn = workMs === TURN.workMs;
     this.workUntilMs = nowMs + workMs;
     this.waitUntilMs = this.workUntilMs + TURN.waitMs;
   }

@@ -25,6 +25,18 @@ test('a search there begins with one wait, however long the interval', () => {
   expect([0, 600_000].map((nowMs) => pacing.waitMs(heap, 128 * MB, nowMs))).toEqual([2500, 0]);
 });
 
+test('a slice that meets a collection ends its turn, and a slow collection earns a longer wait', () => {
+  const heap = { oldBytes: 105 * MB, youngCapacityBytes: 16 * MB };
+  const waitAfter = (sliceMs) => {
+    const pacing = new SearchPacing();
+    const startMs = pacing.waitMs(heap, 128 * MB, 0);
+    pacing.waitMs(heap, 128 * MB, startMs);
+    pacing.afterSlice(sliceMs, startMs + sliceMs);
+    return pacing.waitMs(heap, 128 * MB, startMs + sliceMs);
+  };
+  expect([5, 80, 2000].map(waitAfter)).toEqual([0, 2500, 16_000]);
+});
+
 test('it is not paced in a heap with room, or once V8 has shrunk the young generation', () => {
   expect([workShare(() => 80), workShare(() => 105, 1)]).toEqual([1, 1]);
 });
