@@ -43,6 +43,9 @@ const LARGEST_SHOWN_MS = 900_000;
 /** V8 keeps the search's compiled code after it has ended. */
 const MAX_RETAINED_BYTES = 3_100_000;
 
+const SEARCH_FORBIDDEN =
+  'The search is suspended: collections run back to back in a nearly full heap, and its memory could make V8 give up.';
+
 const NO_FINDINGS: Findings = { holders: [], sites: [] };
 
 interface OpenSearch {
@@ -132,6 +135,7 @@ export class InvestigationController implements Feature {
     const { search } = this;
     const steps = [
       ...(search?.investigator.skipped() ?? []),
+      ...(gcBudget.forbidsSearch ? [SEARCH_FORBIDDEN] : []),
       ...(gcBudget.skipped ? [gcBudget.skipped] : []),
     ];
     const skipped = steps.length > 0 && { skipped: steps };
@@ -180,7 +184,8 @@ export class InvestigationController implements Feature {
     const explained = isExplained(ranked, input.floors);
     if (isDeathNear(input) && before && !isDeathNear(before) && !explained) this.dropStaleSearch();
     this.openOrClose(input);
-    this.show(ranked, input);
+    // The answer of a search that had to be ended stands.
+    if (!this.host.gcBudget.forbidsSearch) this.show(ranked, input);
     const { search } = this;
     if (!search) return;
     if (wantsAnswer(input) && !this.demanded) this.steer(search, explained, input);
@@ -195,6 +200,7 @@ export class InvestigationController implements Feature {
 
   private openOrClose(input: InvestigationInput): void {
     const wanted = isSuspicious(input) || this.demanded !== undefined;
+    if (this.host.gcBudget.forbidsSearch) return wanted ? this.endSearch() : this.close();
     // Even loading the search makes garbage, which a nearly full heap must be ready for.
     if (wanted && !this.search && !this.loadFailure && this.host.gcBudget.searchWaitMs() === 0) {
       const { enabled } = this.host.config.investigation;

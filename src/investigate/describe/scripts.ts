@@ -18,7 +18,7 @@ const HEAD_CHARACTERS = 400;
 /** A byte order mark, or a wrapper, moves V8's positions on the first line by up to this much. */
 const POSITION_SLACK_BYTES = 80;
 
-const MAX_FILES_SEARCHED = 1000;
+const MAX_FILES_SEARCHED = 4000;
 const MAX_SCRIPTS = 2000;
 
 function exportsFunction({ anchor }: LoadedModule, ref: WeakRef<object>): boolean {

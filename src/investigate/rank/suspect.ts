@@ -101,9 +101,10 @@ function scored({ share, shares, bytesPerSecond, confidence }: Share, bonus: num
   } satisfies Partial<Suspect>;
 }
 
-/** A site in the application's file may have the name of the package that it calls. */
-function placedAt(holder: HolderFinding['holder'], { file, package: owner }: Frame) {
-  return { ...holder, file, package: file.includes('node_modules') ? owner : null };
+/** What hangs off a timer or a global was declared nowhere, so it belongs to the application's code that fills it. */
+function placed({ holder }: HolderFinding, site: Frame | undefined) {
+  const isOwnSite = site && !site.file.includes('node_modules') && !site.file.startsWith('node:');
+  return holder.file === null && isOwnSite ? { ...holder, file: site.file } : holder;
 }
 
 /** The fault of a weak collection lies with whatever keeps its keys, and a path that is all hidden names nothing. */
@@ -114,8 +115,7 @@ function holderSuspect(attribution: Attribution, leader: HolderFinding, severity
   const site = leadingSite(leak)?.site;
   const corroborated = site ?? leader.watched ?? leader.writers[0];
   const common = scored(attribution, POINTS.named + (corroborated ? POINTS.corroborated : 0), severity);
-  // What hangs off a timer or a global was declared nowhere, so it belongs to the code that fills it.
-  const holder = leader.holder.file === null && site ? placedAt(leader.holder, site) : leader.holder;
+  const holder = placed(leader, site);
   const alternatives = attribution.alternatives
     .slice(0, MAX_ALTERNATIVES)
     .map((one) => nameHolder(one.holder))

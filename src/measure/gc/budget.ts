@@ -2,6 +2,7 @@ import type { GcEvent } from '../../model/sample';
 import { heapBounds, readHeapSizes } from '../reading';
 import { CpuAllowance } from './cpu-allowance';
 import { readGenerations } from './generations';
+import { GiveUpWatch } from './give-up-watch';
 import { PausePredictor } from './pause-predictor';
 import { SearchPacing } from './search-pacing';
 
@@ -45,6 +46,7 @@ export class GcBudget {
   readonly allowance: CpuAllowance;
   private readonly pauses = new PausePredictor();
   private readonly searchPacing = new SearchPacing();
+  private readonly giveUp = new GiveUpWatch();
   private blockingMsPerByte = ASSUMED_BLOCKING_MS_PER_BYTE;
   /** When our latest concurrent collection ran. */
   private ours = { startMs: Infinity, endMs: -Infinity };
@@ -60,6 +62,11 @@ export class GcBudget {
   /** A concurrent collection is marking. It keeps whatever is allocated meanwhile, so our own work waits. */
   get collecting(): boolean {
     return this.ours.endMs === Infinity;
+  }
+
+  /** V8 is about to give up on the heap, and any search could make it. */
+  get forbidsSearch(): boolean {
+    return this.giveUp.isClose(this.clock());
   }
 
   /** The longest pause that a collection may cause now. */
@@ -132,7 +139,10 @@ export class GcBudget {
   /** Learns from a pause of the garbage collector. Returns whether it belongs to a concurrent collection of ours. */
   observe({ kind, startMs, pauseMs, major }: GcEvent): boolean {
     const ours = kind !== 'minor' && startMs >= this.ours.startMs && startMs <= this.ours.endMs;
-    if (major) this.pauses.add({ ...major, pauseMs: pauseMs * major.coreShare, ours }, this.readHeap());
+    if (!major) return ours;
+    const heap = this.readHeap();
+    this.pauses.add({ ...major, pauseMs: pauseMs * major.coreShare, ours }, heap);
+    this.giveUp.add(major.oldBytes, heap.ceilingBytes, startMs + pauseMs);
     return ours;
   }
 
@@ -140,7 +150,7 @@ export class GcBudget {
     if (this.limits().budgetRatio === 0) return 'off';
     if (!pauseFits) return 'too-long';
     const { oldBytes, ceilingBytes } = this.readHeap();
-    const crowded = this.backToBack || oldBytes > maxHeapShare * ceilingBytes;
+    const crowded = this.backToBack || this.forbidsSearch || oldBytes > maxHeapShare * ceilingBytes;
     return this.allowance.available(debtMs) && !crowded ? 'granted' : 'wait';
   }
 }
