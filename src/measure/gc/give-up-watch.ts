@@ -5,7 +5,7 @@ const giveUpShare = (nodeMajor: number) => (nodeMajor < 26 ? 0.8 : 0.95);
 const SEARCH_BYTES = 10e6;
 
 /** This many major collections in this time leave the application little of it. */
-const RUN = { collections: 4, withinMs: 3000 };
+const RUN = { collections: 3, withinMs: 4000 };
 
 /** A floor that rises by this share of the ceiling in that time will kill the process anyway, and needs a name. */
 const FATAL_RISE_SHARE = 0.015;
