@@ -79,10 +79,11 @@ function exportedCanaries({ heap, signals }) {
 /** A trial in which the guardian did nothing would show no harm. */
 function gapsInProof(trial) {
   const { searchedAfterAlert } = measure(trial);
+  const isExplained = trial.reason || trial.skipped.some((step) => step.includes('search is suspended'));
   const silent = Object.keys(trial.signals).filter((signal) => trial.signals[signal] === '');
   return [
     ...silent.map((signal) => `nothing was seen of the ${signal}`),
-    ...(searchedAfterAlert || trial.reason ? [] : ['no search ran, and the report does not say why']),
+    ...(searchedAfterAlert || isExplained ? [] : ['no search ran, and the report does not say why']),
   ];
 }
 

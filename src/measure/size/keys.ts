@@ -29,6 +29,9 @@ const HUGE_KEYS = 200_000;
 const WAIT_MS_PER_KEY = { wide: 0.05, huge: 1 };
 const KEPT_KEYS = 256;
 
+/** A table that may have more names than this is counted first, even where a long pause is allowed. */
+const MAX_UNCOUNTED_NAMES = 100_000;
+
 /** An array of more integer keys than this is sampled. Every object is probed for one, and a lower limit takes more probes. */
 const MAX_LISTED_DENSE_KEYS = 65_536;
 
@@ -88,8 +91,9 @@ function listAll(object: object): Listing {
 function readKeys(object: object, maxNames: number, maxDense: number, sampleSize: number): Listing {
   if (stepBudget.spentMs > MAX_SPENT_BEFORE_PROBING_MS && needsSparseProbing(object)) return skipped();
   const fitting = () => Math.min(maxNames, stepBudget.itemsThatFit(ITEM_COST.name));
-  const names: NameCount =
-    !mayHaveNameTable(object) || tableBounds().names <= fitting() ? { status: 'few' } : countNames(object);
+  const isSurelySmall =
+    !mayHaveNameTable(object) || tableBounds().names <= Math.min(fitting(), MAX_UNCOUNTED_NAMES);
+  const names: NameCount = isSurelySmall ? { status: 'few' } : countNames(object);
   if (names.status === 'unknown') return skipped();
   const nameCount = names.status === 'counted' ? names.count : 0;
   if (nameCount <= fitting()) {
@@ -97,7 +101,10 @@ function readKeys(object: object, maxNames: number, maxDense: number, sampleSize
     stepBudget.charge(ITEM_COST.name, nameCount);
     const listable = areIndicesListable(object, maxDense);
     stepBudget.charge(ITEM_COST.name, -nameCount);
-    if (listable) return listAll(object);
+    const listing = listable && listAll(object);
+    // The rest are symbols or are not enumerable, and would cost as much again to list.
+    if (listing && listing.count < nameCount / 2) return { ...listing, status: 'sampled', count: nameCount };
+    if (listing) return listing;
   }
   const indices = estimateIndices(object, sampleSize);
   const count = nameCount + (indices?.count ?? 0);

@@ -70,6 +70,13 @@ describe('a table that is too large to list', () => {
     expect(listKeys(object).status).toBe('sampled');
   });
 
+  test('is only counted if its keys are symbols, which a listing does not show', () => {
+    const object = table(200_000, () => Symbol() as never);
+    stepBudget.begin(500);
+    const { status, count } = listKeys(object);
+    expect([status, Math.round(count / 1000)]).toEqual(['sampled', 200]);
+  });
+
   test('is skipped where not even a count fits', () => {
     const object = table(100_000, (index) => `sku_${index}`);
     stepBudget.begin(1);
