@@ -40,10 +40,7 @@ const ALERT_HEAD_START_MS = 100;
 const NEAR_LIMIT_PRESSURE = 0.5;
 
 /** What it needs from the engine. */
-interface GuardHost extends Pick<
-  FeatureServices,
-  'running' | 'fail' | 'attempt' | 'spend' | 'on' | 'emit'
-> {
+interface GuardHost extends Pick<FeatureServices, 'running' | 'fail' | 'attempt' | 'spend' | 'on' | 'emit'> {
   readonly config: Config;
   readonly gcBudget: GcBudget;
 }

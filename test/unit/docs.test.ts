@@ -19,11 +19,13 @@ const anchorsOf = (file) =>
 
 function linksOf(page) {
   const from = join(root, page);
-  return [...proseOf(from).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].map(([text, path, anchor]) => ({
-    text,
-    file: path ? join(dirname(from), path) : from,
-    anchor,
-  }));
+  return [...proseOf(from).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].map(
+    ([text, path, anchor]) => ({
+      text,
+      file: path ? join(dirname(from), path) : from,
+      anchor,
+    }),
+  );
 }
 
 test.each(pages)('every link in %s leads to a file and a heading', (page) => {
