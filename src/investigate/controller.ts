@@ -44,7 +44,7 @@ const LARGEST_SHOWN_MS = 900_000;
 const MAX_RETAINED_BYTES = 3_100_000;
 
 const SEARCH_FORBIDDEN =
-  'The search is suspended: collections run back to back in a nearly full heap, and its memory could make V8 give up.';
+  'The search is suspended: the heap is so full that its memory and garbage could make V8 give up.';
 
 const NO_FINDINGS: Findings = { holders: [], sites: [] };
 

@@ -66,7 +66,7 @@ export class GcBudget {
 
   /** V8 is about to give up on the heap, and any search could make it. */
   get forbidsSearch(): boolean {
-    return this.giveUp.isClose(this.clock());
+    return this.giveUp.isClose(readGenerations(), heapBounds().ceilingBytes, this.clock());
   }
 
   /** The longest pause that a collection may cause now. */

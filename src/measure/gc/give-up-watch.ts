@@ -1,3 +1,7 @@
+import { differences, sum } from '../../model/statistics';
+import { nearlyFullAtBytes } from '../ceiling';
+import type { Generations } from './generations';
+
 /** V8 ends a process whose collections run back to back from 80% of the ceiling, and from 95% on Node 26. */
 const giveUpShare = (nodeMajor: number) => (nodeMajor < 26 ? 0.8 : 0.95);
 
@@ -9,6 +13,7 @@ const RUN = { collections: 3, withinMs: 4000 };
 
 /** A floor that rises by this share of the ceiling in that time will kill the process anyway, and needs a name. */
 const FATAL_RISE_SHARE = 0.015;
+const FATAL_REMEMBERED_MS = 1000;
 
 /** Such runs let up and return. */
 const REMEMBERED_MS = 10_000;
@@ -16,23 +21,32 @@ const REMEMBERED_MS = 10_000;
 /** Tells when V8 is so close to giving up on a level heap that a search's memory or garbage could decide it. */
 export class GiveUpWatch {
   private recent: { atMs: number; floorBytes: number }[] = [];
-  private closeUntilMs = -Infinity;
+  private runUntilMs = -Infinity;
+  private fatalUntilMs = -Infinity;
 
   constructor(private readonly nodeMajor = parseInt(process.versions.node, 10)) {}
 
   /** Takes in what a major collection has left. */
   add(floorBytes: number, ceilingBytes: number, atMs: number): void {
     this.recent = [...this.recent.filter((one) => atMs - one.atMs <= RUN.withinMs), { atMs, floorBytes }];
-    if (floorBytes - this.recent[0]!.floorBytes > FATAL_RISE_SHARE * ceilingBytes)
-      this.closeUntilMs = -Infinity;
-    else if (
-      this.recent.length >= RUN.collections &&
-      floorBytes + SEARCH_BYTES >= giveUpShare(this.nodeMajor) * ceilingBytes
-    )
-      this.closeUntilMs = atMs + REMEMBERED_MS;
+    const rises = differences(this.recent.map((one) => one.floorBytes));
+    // One step is a load.
+    const isFatal = rises.length > 1 && sum(rises) - Math.max(...rises) > FATAL_RISE_SHARE * ceilingBytes;
+    this.fatalUntilMs = isFatal && rises.at(-1)! > 0 ? atMs + FATAL_REMEMBERED_MS : -Infinity;
+    if (this.recent.length >= RUN.collections) this.runUntilMs = atMs + REMEMBERED_MS;
   }
 
-  isClose(nowMs: number): boolean {
-    return nowMs < this.closeUntilMs;
+  isClose(
+    heap: Pick<Generations, 'oldBytes' | 'youngCapacityBytes'>,
+    ceilingBytes: number,
+    nowMs: number,
+  ): boolean {
+    const floorBytes = Math.min(heap.oldBytes, this.recent.at(-1)?.floorBytes ?? Infinity);
+    if (nowMs < this.fatalUntilMs || floorBytes + SEARCH_BYTES < giveUpShare(this.nodeMajor) * ceilingBytes)
+      return false;
+    // With no room for the young generation, any garbage starts the next collection.
+    return (
+      nowMs < this.runUntilMs || heap.oldBytes >= nearlyFullAtBytes(heap.youngCapacityBytes, ceilingBytes)
+    );
   }
 }

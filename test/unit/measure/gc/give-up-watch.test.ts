@@ -3,17 +3,21 @@ import { GiveUpWatch } from '../../../../src/measure/gc/give-up-watch';
 const MB = 1e6;
 
 /** Ten major collections under a ceiling of 200 MB. */
-function watchAfter({ fromMb = 155, stepMb = 0, everyMs = 300, node = 24 }) {
+function watchAfter({ fromMb = 155, stepMb = 0, everyMs = 300, node = 24, youngMb = 1 }) {
   const watch = new GiveUpWatch(node);
   for (let index = 0; index < 10; index++)
     watch.add((fromMb + index * stepMb) * MB, 200 * MB, index * everyMs);
-  return (laterMs = 0) => watch.isClose(9 * everyMs + laterMs);
+  const heap = { oldBytes: (fromMb + 9 * stepMb) * MB, youngCapacityBytes: youngMb * MB };
+  return (laterMs = 0) => watch.isClose(heap, 200 * MB, 9 * everyMs + laterMs);
 }
 
 test('V8 is close to giving up while it keeps collecting a level heap near 80%, and for a while after', () => {
   const isClose = watchAfter({});
   expect([isClose(), isClose(9000), isClose(11_000)]).toEqual([true, true, false]);
 });
+
+test('so it is while the young generation has no room, however rare collections are', () =>
+  expect(watchAfter({ everyMs: 60_000, youngMb: 32 })()).toBe(true));
 
 test.each([
   ['the heap has room', { fromMb: 140 }],
