@@ -48,6 +48,7 @@ function start(heap, mode, { node, project }, env) {
       [heap.main]: heap.source,
       'probe.js': copy('probe.js'),
       'shapes.js': copy('shapes.js'),
+      'slices.js': copy('../../slices.js'),
       'input.txt': JSON.stringify(heap.input),
     },
     main: heap.main,

@@ -2,6 +2,7 @@
 // Usage: node app.js SHAPE SIZE. It prints one line of JSON when it is sent a line.
 const { Session } = require('node:inspector');
 const { PerformanceObserver } = require('node:perf_hooks');
+const { onEachSlice } = require('./slices');
 
 const [shape, size] = [process.argv[2], Number(process.argv[3])];
 const payload = (id) => ({ id, rows: new Array(400).fill(id) });
@@ -37,12 +38,7 @@ function timed(list, work) {
   }
 }
 
-const { setTimeout } = globalThis;
-globalThis.setTimeout = (callback, ...rest) =>
-  setTimeout(
-    callback.name.includes('investigation') ? () => timed(spans.slices, callback) : callback,
-    ...rest,
-  );
+onEachSlice((slice) => timed(spans.slices, slice));
 
 const { post } = Session.prototype;
 Session.prototype.post = function (method, ...rest) {

@@ -18,6 +18,7 @@ const CASES = {
   'Object of 5 million keys': ['object', 5e6],
 };
 
+const read = (file) => fs.readFileSync(path.join(__dirname, file), 'utf8');
 const sum = (values) => values.reduce((all, value) => all + value, 0);
 const length = ([start, end]) => end - start;
 const overlap = ([start, end], others) =>
@@ -42,7 +43,7 @@ function summarise({ slices, profiles, collections, endMs }) {
 
 async function measure([shape, size], node) {
   const app = startApp({
-    files: { 'app.js': fs.readFileSync(path.join(__dirname, 'app.js'), 'utf8') },
+    files: { 'app.js': read('app.js'), 'slices.js': read('../slices.js') },
     args: [shape, String(size)],
     nodeArgs: ['--max-old-space-size=4096'],
     register: false,

@@ -52,14 +52,7 @@ function timed(type, work) {
 
 /** Logs the guardian's slices, and the times at which a collection is one that it has asked for. */
 function observeGuardian() {
-  // The guardian avoids a `setTimeout` that has been replaced, but every timer is given its callback here.
-  Object.defineProperty(Object.getPrototypeOf(setTimeout(() => {}).unref()), '_onTimeout', {
-    set(callback) {
-      const value = callback?.name.includes('investigation') ? () => timed('slice', callback) : callback;
-      // Node sets it to null first.
-      if (value) Object.defineProperty(this, '_onTimeout', { value, writable: true, enumerable: true });
-    },
-  });
+  require('./slices').onEachSlice((slice) => timed('slice', slice));
   const { post } = Session.prototype;
   Session.prototype.post = function (method, ...rest) {
     const call = () => post.call(this, method, ...rest);
