@@ -183,9 +183,10 @@ export class InvestigationController implements Feature {
     const ranked = wantsAnswer(input) ? this.rank(input.floors) : [];
     const explained = isExplained(ranked, input.floors);
     if (isDeathNear(input) && before && !isDeathNear(before) && !explained) this.dropStaleSearch();
-    this.openOrClose(input);
+    const { forbidsSearch } = this.host.gcBudget;
+    this.openOrClose(input, forbidsSearch);
     // The answer of a search that had to be ended stands.
-    if (!this.host.gcBudget.forbidsSearch) this.show(ranked, input);
+    if (!forbidsSearch) this.show(ranked, input);
     const { search } = this;
     if (!search) return;
     if (wantsAnswer(input) && !this.demanded) this.steer(search, explained, input);
@@ -198,9 +199,9 @@ export class InvestigationController implements Feature {
     if (this.search?.investigator.walking === false && !this.demanded) this.endSearch();
   }
 
-  private openOrClose(input: InvestigationInput): void {
+  private openOrClose(input: InvestigationInput, forbidsSearch: boolean): void {
     const wanted = isSuspicious(input) || this.demanded !== undefined;
-    if (this.host.gcBudget.forbidsSearch) return wanted ? this.endSearch() : this.close();
+    if (forbidsSearch) return wanted ? this.endSearch() : this.close();
     // Even loading the search makes garbage, which a nearly full heap must be ready for.
     if (wanted && !this.search && !this.loadFailure && this.host.gcBudget.searchWaitMs() === 0) {
       const { enabled } = this.host.config.investigation;
@@ -218,7 +219,7 @@ export class InvestigationController implements Feature {
       .then((code) => {
         this.code = code;
         // The walk must not wait for the next check, which may be a whole interval away.
-        if (this.input) this.openOrClose(this.input);
+        if (this.input) this.openOrClose(this.input, this.host.gcBudget.forbidsSearch);
         if (this.input && this.search) this.advance(this.search, this.input);
       })
       .catch((error: unknown) => this.giveUp(error))

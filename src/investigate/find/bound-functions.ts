@@ -67,7 +67,8 @@ export class BoundFunctions {
 
   private *searchFile(file: string): Job {
     const bytes = fileBytes(file);
-    if (!bytes) return;
+    // Any number of files may be missing or empty, so each is a step too.
+    if (!bytes?.size) return yield;
     const isOwnSource = !packageFolderOf(file) && bytes.size <= MAX_SOURCE_BYTES;
     const partBytes = bytes.size <= MAX_SOURCE_BYTES ? MAX_SOURCE_BYTES : BUNDLE_PART_BYTES;
     for (let offset = 0; offset < bytes.size; offset += MAX_READ_BYTES - OVERLAP_BYTES) {
