@@ -15,7 +15,7 @@ import { Walk } from './walk';
 /** A walk ends here, however much memory it is allowed. */
 const MAX_OBJECTS = 150_000;
 
-/** Timers and sockets come and go, so they are listed again after this many intervals. */
+/** Timers, sockets and requests come and go, so they are listed again after this many intervals. */
 const LIVE_ROOTS_EVERY = 8;
 
 /** Up to this cost, the queue holds the application's own state. */
@@ -126,6 +126,7 @@ export class HolderSearch {
       } else if (host.intervals() - listedAt >= LIVE_ROOTS_EVERY) {
         listedAt = host.intervals();
         roots.addLive();
+        this.routes.start();
         this.retry(false);
       } else if (limits !== host.limits()) {
         limits = host.limits();

@@ -8,6 +8,9 @@ const MAX_ROUTES = 64;
 /** A look takes about a microsecond, so the longer no new route has come, the more requests are passed over. */
 const SKIP = { afterLooks: 64, atMost: 256 };
 
+/** A subscriber slows every request of Fastify's, so listening ends after this many with no new route, until `start`. */
+const MAX_IDLE_REQUESTS = 5000;
+
 /** By channel: what stands for a request's route, and then whatever else leads to its handlers. */
 const ROUTE_OF = new Map<string, (request: unknown) => unknown[]>([
   // Express, and what is built on it. `next` has captured the router's middleware.
@@ -19,19 +22,27 @@ const ROUTE_OF = new Map<string, (request: unknown) => unknown[]>([
 export class ServedRoutes {
   private readonly known = new WeakSet<object>();
   private readonly fresh: WeakRef<object>[][] = [];
+  private isListening = false;
   private count = 0;
   private idleLooks = 0;
   private skips = 0;
+  private requestsLeft = 0;
   private readonly note = (message: unknown, channel: string | symbol) => {
+    // Not at once: some releases of Node pass over the next subscriber when one leaves while they publish.
+    if (--this.requestsLeft === 0) queueMicrotask(() => this.requestsLeft > 0 || this.stop());
     if (this.skips > 0) this.skips--;
     else this.look(message, channel as string);
   };
 
   start(): void {
+    this.requestsLeft = MAX_IDLE_REQUESTS;
+    if (this.isListening) return;
+    this.isListening = true;
     for (const channel of ROUTE_OF.keys()) subscribe(channel, this.note);
   }
 
   stop(): void {
+    this.isListening = false;
     for (const channel of ROUTE_OF.keys()) unsubscribe(channel, this.note);
   }
 
@@ -50,6 +61,7 @@ export class ServedRoutes {
       return;
     }
     this.idleLooks = 0;
+    this.requestsLeft = MAX_IDLE_REQUESTS;
     this.count++;
     this.known.add(route);
     this.fresh.push([route, ...others].filter(isReadable).map((lead) => new WeakRef(lead)));

@@ -27,7 +27,7 @@ export interface Collection {
   forced: boolean;
 }
 
-/** The collections since the event loop last turned. */
+/** The collections since the last report. */
 export interface CollectionBatch {
   /** When the first of them began. */
   startMs: number;
@@ -42,23 +42,29 @@ export interface CollectionBatch {
  * objects at once, which could exhaust a full heap. So each is taken as it is delivered, and a long run is summed up.
  */
 export class GcObserver {
+  /** Scavenges that start before this time wait for the next report, which saves a callback for each. */
+  holdScavengesUntilMs = -Infinity;
   private readonly observer: PerformanceObserver;
   private batch: CollectionBatch | undefined;
+  private isCallbackScheduled = false;
 
   constructor(onBatch: (batch: CollectionBatch) => void) {
     this.observer = new PerformanceObserver((list) => {
-      if (!this.batch) for (const entry of list.getEntries()) this.add(entry);
+      if (!this.isCallbackScheduled) for (const entry of list.getEntries()) this.add(entry);
       const { batch } = this;
       this.batch = undefined;
+      this.isCallbackScheduled = false;
       if (batch) onBatch(batch);
     });
     if (!DELIVER) return;
     const deliver = Reflect.get(this.observer, DELIVER) as (entry: PerformanceEntry) => void;
     Reflect.set(this.observer, DELIVER, (entry: PerformanceEntry) => {
       if (entry.entryType !== 'gc') return;
-      // Node gets the first of a batch only, which makes it schedule the callback.
-      if (!this.batch) deliver.call(this.observer, entry);
-      this.add(entry);
+      const { kind, startMs } = this.add(entry);
+      if (this.isCallbackScheduled || (kind === 'minor' && startMs < this.holdScavengesUntilMs)) return;
+      // Node gets one entry of a batch only, which makes it schedule the callback.
+      this.isCallbackScheduled = true;
+      deliver.call(this.observer, entry);
     });
   }
 
@@ -70,23 +76,31 @@ export class GcObserver {
   disconnect(): void {
     this.observer.disconnect();
     this.batch = undefined;
+    this.isCallbackScheduled = false;
   }
 
-  private add(entry: PerformanceEntry): void {
+  /** Hands over the scavenges that are waiting, unless they are about to be reported. */
+  takeHeld(): CollectionBatch | undefined {
+    const held = this.isCallbackScheduled ? undefined : this.batch;
+    if (held) this.batch = undefined;
+    return held;
+  }
+
+  private add(entry: PerformanceEntry): Collection {
     const { startTime: startMs, duration: pauseMs } = entry;
     const { kind, flags } = (entry as PerformanceEntry & { detail: { kind: number; flags: number } }).detail;
     this.batch ??= { startMs, collections: [], earlier: { minorCount: 0, majorCount: 0, pauseMs: 0 } };
     const { collections, earlier } = this.batch;
-    collections.push({
+    const collection = {
       kind: KINDS[kind] ?? 'minor',
       startMs,
       pauseMs,
       forced: (flags & FORCED_FLAGS) !== 0,
-    });
-    const oldest = collections.length > MAX_BATCH ? collections.shift() : undefined;
-    if (!oldest) return;
-    earlier.pauseMs += oldest.pauseMs;
-    if (oldest.kind === 'minor') earlier.minorCount++;
-    if (oldest.kind === 'major') earlier.majorCount++;
+    };
+    const oldest = collections.push(collection) > MAX_BATCH ? collections.shift() : undefined;
+    earlier.pauseMs += oldest?.pauseMs ?? 0;
+    if (oldest?.kind === 'minor') earlier.minorCount++;
+    if (oldest?.kind === 'major') earlier.majorCount++;
+    return collection;
   }
 }

@@ -21,6 +21,9 @@ const INTERVALS_BEFORE_YOUNG_COUNTS = 10;
 /** Dead Buffers are freed on another thread after a collection, so external memory is read again after these waits. */
 const SWEEP_WAITS_MS = [3, 12, 45];
 
+/** A busy server scavenges dozens of times a second. While the heap is far from full, one reading serves for many. */
+const HOLD_SCAVENGES = { ms: 1000, belowShare: 0.25 };
+
 /** What is known of the live heap after a collection. */
 export type LiveHeap = Pick<Sample, 'heapFloorBytes' | 'heapEstimatedLiveBytes' | 'heapBackToBackFloorBytes'>;
 
@@ -38,7 +41,7 @@ export interface GcListener {
   /** Wraps our callback, so that it is timed and cannot throw into Node. */
   run(work: () => void): void;
   onGc(event: GcEvent): void;
-  /** Called after each collection. */
+  /** Called after collections. In a heap far from full, after scavenges only about once a second. */
   onLive(heap: LiveHeap): void;
 }
 
@@ -54,7 +57,7 @@ const countOf = (collections: Collection[], wanted: Collection['kind']) =>
 export class GcWatcher {
   /** What the latest major collection left, if it was read in time. `atMs` is on `performance.now()`. */
   lastCollection: { atMs: number; heapBytes: number; externalBytes: number } | undefined;
-  private readonly observer = new GcObserver((batch) => this.listener.run(() => this.addBatch(batch)));
+  private readonly observer = new GcObserver((batch) => this.listener.run(() => this.report(batch)));
   private readonly bounds = heapBounds();
   private readonly estimator = new LiveHeapEstimator();
   private readonly backToBack = new BackToBackGcDetector(this.bounds);
@@ -86,7 +89,9 @@ export class GcWatcher {
 
   /** Ends the interval. */
   take(externalBytes: number): GcInterval {
-    this.readHeap(0);
+    const held = this.observer.takeHeld();
+    if (held) this.addBatch(held);
+    else this.readHeap(0);
     this.noteExternal(externalBytes);
     const interval = this.interval;
     this.interval = emptyInterval();
@@ -119,7 +124,16 @@ export class GcWatcher {
     return Math.max(0, before.usedBytes + allocatedBytes - this.heap.usedBytes);
   }
 
-  private addBatch({ startMs, collections, earlier }: CollectionBatch): void {
+  private report(batch: CollectionBatch): void {
+    const hasCollected = this.addBatch(batch);
+    const isRoomy = this.heap.oldBytes < HOLD_SCAVENGES.belowShare * this.bounds.ceilingBytes;
+    this.observer.holdScavengesUntilMs = isRoomy ? performance.now() + HOLD_SCAVENGES.ms : -Infinity;
+    // Last, because a listener may stop the guardian.
+    if (hasCollected) this.listener.onLive(this.liveHeap());
+  }
+
+  /** Returns whether any collection has ended in it. */
+  private addBatch({ startMs, collections, earlier }: CollectionBatch): boolean {
     const minors = earlier.minorCount + countOf(collections, 'minor');
     const majors = earlier.majorCount + countOf(collections, 'major');
     this.interval.minorCount += minors;
@@ -153,8 +167,7 @@ export class GcWatcher {
       const sinceMajor = collections.slice(collections.findLastIndex(({ kind }) => kind === 'major') + 1);
       this.noteFloor(before.oldBytes, countOf(sinceMajor, 'minor'));
     }
-    // Last, because a listener may stop the guardian.
-    if (minors + majors > 0) this.listener.onLive(this.liveHeap());
+    return minors + majors > 0;
   }
 
   /** The heap may have grown for as long as the event loop was blocked, so its size at the time is interpolated. */

@@ -1,6 +1,6 @@
 // Fastify tells a request's route only on its tracing channel, and with a subscriber there it takes a slower path for
-// every request. Subscribing for each sample is as slow, since it makes V8 discard optimised code. So a busy server is
-// listened to in one window at the start of each interval, and the samples that fall outside it are taken in the next.
+// every request. Each new subscription makes V8 optimise that code again, which takes about 25 ms. So a busy server is
+// listened to in one window every few intervals, and the samples that fall outside it are taken in the next.
 import { channel } from 'node:diagnostics_channel';
 
 interface FastifyStart {
@@ -9,8 +9,10 @@ interface FastifyStart {
 }
 
 /** A window lasts this many requests beyond the samples that are owed. A quieter server is listened to all the time. */
-const WINDOW_REQUESTS = 250;
+const WINDOW_REQUESTS = 2000;
 const MAX_OWED_SAMPLES = 1000;
+
+const INTERVALS_BETWEEN_WINDOWS = 6;
 
 /** From this rate on, sizing costs more than listening does, so the window stays open. */
 const ALWAYS_OPEN_RATE = 0.02;
@@ -23,6 +25,7 @@ export class FastifyWindow {
   private servesFastify = false;
   private requestsLeft = 0;
   private owedSamples = 0;
+  private intervalsClosed = 0;
   private readonly listener = (message: unknown) => {
     const { request, route } = (message ?? {}) as FastifyStart;
     this.servesFastify = true;
@@ -31,8 +34,17 @@ export class FastifyWindow {
 
   constructor(private readonly onRoute: (request: object, route: string | undefined) => void) {}
 
-  open(sampleRate: number): void {
-    this.requestsLeft = sampleRate >= ALWAYS_OPEN_RATE ? Infinity : WINDOW_REQUESTS + this.owedSamples;
+  beginInterval(sampleRate: number): void {
+    const staysOpen = sampleRate >= ALWAYS_OPEN_RATE;
+    if (
+      !this.isOpen &&
+      this.servesFastify &&
+      !staysOpen &&
+      ++this.intervalsClosed < INTERVALS_BETWEEN_WINDOWS
+    )
+      return;
+    this.intervalsClosed = 0;
+    this.requestsLeft = staysOpen ? Infinity : WINDOW_REQUESTS + this.owedSamples;
     if (!this.isOpen) this.source.subscribe(this.listener);
     this.isOpen = true;
   }

@@ -17,7 +17,7 @@ export function profileHttp(sink: HttpSink, hosts: readonly string[]): HttpProfi
   );
   for (const { source, listener } of subscriptions) source.subscribe(listener);
   return {
-    beginInterval: (sampleRate) => server.window.open(sampleRate),
+    beginInterval: (sampleRate) => server.window.beginInterval(sampleRate),
     stop() {
       for (const { source, listener } of subscriptions) source.unsubscribe(listener);
       server.window.close();

@@ -46,3 +46,22 @@ test('the collections of a blocked event loop are all counted, in a record of bo
   expect(Math.max(...counted)).toBeGreaterThanOrEqual(scavenges);
   expect(Math.max(...batches.map(({ collections }) => collections.length))).toBe(MAX_BATCH);
 });
+
+test('held scavenges wait for the next major collection, or until they are taken, and none is lost', () => {
+  const { batches, result } = observe(`
+    gc();
+    await turns();
+    batches.length = 0;
+    observer.holdScavengesUntilMs = Infinity;
+    const scavenge = async (count) => { while (count-- > 0) { gc({ type: 'minor' }); await turns(); } };
+    await scavenge(3);
+    const held = [observer.takeHeld(), observer.takeHeld()];
+    await scavenge(2);
+    gc();
+    await turns();
+    return held;`);
+  const forcedKinds = ({ collections }) => collections.filter(({ forced }) => forced).map(({ kind }) => kind);
+  expect(forcedKinds(result[0])).toEqual(['minor', 'minor', 'minor']);
+  expect(result[1]).toBeNull();
+  expect(batches.map(forcedKinds)).toEqual([['minor', 'minor', 'major']]);
+});

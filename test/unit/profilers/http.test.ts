@@ -33,20 +33,21 @@ function serve(count: number, url?: string): number {
 }
 
 test('a busy Fastify server is traced for few requests, and still sampled at the rate', () => {
-  const { record, tick, analyse } = startProfiling({ profiling: { sampleRate: 0.01 } });
-  let traced = 0;
-  for (let interval = 0; interval < 5; interval++, tick()) traced += serve(20_000, '/orders/:id');
+  const { record, tick, analyse } = startProfiling({ profiling: { sampleRate: 0.005 } });
+  const traced = [];
+  for (let interval = 0; interval < 12; interval++, tick()) traced.push(serve(15_000, '/orders/:id'));
   serve(1000, '/orders/:id');
-  expect(traced).toBeLessThan(3000);
-  // 1,120 are expected, with a standard deviation of 32.
-  expect(Math.abs(record('GET /orders/:id', 'sent').count - 1120)).toBeLessThan(250);
+  expect(traced.filter(Boolean)).toHaveLength(2);
+  expect(Math.max(...traced)).toBeLessThan(3000);
+  // 1,165 are expected, with a standard deviation of 30.
+  expect(Math.abs(record('GET /orders/:id', 'sent').count - 1165)).toBeLessThan(250);
   expect(analyse().records).toHaveLength(2);
 });
 
 test('a request whose handler starts after the window gets no wrong name', () => {
   const { analyse } = startProfiling();
   const slowUpload = startRequest();
-  serve(1000, '/orders');
+  serve(3000, '/orders');
   slowUpload('/upload');
   expect(analyse().records.map(({ name }) => name)).toEqual(['GET /orders', 'GET /orders']);
 });
@@ -56,7 +57,7 @@ test.each([
   ['a high sample rate', { sampleRate: 0.5 }, '/orders'],
 ])('the window stays open for %s', (_, profiling, url) => {
   startProfiling({ profiling });
-  expect(serve(1000, url)).toBe(1000);
+  expect(serve(3000, url)).toBe(3000);
 });
 
 test.each([
