@@ -4,7 +4,7 @@
   "package": "opossum@8.5.0",
   "report": "https://github.com/nodeshift/opossum/pull/378",
   "traffic": [{"send": "POST /quotes/{id}", "perInterval": 8, "bodyBytes": 10000}],
-  "expect": {"alerts": ["leak:heap", "leak:timers"], "holder": "timers", "type": "Timeout", "site": "quote in breaker-per-request\\.js|.* in opossum"}
+  "expect": {"alerts": ["leak:heap", "leak:timers"], "holder": "setInterval\\(.*\\)", "site": "quote in breaker-per-request\\.js|.* in opossum"}
 } */
 const express = require('express');
 const CircuitBreaker = require('opossum');

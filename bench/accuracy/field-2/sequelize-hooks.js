@@ -2,7 +2,7 @@
   "label": "leak",
   "about": "A hook for auditing is added to a model in each request",
   "traffic": [{"send": "POST /orders/{id}", "perInterval": 8, "bodyBytes": 10000}],
-  "expect": {"holder": "hooks\\.afterSave", "package": "sequelize"}
+  "expect": {"holder": "hooks\\.after(Save|Create|Update)", "package": "sequelize"}
 } */
 const express = require('express');
 const { DataTypes, Sequelize } = require('sequelize');

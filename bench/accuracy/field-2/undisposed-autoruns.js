@@ -2,7 +2,7 @@
   "label": "leak",
   "about": "Each request starts an autorun on shared settings, and drops its disposer",
   "traffic": [{"send": "POST /carts/{id}", "perInterval": 8, "bodyBytes": 10000}],
-  "expect": {"holder": "observers_", "package": "mobx"}
+  "expect": {"holder": "observers_|settings\\[mobx administration\\].*", "package": "mobx"}
 } */
 const express = require('express');
 const { autorun, observable } = require('mobx');

@@ -99,6 +99,8 @@ export class Scripts {
   *fileOf(position: Position, ref: WeakRef<object>, via: string | undefined): Job<string | undefined> {
     const { scriptId } = position;
     if (this.files.has(scriptId)) return this.files.get(scriptId);
+    // Without its text nothing can be found, which must not be remembered for the script's other functions.
+    if (!ref.deref()) return undefined;
     const text = textOf(ref);
     const exporters = yield* this.exportersOf(ref);
     let found: string | undefined;

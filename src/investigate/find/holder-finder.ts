@@ -27,6 +27,7 @@ import { BoundFunctions } from './bound-functions';
 import type { FinderHost } from './finder-host';
 import { footprintBytesOf } from './footprint';
 import { HolderSearch, type Leads } from './holder-search';
+import { PromiseResults } from './promise-results';
 import { StackCapture } from './stack-capture';
 import { TopLevels } from './top-levels';
 import type { Landmarks } from './visit-closure';
@@ -34,6 +35,9 @@ import type { Landmarks } from './visit-closure';
 /** After this many rounds of an unexplained leak, stack variables are read in scripts that the walk has reached too. */
 const STACK_VARIABLES_AFTER_ROUNDS = 10;
 const VISITS_BEFORE_STACK_VARIABLES = 200;
+
+/** In these rounds of an unexplained leak, the results of promises become roots. */
+const ROUNDS_FOR_PROMISE_RESULTS = [3, 12, 48];
 
 /** The walk beyond the application's own state leaves the rest of its memory for leads that come later. */
 const ALLOWANCE_SHARE_FOR_LIBRARIES = 0.85;
@@ -71,6 +75,7 @@ export class HolderFinder {
   /** The files of the scripts on the allocating stacks, by script id. */
   private stackScripts = new Map<string, string>();
   private readonly capture: StackCapture | undefined;
+  private readonly results = new PromiseResults((promise) => this.parts?.readers.internals.resultOf(promise));
   private background: Job | undefined;
   private rounds = 0;
   private unexplainedRounds = 0;
@@ -105,11 +110,11 @@ export class HolderFinder {
     return this.parts !== undefined && (this.parts.tracker.hasUrgentCounts() || this.parts.findings.updating);
   }
 
-  /** The last walk left out steps that may be permitted now, so another should be started. */
+  /** There are new roots, or the last walk left out steps that may be permitted now, so another should be started. */
   get wantsWalk(): boolean {
     const { lastWalk } = this;
-    if (this.search || this.concluded || !lastWalk || lastWalk.limits === this.limits()) return false;
-    return lastWalk.refused.length > 0;
+    if (this.search || this.concluded || !lastWalk) return false;
+    return this.results.hasLeads || (lastWalk.limits !== this.limits() && lastWalk.refused.length > 0);
   }
 
   /** An estimate of the heap that the search takes just now. */
@@ -210,6 +215,7 @@ export class HolderFinder {
   stop(): void {
     this.endWalk();
     this.capture?.stop();
+    this.results.stop();
   }
 
   private pauseLimitMs(): number {
@@ -254,10 +260,12 @@ export class HolderFinder {
         this.leads = undefined;
         return leads;
       },
+      takeResult: () => this.results.take(),
       begun: (modules, landmarks) => {
         this.scripts.modules = modules;
         this.hasListedModules = true;
         this.landmarks = landmarks;
+        if (this.results.hasLeads) this.results.listen();
         this.addLeads();
       },
       fail: (error) => this.host.fail(error),
@@ -272,7 +280,9 @@ export class HolderFinder {
   private *runRound(): Job {
     const { confirmed, unexplained, intervalMs } = this.host.conditions();
     this.rounds++;
-    if (confirmed && unexplained) this.unexplainedRounds++;
+    if (!confirmed || !unexplained) this.results.stop();
+    else if (ROUNDS_FOR_PROMISE_RESULTS.includes(++this.unexplainedRounds) && this.inspector)
+      this.results.listen();
     if (!this.parts) return;
     const { tracker, findings } = this.parts;
     const untilMs = performance.now() + BACKGROUND_SHARE * intervalMs;

@@ -48,6 +48,8 @@ export interface SearchHost {
   checkBoundFunctions(): Job;
   /** Each is given once. */
   takeLeads(): Leads | undefined;
+  /** An object that a promise has resolved to. Each is given once. */
+  takeResult(): object | undefined;
   /** Called once the modules are listed. */
   begun(modules: readonly LoadedModule[], landmarks: Landmarks): void;
   fail(error: unknown): void;
@@ -152,6 +154,8 @@ export class HolderSearch {
 
   private addRoute(): void {
     for (const lead of this.routes.take() ?? []) this.roots.addRoute(lead);
+    const result = this.host.takeResult();
+    if (result) this.roots.addRoute(result);
   }
 
   /** One object that cannot be read must not end the walk. */

@@ -1,4 +1,5 @@
 // Where the walk starts, and in which order: the application first, its dependencies last.
+import { OWN } from '../../measure/process/own';
 import { isOwnFile, packageFolderOf, pathOf } from '../locate/files';
 import type { WalkQueue } from './walk-queue';
 import type { Job } from '../schedule/job';
@@ -6,7 +7,17 @@ import { activeHandles, activeRequests, requireCache, type NodeInternals } from 
 import type { PathRoot } from '../count/reference-path';
 import type { RunningScope } from '../inspect/stack-variables';
 import { lengthOf, pick } from '../inspect/collections';
-import { classOf, field, globalKeys, hasOwn, isReadable, keysOf, nameOf, namesIn } from '../inspect/values';
+import {
+  classOf,
+  describeProperty,
+  field,
+  globalKeys,
+  hasOwn,
+  isReadable,
+  keysOf,
+  nameOf,
+  namesIn,
+} from '../inspect/values';
 import type { ClosureVisitor } from './visit-closure';
 
 const COST = {
@@ -73,6 +84,9 @@ function root(name: string, weight = 1, application = false): PathRoot {
 /** A test runner's record of a module that it has loaded itself. */
 const isModule = (value: object) => typeof field(value, 'filename') === 'string' && hasOwn(value, 'exports');
 
+/** A server of the guardian's, or a connection to one. */
+const isGuardians = (handle: object) => hasOwn(handle, OWN) || hasOwn(field(handle, 'server'), OWN);
+
 export class Roots {
   /** The application's own come first. */
   readonly modules: LoadedModule[] = [];
@@ -88,7 +102,13 @@ export class Roots {
     const { queue, internals } = this;
     const stateful = STATEFUL_BUILTINS.map((id) => internals.builtin(id));
     for (const exports of internals.allBuiltins()) if (!stateful.includes(exports)) queue.ignore(exports);
-    for (const value of [globalThis, process, console, ...PROCESS_FACTS.map((key) => field(process, key))])
+    for (const value of [
+      globalThis,
+      process,
+      console,
+      internals.registry,
+      ...PROCESS_FACTS.map((key) => field(process, key)),
+    ])
       queue.ignore(value);
     yield* this.listModules(given.filter(isModule));
     for (const { file, anchor } of this.modules) {
@@ -105,8 +125,7 @@ export class Roots {
     yield;
     this.addGlobals();
     STATEFUL_BUILTINS.forEach((id, index) => this.addModule(`node:${id}`, stateful[index], COST.node));
-    const loader = 'node:internal/modules/esm/loader';
-    queue.addRoot(internals.esModuleCache(), { ...root('loadCache'), exportsOf: loader }, COST.hinted);
+    this.offerEsModuleCache();
     for (const value of given.filter((one) => !isModule(one)))
       queue.addRoot(value, { ...root('target', 1, true), given: true }, COST.serving);
   }
@@ -154,6 +173,7 @@ export class Roots {
     }
   }
 
+  /** What a request that was being served, or other work under way, has led to. */
   addRoute(route: unknown): void {
     this.queue.addRoot(route, root('route'), COST.serving, true);
   }
@@ -161,7 +181,7 @@ export class Roots {
   /** What the event loop holds just now. */
   addLive(): void {
     const { queue, internals } = this;
-    const handles = [...activeHandles(), ...activeRequests()];
+    const handles = [...activeHandles(), ...activeRequests()].filter((handle) => !isGuardians(handle));
     const servers = handles.filter((handle) => hasOwn(handle, '_connections'));
     for (const server of pick(servers, MAX_HANDLES)) queue.addRoot(server, root('server'), COST.live);
     const others = pick(handles, MAX_HANDLES);
@@ -198,6 +218,16 @@ export class Roots {
     queue.addRoot(requireCache(), root('require.cache'), COST.node);
   }
 
+  /** It is only counted: its modules are roots already, and the rest of it is Node's loader. */
+  private offerEsModuleCache(): void {
+    const cache = this.internals.esModuleCache();
+    if (!isReadable(cache)) return;
+    const exportsOf = 'node:internal/modules/esm/loader';
+    const anchor = { ...root('loadCache'), exportsOf, ref: new WeakRef(cache) };
+    this.queue.offer({ anchor, depth: 0, weight: 1, application: false }, { kind: 'length' });
+    this.queue.ignore(cache);
+  }
+
   private *listModules(given: readonly object[]): Job {
     const cache = requireCache();
     const files = new Set<string>();
@@ -230,7 +260,7 @@ export class Roots {
   }
 
   private list(file: string, exports: unknown): void {
-    if (isOwnFile(file)) return this.queue.ignore(exports);
+    if (isOwnFile(file)) return this.ignoreOwnBundle(exports);
     const application = packageFolderOf(file) === undefined && !/\.(json|node)$/.test(file);
     const anchor: PathRoot = { ...root('exports', 1, application), exportsOf: file, via: file };
     this.modules.push({ file, anchor });
@@ -238,6 +268,14 @@ export class Roots {
     anchor.ref = new WeakRef(exports);
     // An index that passes another module's exports on was loaded before it, so the later one defined them.
     if (!application || !this.queue.modules.has(exports)) this.queue.modules.set(exports, anchor);
+  }
+
+  /** Each export of a bundle is a getter, which tells its script. */
+  private ignoreOwnBundle(exports: unknown): void {
+    if (!isReadable(exports)) return;
+    this.queue.ignore(exports);
+    const getter = field(describeProperty(exports, namesIn(exports)[0] ?? ''), 'get');
+    if (isReadable(getter)) this.queue.ignoreScriptOf(getter);
   }
 
   private addModule(file: string, exports: unknown, cost: number): void {

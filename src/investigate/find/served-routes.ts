@@ -1,7 +1,9 @@
 // A framework keeps the application's handlers behind a router and many wrappers, where a walk arrives late.
 // A request that is being served points straight at them.
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import { field, fieldBySymbol, isReadable } from '../inspect/values';
+import { OWN } from '../../measure/process/own';
+import { sampleEntries } from '../inspect/collections';
+import { field, fieldBySymbol, hasOwn, isArray, isReadable } from '../inspect/values';
 
 const MAX_ROUTES = 64;
 
@@ -11,11 +13,35 @@ const SKIP = { afterLooks: 64, atMost: 256 };
 /** A subscriber slows every request of Fastify's, so listening ends after this many with no new route, until `start`. */
 const MAX_IDLE_REQUESTS = 5000;
 
-/** By channel: what stands for a request's route, and then whatever else leads to its handlers. */
-const ROUTE_OF = new Map<string, (request: unknown) => unknown[]>([
+const MAX_CALLBACKS = 4;
+
+/** What waits for a response to end has usually captured the framework's context. `on-finished` keeps its own list. */
+function callbacksOf(response: unknown): unknown[] {
+  const events = field(response, '_events');
+  return [
+    field(field(response, '__onFinished'), 'queue'),
+    field(events, 'finish'),
+    field(events, 'close'),
+  ].flatMap((listeners) =>
+    isArray(listeners) ? sampleEntries(listeners, MAX_CALLBACKS).values : [listeners],
+  );
+}
+
+function leadsOfResponse(message: unknown): unknown[] {
+  const request = field(message, 'request');
+  const route = field(request, 'route');
   // Express, and what is built on it. `next` has captured the router's middleware.
-  ['http.server.response.finish', (request) => [field(request, 'route'), field(request, 'next')]],
-  ['tracing:fastify.request.handler:start', (request) => [fieldBySymbol(request, 'fastify.context')]],
+  if (route) return [route, field(request, 'next')];
+  return [field(message, 'server'), ...callbacksOf(field(message, 'response'))];
+}
+
+/** By channel: what stands for a request's route, and then whatever else leads to its handlers. */
+const ROUTE_OF = new Map<string, (message: unknown) => unknown[]>([
+  ['http.server.response.finish', leadsOfResponse],
+  [
+    'tracing:fastify.request.handler:start',
+    (message) => [fieldBySymbol(field(message, 'request'), 'fastify.context')],
+  ],
 ]);
 
 /** Notes the distinct routes that requests take, weakly. */
@@ -54,8 +80,8 @@ export class ServedRoutes {
   }
 
   private look(message: unknown, channel: string): void {
-    const [route, ...others] = ROUTE_OF.get(channel)?.(field(message, 'request')) ?? [];
-    if (!isReadable(route) || this.known.has(route) || this.count >= MAX_ROUTES) {
+    const [route, ...others] = ROUTE_OF.get(channel)?.(message) ?? [];
+    if (!isReadable(route) || hasOwn(route, OWN) || this.known.has(route) || this.count >= MAX_ROUTES) {
       // Random, since a fixed stride would fall in step with periodic traffic.
       this.skips = Math.floor(Math.random() * Math.min(SKIP.atMost, ++this.idleLooks / SKIP.afterLooks));
       return;

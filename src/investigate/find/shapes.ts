@@ -1,11 +1,13 @@
 // Recognises the shapes that holders have.
 import { isDataKey } from '../../model/redact';
-import { pick } from '../inspect/collections';
+import { pick, sampleEntries } from '../inspect/collections';
 import type { ApplicationCode } from './application-code';
 import {
   field,
   hasOwn,
+  isArray,
   isReadable,
+  keysOf,
   MAX_NAMED_KEYS,
   namesIn,
   nextNode,
@@ -21,6 +23,8 @@ const MIN_UNIFORM_KEYS = 24;
 
 /** A large library exports this many functions at most, and its state may be among them. */
 const MAX_EXPORTS = 1000;
+
+const MAX_FIELDS_CHECKED = 8;
 
 export function startsList(node: object, link: Key): boolean {
   const second = nextNode(node, link);
@@ -61,6 +65,17 @@ export function isDictionary(object: object, keys: Key[], count: number, code?: 
   if (!isUniform(object, keys)) return false;
   const foreign = (key: Key) => typeof key === 'string' && (isDataKey(key) || code?.lacks(key));
   return count >= MIN_UNIFORM_KEYS || pick(keys, 4).every(foreign);
+}
+
+/** Whether a value looks like parsed JSON, as far as a few of its parts tell. */
+export function isPlainData(value: unknown, depth = 2): boolean {
+  if (!isReadable(value)) return true;
+  if (!isArray(value) && prototypeOf(value) !== Object.prototype) return false;
+  if (depth === 0) return true;
+  const parts = isArray(value)
+    ? sampleEntries(value, 2).values
+    : pick(keysOf(value).keys, MAX_FIELDS_CHECKED).map((key) => field(value, key));
+  return parts.every((part) => isPlainData(part, depth - 1));
 }
 
 /** A bundler's or a test runner's registry of loaded modules, from a sample of its values. */

@@ -5,7 +5,7 @@ import { below, COST, MIN_SIZE, type WalkQueue, type WalkNode, type WalkTask } f
 import { collectionKeys, outliersFrom, SCAN } from './outliers';
 import { privateFieldsOf } from '../inspect/private-fields';
 import type { Step } from '../count/reference-path';
-import { hasDataKey, isDictionary, isModuleTable, isTimerLink, startsList } from './shapes';
+import { hasDataKey, isDictionary, isModuleTable, isPlainData, isTimerLink, startsList } from './shapes';
 import { stepBudget } from '../../measure/size/step-budget';
 import {
   bufferOf,
@@ -129,7 +129,12 @@ export class ObjectVisitor {
       count <= 4 * ENTRIES.more &&
       values.some(isReadable)
     )
-      this.queue.addTask('more', object, place, cost + COST.remainder);
+      this.queue.addTask(
+        'more',
+        object,
+        place,
+        cost + (values.every((one) => isPlainData(one)) ? COST.data : COST.remainder),
+      );
   }
 
   /** Injectors keep their instances in WeakMaps, and compilers keep #private fields there. */

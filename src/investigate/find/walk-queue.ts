@@ -38,6 +38,8 @@ export const COST = {
   shorthand: 3,
   /** The rest of a collection after a sample of it, and the nodes of a list after the first. */
   remainder: 8,
+  /** The same where the sample is plain data, whose rest is more of the same. */
+  data: 40,
 };
 
 /** The least size that is worth following, in the application's own state and elsewhere. */
@@ -103,6 +105,7 @@ export class WalkQueue {
   readonly opened = new WeakSet<object>();
   /** By a hash of the source. It is no longer than the list of functions in the program. */
   private readonly repeats = new Map<number, number>();
+  private readonly ignoredScripts = new Set<string | undefined>();
 
   constructor(
     readonly readers: ObjectReaders,
@@ -114,6 +117,12 @@ export class WalkQueue {
     if (!isReadable(value)) return;
     this.seen.add(value);
     this.opened.add(value);
+  }
+
+  /** Leaves out all functions of the same script. */
+  ignoreScriptOf(callable: object): void {
+    this.ignoredScripts.add(scriptIdOf(callable));
+    this.ignoredScripts.delete(undefined);
   }
 
   addRoot(found: unknown, anchor: PathRoot, cost: number, serving = false): void {
@@ -159,6 +168,7 @@ export class WalkQueue {
       const task: WalkTask = { action: 'visit', ref: new WeakRef(value), place, cost };
       return this.tasks.add(likely && !place.serving ? Math.max(0, cost - COST.likelyHolder) : cost, task);
     }
+    if (this.ignoredScripts.has(scriptIdOf(value))) return;
     const repeatCost = this.queueClosure(value, place, cost, sibling);
     if (hasProperties(value) || privateFieldsOf(value)?.size)
       this.addTask('visit', value, place, cost + (place.application ? 0 : repeatCost));

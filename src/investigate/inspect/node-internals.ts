@@ -1,4 +1,4 @@
-// Node has no API that lists ES modules, timers, a WeakMap's entries or a proxy's target, but its closures hold them.
+// Node has no API for ES modules, timers, a WeakMap's entries, a proxy's target or a promise's result, but its closures do.
 // Each lookup may find nothing on a Node that has moved them, and the walk then has fewer roots.
 import Module from 'node:module';
 import { inspect, types } from 'node:util';
@@ -39,12 +39,15 @@ function* mapEntries(map: unknown, limit = Infinity): Generator<[unknown, unknow
 }
 
 export class NodeInternals {
+  /** The class that lists Node's own modules. */
+  readonly registry: unknown;
   private readonly builtins: Map<unknown, unknown>;
   private readonly previewEntries: unknown;
   private readonly getProxyDetails: unknown;
+  private readonly getPromiseDetails: unknown;
 
   constructor(private readonly inspector: InspectorReader | undefined) {
-    const registry = this.captured(field(Module, '_nodeModulePaths'), 'BuiltinModule');
+    const registry = (this.registry = this.captured(field(Module, '_nodeModulePaths'), 'BuiltinModule'));
     const loaded = [...mapEntries(field(registry, 'map'))].filter(
       ([, module]) => field(module, 'loaded') === true,
     );
@@ -52,6 +55,7 @@ export class NodeInternals {
     const formatter = field(this.builtin('internal/util/inspect'), 'formatWithOptions') ?? inspect;
     this.previewEntries = this.captured(formatter, 'previewEntries');
     this.getProxyDetails = this.captured(formatter, 'getProxyDetails');
+    this.getPromiseDetails = this.captured(formatter, 'getPromiseDetails');
   }
 
   /** The exports of one of Node's modules, if it is loaded. */
@@ -143,6 +147,12 @@ export class NodeInternals {
     for (let depth = 0; depth < MAX_NESTED_PROXIES && types.isProxy(target); depth++)
       target = (this.getProxyDetails as (proxy: unknown, withHandler: boolean) => unknown)(target, false);
     return target;
+  }
+
+  /** What a promise has settled with. */
+  resultOf(promise: object): unknown {
+    if (typeof this.getPromiseDetails !== 'function') return undefined;
+    return field((this.getPromiseDetails as (promise: object) => unknown)(promise), 1);
   }
 
   private captured(callable: unknown, name: string): unknown {

@@ -21,6 +21,9 @@ const SAME_FLOW_FACTOR = 4;
 /** A holder that gains one entry for each object that survives at a site, within this factor, keeps those objects. */
 const SAME_COUNT_FACTOR = 2;
 
+/** A few sockets or timers come and go in any process, so it takes this many entries to be blamed for memory unseen. */
+const MIN_ENTRIES_TO_INFER = 50;
+
 /** Sampling and sizing are both rough, so a holder accounts for sites of up to this many times its own rate. */
 const SITE_TOLERANCE = 1.6;
 
@@ -102,6 +105,9 @@ function roomIn(leak: Leak): number {
   return SITE_TOLERANCE * (leak.heapBytesPerSecond - leak.inferredBytesPerSecond) - siteRate(leak);
 }
 
+const mayKeepUnseen = ({ weight, builtIn, holder }: HolderFinding) =>
+  weight.opaque && (!builtIn || holder.entries >= MIN_ENTRIES_TO_INFER);
+
 /** The leaks whose entries may keep a site's objects where sizing cannot see them, likeliest first. */
 function possibleKeepers(leaks: Leak[], finding: SiteFinding): Leak[] {
   const keepers = leaks.filter((leak) => {
@@ -109,7 +115,7 @@ function possibleKeepers(leaks: Leak[], finding: SiteFinding): Leak[] {
     if (leak.holders.some(({ weight }) => weight.substrings)) return true;
     // What Node reads from a socket or a file, any code may keep.
     const inReach = finding.site.package === 'node' || sharesCode(leak, finding);
-    return inReach && leak.holders.some(({ weight }) => weight.opaque);
+    return inReach && leak.holders.some(mayKeepUnseen);
   });
   const { objectsPerSecond } = finding;
   const inStep = keepers.filter(({ holders }) =>

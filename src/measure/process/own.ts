@@ -1,5 +1,5 @@
 /** Registered, because each bundle of the package has its own copy of this module. */
-const OWN = Symbol.for('otel-heap-guardian.own');
+export const OWN = Symbol.for('otel-heap-guardian.own');
 
 /** Marks a server or an HTTP agent as the guardian's, so that its traffic is not taken for the application's. */
 export function markOwn<T extends object>(object: T): T {

@@ -149,6 +149,38 @@ const HIDDEN_LEAKS = {
     },
     holder: { path: 'state', file: 'chunk.js', line: 78 },
   },
+  'a framework that only an arrow function’s `this` holds, by the context that a response’s listener has': {
+    files: {
+      'client.js': CLIENT,
+      'app.js': `${PRELUDE}class Framework {
+          sessions = [];
+          handle = (request, response) => {
+            const context = { app: this };
+            response.on('close', () => context.done);
+            this.sessions.push(payload(1000));
+            response.end('ok');
+          };
+        }
+        const server = require('node:http').createServer(new Framework().handle);
+        server.listen(0, '127.0.0.1', () => require('./client')(server.address().port));`,
+    },
+    holder: { path: 'context.app.sessions', file: 'app.js' },
+  },
+  'a running method’s instance, by what one of its promises resolves to': {
+    files: cjs(`${PRELUDE}class Page { constructor(crawler) { this.crawler = crawler; } }
+      class Crawler {
+        visited = [];
+        async load() { await require('node:timers/promises').setTimeout(10); return new Page(this); }
+        async run() { while (await this.load()) this.visited.push(payload(3000)); }
+      }
+      new Crawler().run();`),
+    holder: { path: 'Crawler.visited', file: 'app.js' },
+  },
+  'instances of AsyncLocalStorage that are never disabled': {
+    files: cjs(`${PRELUDE}const { AsyncLocalStorage } = require('node:async_hooks');
+      setInterval(() => Object.assign(new AsyncLocalStorage(), { rows: payload(9000) }).run(1, () => {}), 30);`),
+    holder: { path: 'storageList', package: 'node' },
+  },
   'an instance that only a bound method holds': {
     files: cjs(`${PRELUDE}class Poller { seen = []; poll() { this.seen.push(payload(3000)); } }
       function start() { const poller = new Poller(); setInterval(poller.poll.bind(poller), 10); }

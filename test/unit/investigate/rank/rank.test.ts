@@ -246,6 +246,15 @@ describe('figures that add up', () => {
       expect(top.nextStep).toContain('substrings');
     });
 
+    test.each([
+      [16, 'site:src/auth.ts:logIn'],
+      [500, 'holder:src/auth.ts:open sockets'],
+    ])('goes to %i open sockets only if they are more than come and go', (entries, id) => {
+      const more = { builtIn: true, entriesPerSecond: 1, weight: weightOf(50, { opaque: true }) };
+      const sockets = holder('open sockets', 0, more);
+      expect(rank([{ ...sockets, holder: { ...sockets.holder, entries } }], [pages])[0].id).toBe(id);
+    });
+
     test('goes to a holder of substrings, wherever their parents were made', () => {
       const plain = holder('visited', 0, { entriesPerSecond: 25, weight: weightOf(50) });
       const [top] = rank([plain, strings('titles', 5)], [site('src/download.ts', 33_000)]);
