@@ -20,7 +20,7 @@ import { readerFor } from './target/reader';
 const SILENCE_MS = { start: 10_000, search: 30_000 };
 
 /** The settings that bear on a search. The others would open files and ports, or take snapshots. */
-const SEARCH_VARIABLE = /^HEAP_GUARDIAN_(INVESTIGATION|FORCED_GC)_/;
+const SEARCH_VARIABLE = /^HEAP_GUARDIAN_(INVESTIGATION_|FORCED_GC_|CONTAINER_LIMIT_BYTES$)/;
 
 export interface AttachOptions {
   durationMs: number;

@@ -1,5 +1,6 @@
 import { Engine } from '../../engine/engine';
 import { instance } from '../../measure/process/instance';
+import { setContainerLimit } from '../../measure/reading';
 import { resolveConfig } from '../../options/config';
 import type { Searchable } from '../../outputs/attach-channel';
 
@@ -17,14 +18,16 @@ function identifyWithoutTrace(): void {
 /** Starts a guardian for on-demand searches alone. It exports nothing, writes nothing and takes no action. */
 export function startSilentGuardian(variables: NodeJS.ProcessEnv): Searchable & { stop(): void } {
   identifyWithoutTrace();
-  const engine = new Engine(
-    resolveConfig(OPTIONS, variables, () => {}),
-    { silent: true },
-  );
+  const config = resolveConfig(OPTIONS, variables, () => {});
+  const engine = new Engine(config, { silent: true });
+  if (config.containerLimitBytes) setContainerLimit(config.containerLimitBytes);
   engine.start();
   return {
     investigate: (request) => engine.investigate(request),
     getReport: () => engine.report(),
-    stop: () => engine.stop(),
+    stop() {
+      engine.stop();
+      if (config.containerLimitBytes) setContainerLimit(undefined);
+    },
   };
 }

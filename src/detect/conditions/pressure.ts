@@ -61,7 +61,7 @@ function heapUsage(heap: HeapReading, thresholds: PressureThresholds, firing: Fi
   const estimated = usedBytes > heap.heapFloorBytes;
   const backToBack = gcRunsBackToBack(heap, thresholds, firing(HEAP_ID));
   const danger = backToBack
-    ? 'Collections run back to back, and V8 can end such a process from 80%'
+    ? 'Collections run back to back, and V8 can end such a process before the limit'
     : 'The process dies at the limit';
   return {
     id: HEAP_ID,

@@ -27,7 +27,10 @@ import {
   type Key,
 } from '../inspect/values';
 
-/** For one entry: about two milliseconds. */
+/** A step reads this many objects, or one closure. */
+const OBJECTS_PER_STEP = 40;
+
+/** For one entry. */
 const MAX_OBJECTS = 250;
 const MAX_CLOSURES = 5;
 const CHILDREN_PER_COLLECTION = 6;
@@ -56,10 +59,16 @@ export interface Weighing {
 }
 
 interface Item {
-  value: unknown;
   factor: number;
   depth: number;
 }
+
+/** A value as a job may keep it between two steps. */
+type Held = WeakRef<object> | { primitive: unknown };
+
+const hold = (value: unknown): Held =>
+  isReadable(value) ? new WeakRef(value) : { primitive: types.isProxy(value) ? undefined : value };
+const release = (held: Held): unknown => (held instanceof WeakRef ? held.deref() : held.primitive);
 
 function resourceOf(object: object): Resource | undefined {
   if (field(object, '_onTimeout')) return 'timers';
@@ -92,7 +101,7 @@ class EntrySizer {
   private heapBytes = 0;
   private externalBytes = 0;
   private closures = 0;
-  private queue: Item[] = [];
+  private queue: (Item & { held: Held })[] = [];
   private markingShared = true;
 
   constructor(
@@ -100,12 +109,15 @@ class EntrySizer {
     private readonly isOtherHolder: (object: object) => boolean,
   ) {}
 
-  weigh(parts: unknown[]): { heapBytes: number; externalBytes: number; unreadData: boolean } {
+  *weigh(parts: Held[]): Job<{ heapBytes: number; externalBytes: number; unreadData: boolean }> {
     this.heapBytes = this.externalBytes = this.closures = 0;
     this.unreadData = false;
-    this.queue = parts.map((value) => ({ value, factor: 1, depth: 0 }));
-    for (let index = 0; index < this.queue.length && index < MAX_OBJECTS; index++)
-      this.add(this.queue[index]!);
+    this.queue = parts.map((held) => ({ held, factor: 1, depth: 0 }));
+    for (let index = 0; index < this.queue.length && index < MAX_OBJECTS; index++) {
+      const [item, { closures }] = [this.queue[index]!, this];
+      this.add(release(item.held), item);
+      if (this.closures > closures || index % OBJECTS_PER_STEP === OBJECTS_PER_STEP - 1) yield;
+    }
     const unread = this.queue.slice(MAX_OBJECTS);
     if (unread.length > 0) this.markOpaque();
     this.heapBytes += UNREAD_BYTES * sum(unread.map(({ factor }) => factor));
@@ -115,16 +127,16 @@ class EntrySizer {
   }
 
   private push(value: unknown, { factor, depth }: Item, scale = 1): void {
-    const item = { value, factor: factor * scale, depth: depth + 1 };
-    if (!isReadable(value)) return this.add(item);
+    const item = { factor: factor * scale, depth: depth + 1 };
+    if (!isReadable(value)) return this.add(value, item);
     if (!this.markingShared && depth < NEAR_DEPTH) this.reached.add(value);
     if (this.seen.has(value) || this.isOtherHolder(value)) return;
     this.seen.add(value);
-    this.queue.push(item);
+    this.queue.push({ ...item, held: new WeakRef(value) });
   }
 
-  private add(item: Item): void {
-    const { value, factor } = item;
+  private add(value: unknown, item: Item): void {
+    const { factor } = item;
     if (typeof value === 'string') this.addString(value, item);
     else if (typeof value === 'number')
       this.heapBytes += (value | 0) === value ? 0 : factor * layout.HEAP_NUMBER_BYTES;
@@ -233,12 +245,6 @@ function typical(amounts: number[]): number {
   return sum(kept) / Math.max(1, kept.length);
 }
 
-type Held = WeakRef<object> | { primitive: unknown };
-
-const hold = (value: unknown): Held =>
-  isReadable(value) ? new WeakRef(value) : { primitive: types.isProxy(value) ? undefined : value };
-const release = (held: Held): unknown => (held instanceof WeakRef ? held.deref() : held.primitive);
-
 /** `surroundings` are the holder and the objects on the way to it, which no entry owns. Nor does it own another holder. */
 export function weigh(
   { keys, values }: Entries,
@@ -267,7 +273,7 @@ function* weighSamples(
 ): Job<Weighing> {
   const weights = [];
   for (const parts of samples) {
-    weights.push(sizer.weigh(parts.map(release)));
+    weights.push(yield* sizer.weigh(parts));
     yield;
   }
   const marginal = weights.length > 1 ? weights.slice(1) : weights;

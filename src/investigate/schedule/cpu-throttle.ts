@@ -1,7 +1,7 @@
 import { asOwnFrame } from '../allocations/profile';
 
 /** A step cannot be interrupted, so a slice stops taking new ones after this share of its length. */
-const FILL_SHARE = 0.3;
+const FILL_SHARE = 0.2;
 
 /** Time in which there was nothing to do, or the event loop was busy, can be made up for, up to this much. */
 const MAX_SAVED_MS = 1500;

@@ -2,8 +2,11 @@ import { differences, sum } from '../../model/statistics';
 import { nearlyFullAtBytes } from '../ceiling';
 import type { Generations } from './generations';
 
-/** V8 ends a process whose collections run back to back from 80% of the ceiling, and from 95% on Node 26. */
-const giveUpShare = (nodeMajor: number) => (nodeMajor < 26 ? 0.8 : 0.95);
+/**
+ * V8 ends a process whose collections run back to back from this share of the ceiling. Node 26 waits until 95%, but
+ * there too a search would keep the collections coming, and make the pressure critical by itself.
+ */
+const GIVE_UP_SHARE = 0.8;
 
 /** A search's records and compiled code take less than this. */
 const SEARCH_BYTES = 10e6;
@@ -24,8 +27,6 @@ export class GiveUpWatch {
   private runUntilMs = -Infinity;
   private fatalUntilMs = -Infinity;
 
-  constructor(private readonly nodeMajor = parseInt(process.versions.node, 10)) {}
-
   /** Takes in what a major collection has left. */
   add(floorBytes: number, ceilingBytes: number, atMs: number): void {
     this.recent = [...this.recent.filter((one) => atMs - one.atMs <= RUN.withinMs), { atMs, floorBytes }];
@@ -42,8 +43,7 @@ export class GiveUpWatch {
     nowMs: number,
   ): boolean {
     const floorBytes = Math.min(heap.oldBytes, this.recent.at(-1)?.floorBytes ?? Infinity);
-    if (nowMs < this.fatalUntilMs || floorBytes + SEARCH_BYTES < giveUpShare(this.nodeMajor) * ceilingBytes)
-      return false;
+    if (nowMs < this.fatalUntilMs || floorBytes + SEARCH_BYTES < GIVE_UP_SHARE * ceilingBytes) return false;
     // With no room for the young generation, any garbage starts the next collection.
     return (
       nowMs < this.runUntilMs || heap.oldBytes >= nearlyFullAtBytes(heap.youngCapacityBytes, ceilingBytes)

@@ -91,6 +91,19 @@ onPosix('it names what grows and what is large in an ES module, with the port cl
   expect(gunzipSync(readFileSync(join(command.dir, 'holders.pb.gz'))).toString()).toContain('sessions');
 });
 
+onPosix('a container limit that is stated to the command applies in the process', async () => {
+  const app = await startTarget('');
+  const command = startApp({
+    project: outside,
+    register: false,
+    main: COMMAND,
+    args: ['attach', String(app.child.pid), '--duration', '2', '--json'],
+    env: { HEAP_GUARDIAN_CONTAINER_LIMIT_BYTES: '777000000' },
+  });
+  await command.exited;
+  expect(JSON.parse(command.stdout).memory.container.limitBytes).toBe(777_000_000);
+});
+
 onPosix.each(['SIGINT', 'SIGKILL', 'its end'])('nothing is left running after %s', async (signal) => {
   const app = await startTarget(SELF_CHECK);
   const before = await stateOf(app);

@@ -3,8 +3,8 @@ import { GiveUpWatch } from '../../../../src/measure/gc/give-up-watch';
 const MB = 1e6;
 
 /** Ten major collections under a ceiling of 200 MB. */
-function watchAfter({ fromMb = 155, stepMb = 0, everyMs = 300, node = 24, youngMb = 1 }) {
-  const watch = new GiveUpWatch(node);
+function watchAfter({ fromMb = 155, stepMb = 0, everyMs = 300, youngMb = 1 }) {
+  const watch = new GiveUpWatch();
   for (let index = 0; index < 10; index++)
     watch.add((fromMb + index * stepMb) * MB, 200 * MB, index * everyMs);
   const heap = { oldBytes: (fromMb + 9 * stepMb) * MB, youngCapacityBytes: youngMb * MB };
@@ -23,5 +23,4 @@ test.each([
   ['the heap has room', { fromMb: 140 }],
   ['collections are seconds apart', { everyMs: 2500 }],
   ['a leak will kill the process anyway', { stepMb: 1 }],
-  ['this V8 waits until 95%', { node: 26 }],
 ])('it is not when %s', (_, heap) => expect(watchAfter(heap)()).toBe(false));
