@@ -159,6 +159,7 @@ function generateHeap(seed, maxLimitMib = Infinity) {
     seed,
     limitMib,
     fillRatio,
+    leakPlace: leak.place,
     description: `${Math.round(100 * fillRatio)}% of ${limitMib} MiB; ${named.join(', ')}; leak: ${leak.shape} in ${leak.place}`,
     main: `app.${format}`,
     source: sourceOf(parts, leak, format),

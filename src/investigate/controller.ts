@@ -21,6 +21,7 @@ import {
   cpuBoost,
   isDeathNear,
   isSuspicious,
+  lacksSystemRoom,
   severityOf,
   wantsAnswer,
   type InvestigationInput,
@@ -43,8 +44,10 @@ const LARGEST_SHOWN_MS = 900_000;
 /** V8 keeps the search's compiled code after it has ended. */
 const MAX_RETAINED_BYTES = 3_100_000;
 
-const SEARCH_FORBIDDEN =
-  'The search is suspended: the heap is so full that its memory and garbage could make V8 give up.';
+const SUSPENDED = {
+  heap: 'The search is suspended: the heap is so full that its memory and garbage could make V8 give up.',
+  system: 'The search is suspended: the container or machine has too little memory left for it.',
+};
 
 const NO_FINDINGS: Findings = { holders: [], sites: [] };
 
@@ -135,8 +138,7 @@ export class InvestigationController implements Feature {
     const { search } = this;
     const steps = [
       ...(search?.investigator.skipped() ?? []),
-      ...(gcBudget.forbidsSearch ? [SEARCH_FORBIDDEN] : []),
-      ...(gcBudget.skipped ? [gcBudget.skipped] : []),
+      ...[this.suspension(), gcBudget.skipped].filter((step) => step !== undefined),
     ];
     const skipped = steps.length > 0 && { skipped: steps };
     if (!search) return { state: this.loading ? 'running' : 'idle', ...skipped };
@@ -183,7 +185,7 @@ export class InvestigationController implements Feature {
     const ranked = wantsAnswer(input) ? this.rank(input.floors) : [];
     const explained = isExplained(ranked, input.floors);
     if (isDeathNear(input) && before && !isDeathNear(before) && !explained) this.dropStaleSearch();
-    const { forbidsSearch } = this.host.gcBudget;
+    const forbidsSearch = this.suspension() !== undefined;
     this.openOrClose(input, forbidsSearch);
     // The answer of a search that had to be ended stands.
     if (!forbidsSearch) this.show(ranked, input);
@@ -192,6 +194,12 @@ export class InvestigationController implements Feature {
     if (wantsAnswer(input) && !this.demanded) this.steer(search, explained, input);
     this.keepResults(search.investigator, input);
     this.advance(search, input);
+  }
+
+  /** Why no search may run now. */
+  private suspension(): string | undefined {
+    if (this.host.gcBudget.forbidsSearch) return SUSPENDED.heap;
+    return this.input && lacksSystemRoom(this.input) ? SUSPENDED.system : undefined;
   }
 
   /** A search at the calm pace counts what stood still only every few minutes, so a new one is faster. */
@@ -219,7 +227,7 @@ export class InvestigationController implements Feature {
       .then((code) => {
         this.code = code;
         // The walk must not wait for the next check, which may be a whole interval away.
-        if (this.input) this.openOrClose(this.input, this.host.gcBudget.forbidsSearch);
+        if (this.input) this.openOrClose(this.input, this.suspension() !== undefined);
         if (this.input && this.search) this.advance(this.search, this.input);
       })
       .catch((error: unknown) => this.giveUp(error))

@@ -7,6 +7,9 @@ import type { FloorTrend } from '../../model/trends';
 /** With less time left than this, the search uses more of the processor, in inverse proportion. */
 const NEAR_DEATH_MS = 420_000;
 
+/** A search's code, records and garbage raised the RSS of idle servers by up to 13 MB in its first minute. */
+const SEARCH_RSS_BYTES = 24e6;
+
 export interface InvestigationInput {
   timestamp: number;
   /** The time until the next check. */
@@ -42,6 +45,10 @@ export function isSuspicious(input: InvestigationInput): boolean {
 }
 
 export const isDeathNear = ({ timeLeftMs }: InvestigationInput): boolean => timeLeftMs < NEAR_DEATH_MS;
+
+/** The search's own memory could be what fills the container. A process that is about to die anyway needs a name. */
+export const lacksSystemRoom = (input: InvestigationInput): boolean =>
+  input.reading.systemRoomBytes < SEARCH_RSS_BYTES && !isDeathNear(input);
 
 /** How many times its usual share of the processor the search may use. */
 export const cpuBoost = ({ timeLeftMs }: InvestigationInput): number =>

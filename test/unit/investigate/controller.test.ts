@@ -85,6 +85,15 @@ describe('a search starts', () => {
     expect([off.searches, full.searches]).toEqual([[], []]);
   });
 
+  test('not where its own memory could fill the container, unless death is near anyway', async () => {
+    const { controller, searches, check } = setUp();
+    const full = { ...heap('steady'), severity: 'critical', reading: { systemRoomBytes: 15 * MB } };
+    await check(full, 3);
+    expect([searches, controller.status().skipped]).toEqual([[], [expect.stringContaining('container')]]);
+    await check({ ...full, timeLeftMs: 60_000 });
+    expect(searches).toHaveLength(1);
+  });
+
   test('not after its code has failed to load, and the report says why', async () => {
     const { controller, host, check } = setUp({ load: () => Promise.reject(new Error('no such file')) });
     await check(heap('leaking'), 3);
