@@ -1,7 +1,8 @@
 // Turns the candidates that grow into findings. Each round:
-// 1. weighs those that are new or have doubled (holder-describer.ts, weigh.ts);
+// 1. weighs those that are new (holder-describer.ts, weigh.ts);
 // 2. names the heaviest (naming.ts);
-// 3. says which of them hold the same objects.
+// 3. weighs one again that has doubled;
+// 4. says which of them hold the same objects.
 // largest-holders.ts does the like for what holds the most, whether or not it grows.
 import type { GrowingState } from '../../model/records';
 import { isWeak, type HolderFinding } from '../../model/suspects';
@@ -29,7 +30,7 @@ const bytesPerSecond = (holder: DescribedHolder) => holder.candidate.rate * byte
 const heaviestFirst = (a: DescribedHolder, b: DescribedHolder) => bytesPerSecond(b) - bytesPerSecond(a);
 
 export class HolderFindings {
-  /** It is weighing or naming. */
+  /** It is weighing or naming a holder for the first time. */
   updating = false;
   private readonly described = new Map<number, DescribedHolder>();
 
@@ -48,11 +49,12 @@ export class HolderFindings {
   *update(growing: Candidate[]): Job {
     this.updating = true;
     try {
-      yield* this.weighAll(growing);
+      yield* this.weighNew(growing);
       yield* this.nameHeaviest();
     } finally {
       this.updating = false;
     }
+    yield* this.weighOneAgain();
   }
 
   findings(watched: readonly GrowingState[]): HolderFinding[] {
@@ -83,7 +85,7 @@ export class HolderFindings {
     });
   }
 
-  private *weighAll(growing: Candidate[]): Job {
+  private *weighNew(growing: Candidate[]): Job {
     const keys = new Set(growing.map(({ key }) => key));
     if (this.described.size >= MAX_DESCRIBED)
       for (const key of this.described.keys()) if (!keys.has(key)) this.described.delete(key);
@@ -92,13 +94,21 @@ export class HolderFindings {
       yield;
     }
     for (const candidate of growing) {
-      const known = this.described.get(candidate.key);
-      // What was in it at first may be unlike what it grows by.
-      if (known ? countOf(candidate) < 2 * known.weighedAt : this.described.size >= MAX_DESCRIBED) continue;
-      const weighed = yield* this.describer.weigh(candidate);
-      const named = known?.name && { type: known.type, writers: known.writers };
-      this.described.set(candidate.key, { ...known, ...weighed, ...named });
+      if (this.described.has(candidate.key) || this.described.size >= MAX_DESCRIBED) continue;
+      this.described.set(candidate.key, yield* this.describer.weigh(candidate));
     }
+  }
+
+  /** What was in a holder at first may be unlike what it grows by. One a round, so that the counts go on. */
+  private *weighOneAgain(): Job {
+    const growth = ({ candidate, weighedAt }: DescribedHolder) => countOf(candidate) / weighedAt;
+    const [known] = [...this.described.values()]
+      .filter((holder) => holder.candidate.rate > 0 && growth(holder) >= 2)
+      .sort((a, b) => growth(b) - growth(a));
+    if (!known) return;
+    const weighed = yield* this.describer.weigh(known.candidate);
+    const named = known.name && { type: known.type, writers: known.writers };
+    this.described.set(known.candidate.key, { ...known, ...weighed, ...named });
   }
 
   private *nameHeaviest(): Job {

@@ -127,8 +127,9 @@ export class HolderFinder {
     });
   }
 
-  /** Whether the job of `walk` may take a step now. */
+  /** Whether the job of `walk` may take a step now. What is seen to grow is weighed and named first. */
   mayWalk(): boolean {
+    if (this.parts?.findings.updating) return false;
     const share = this.pastApplication && !this.leads ? ALLOWANCE_SHARE_FOR_LIBRARIES : 1;
     return (this.search?.footprintBytes ?? 0) < share * this.host.conditions().allowanceBytes;
   }
