@@ -1,4 +1,5 @@
 // node --expose-gc scenarios.js NAME: runs one scenario under the real SDK, and prints its floors.
+const { createHook } = require('node:async_hooks');
 const { randomUUID } = require('node:crypto');
 const { once } = require('node:events');
 const http = require('node:http');
@@ -62,15 +63,14 @@ async function repeat(guardian, count, step) {
 const SCENARIOS = {
   async '100,000 intervals, with leaks that come and go'() {
     // The guardian's interval timer is driven by hand, or the run would take a quarter of an hour.
-    const realSetInterval = globalThis.setInterval;
     const intervalMs = 1003;
-    let tick;
-    globalThis.setInterval = (callback, delayMs) => {
-      if (delayMs !== intervalMs) return realSetInterval(callback, delayMs);
-      tick = callback;
-      return realSetInterval(() => {}, delayMs);
-    };
+    const created = [];
+    const hook = createHook({ init: (_id, _type, _trigger, resource) => created.push(resource) }).enable();
     const { guardian, countPoints } = start({ intervalMs, investigation: { cpuRatio: 0.8 } });
+    hook.disable();
+    const timer = created.splice(0).find(({ _repeat }) => _repeat === intervalMs);
+    const tick = timer._onTimeout;
+    timer.close();
     let [timers, fired] = [[], 0];
     guardian.on('alert', ({ state }) => {
       if (state === 'firing') fired++;
