@@ -16,9 +16,13 @@ module.exports = {
   testTimeout: 180_000,
   // Most of a process test is spent waiting, so more workers than cores pay off.
   maxWorkers: 3,
+  workerIdleMemoryLimit: '300MB',
   projects: [
-    // Looking up a global is slow in Jest's sandbox, and the analysis does little else.
-    project('unit', { sandboxInjectedGlobals: ['Math', 'Object', 'Infinity'] }),
+    project('unit', {
+      // Looking up a global is slow in Jest's sandbox, and the analysis does little else.
+      sandboxInjectedGlobals: ['Math', 'Object', 'Infinity'],
+      setupFiles: ['<rootDir>/test/support/collect-garbage.js'],
+    }),
     project('integration', packed),
     project('browser', packed),
     project('package', packed),

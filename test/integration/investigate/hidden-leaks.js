@@ -164,7 +164,8 @@ const HIDDEN_LEAKS = {
         const server = require('node:http').createServer(new Framework().handle);
         server.listen(0, '127.0.0.1', () => require('./client')(server.address().port));`,
     },
-    holder: { path: 'context.app.sessions', file: 'app.js' },
+    // The path starts at the context while that lives, and then at the class.
+    holder: { type: 'Array', line: 5, file: 'app.js' },
   },
   'a running method’s instance, by what one of its promises resolves to': {
     files: cjs(`${PRELUDE}class Page { constructor(crawler) { this.crawler = crawler; } }
