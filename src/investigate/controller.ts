@@ -136,10 +136,9 @@ export class InvestigationController implements Feature {
       return { state: 'off', reason: 'The option investigation.enabled is false.' };
     if (this.loadFailure) return { state: 'unavailable', reason: this.loadFailure };
     const { search } = this;
-    const steps = [
-      ...(search?.investigator.skipped() ?? []),
-      ...[this.suspension(), gcBudget.skipped].filter((step) => step !== undefined),
-    ];
+    const steps = [...(search?.investigator.skipped() ?? []), this.suspension(), gcBudget.skipped].filter(
+      (step) => step !== undefined,
+    );
     const skipped = steps.length > 0 && { skipped: steps };
     if (!search) return { state: this.loading ? 'running' : 'idle', ...skipped };
     const { denied, limitation } = search.investigator;

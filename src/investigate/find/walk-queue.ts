@@ -121,8 +121,8 @@ export class WalkQueue {
 
   /** Leaves out all functions of the same script. */
   ignoreScriptOf(callable: object): void {
-    this.ignoredScripts.add(scriptIdOf(callable));
-    this.ignoredScripts.delete(undefined);
+    const scriptId = scriptIdOf(callable);
+    if (scriptId !== undefined) this.ignoredScripts.add(scriptId);
   }
 
   addRoot(found: unknown, anchor: PathRoot, cost: number, serving = false): void {
