@@ -32,8 +32,10 @@ export class SkippedSteps {
     const sentences: string[] = [];
     for (const refusal of REPORTED) {
       const paths = steps.filter((step) => step.refusal === refusal).map(({ path }) => path);
+      const own = paths.filter(({ anchor }) => anchor.application);
       // Libraries have many functions that cannot be read, and others that see the same variables.
-      const example = paths.find(({ anchor }) => anchor.application) ?? (refusal !== 'closure' && paths[0]);
+      const example =
+        own.find(({ anchor }) => anchor.variable) ?? own[0] ?? (refusal !== 'closure' && paths[0]);
       if (!example) continue;
       const name = yield* this.nameOf(refusal, example);
       sentences.push(SENTENCES[refusal](paths.length > 1 ? `${name} and others` : name));
