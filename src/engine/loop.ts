@@ -36,7 +36,8 @@ export class Loop {
   constructor(private readonly parts: LoopParts) {
     const { services } = parts;
     this.investigatedMs = services.overhead().busyMs.investigate;
-    const endInterval = () => services.timed('watch', 'interval', () => this.endInterval());
+    const endInterval = () =>
+      services.timed('watch', 'interval', () => services.garbage.count(() => this.endInterval()));
     this.intervalTimer = setInterval(endInterval, services.config.intervalMs).unref();
   }
 
@@ -49,10 +50,13 @@ export class Loop {
 
   /** Reads, searches and tells now, between two intervals. */
   readonly check = (): void => {
-    this.parts.services.timed('watch', 'check', () => {
-      this.assess(false);
-      if (this.updateAlerts()) this.publish(true);
-    });
+    const { services } = this.parts;
+    services.timed('watch', 'check', () =>
+      services.garbage.count(() => {
+        this.assess(false);
+        if (this.updateAlerts()) this.publish(true);
+      }),
+    );
   };
 
   /** A fast leak can go from calm to dead between two checks, so each collection is a chance to say so. */

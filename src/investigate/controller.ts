@@ -6,6 +6,7 @@
 import type { SearchNews } from '../detect/memory-detector';
 import { isSamplerLeased, yieldToLeases } from '../measure/inspector/sampler-lease';
 import type { GcBudget } from '../measure/gc/budget';
+import type { GarbageLimiter } from '../measure/gc/garbage-limiter';
 import type { Feature, FeatureServices } from '../model/feature';
 import { describeError } from '../model/format';
 import type { AllocationProfile } from '../model/profiles';
@@ -35,6 +36,7 @@ import { discoveredRecords } from './rank/records';
 interface InvestigationHost extends Pick<FeatureServices, 'running' | 'fail' | 'spend'> {
   readonly config: Config;
   readonly gcBudget: GcBudget;
+  readonly garbage: GarbageLimiter;
   getReport(): Report;
 }
 
@@ -306,6 +308,7 @@ export class InvestigationController implements Feature {
       const investigator = new code.Investigator({
         config: host.config,
         gcBudget: host.gcBudget,
+        garbage: host.garbage,
         checkIntervalMs: () => this.input?.checkIntervalMs ?? checkIntervalMs,
         own: [host, this, this.owner],
         isSamplerLeased,

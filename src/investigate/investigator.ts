@@ -2,6 +2,7 @@
 // - walk: finds the possible holders (find/);
 // - follow: counts them at each check, and weighs and names those that grow (count/, describe/, writers/);
 // - sites: samples where the surviving memory is allocated (allocations/).
+import type { GarbageLimiter } from '../measure/gc/garbage-limiter';
 import type { AllocationProfile } from '../model/profiles';
 import type { GrowingState } from '../model/records';
 import type { Findings, LargestHolder } from '../model/suspects';
@@ -37,6 +38,7 @@ export { rankSuspects } from './rank/rank';
 
 interface InvestigatorHost extends Omit<SamplerAccess, 'config'> {
   config: Config;
+  garbage: Pick<GarbageLimiter, 'count'>;
   /** The time between two checks just now. */
   checkIntervalMs(): number;
   /** Objects of the guardian, which the walk stays out of. */
@@ -87,7 +89,7 @@ export class Investigator {
       collecting: () => host.gcBudget.collecting,
       waitMs: () => host.gcBudget.searchWaitMs(),
       step: (urgent) => this.jobs.step((job) => this.mayRun(job, urgent)),
-      guard: (slice) => this.guard(slice),
+      guard: (slice) => this.guard(() => host.garbage.count(slice)),
       spend: (durationMs, pauseMs) => {
         host.gcBudget.afterSearchSlice(pauseMs);
         host.spend(durationMs, pauseMs);
@@ -233,6 +235,7 @@ export class Investigator {
       marker: Reflect.get(host, 'isSamplerLeased'),
       socketOpener: () => nearestFrame(this.origins?.commonest() ?? [], locator),
       fail: (error) => host.fail(error),
+      runBetweenSlices: (work) => this.runBetweenSlices(work),
     });
   }
 
@@ -266,6 +269,12 @@ export class Investigator {
     }
   }
 
+  private runBetweenSlices(work: () => void): void {
+    const startMs = performance.now();
+    this.guard(work);
+    this.host.spend(performance.now() - startMs);
+  }
+
   private *follow(): Job {
     yield* this.openers.update(this.input?.growing ?? []);
     yield* this.holders.follow();
@@ -279,16 +288,14 @@ export class Investigator {
 
   /** Catches the application's allocating code running, if the walk has found no way to what it keeps. */
   private captureStackVariables(): void {
-    const { host, holders, sites } = this;
+    const { holders, sites } = this;
     if (!sites) return;
     const evenIfWalked = this.unexplainedChecks > LOCALS_AFTER_CHECKS && this.thorough;
-    holders.captureStackVariables(sites.applicationFrames, evenIfWalked, (read) => {
-      const startMs = performance.now();
-      this.guard(() => {
+    holders.captureStackVariables(sites.applicationFrames, evenIfWalked, (read) =>
+      this.runBetweenSlices(() => {
         read();
         this.jobs.start('walk', () => holders.walk());
-      });
-      host.spend(performance.now() - startMs);
-    });
+      }),
+    );
   }
 }

@@ -54,6 +54,13 @@ export class SteppedSearch {
       socketOpener: noOpener,
       // One object that cannot be read hides at most its own growth, which then counts as unexplained.
       fail: () => {},
+      runBetweenSlices: (work) => {
+        try {
+          work();
+        } catch {
+          // The same goes for one lead.
+        }
+      },
     });
   }
 

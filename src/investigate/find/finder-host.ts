@@ -37,4 +37,6 @@ export interface FinderHost {
   /** Who opens sockets, if that is known. */
   socketOpener(): Job<Frame | undefined>;
   fail(error: unknown): void;
+  /** Runs work that cannot wait for a slice: it books the time, and catches what is thrown. */
+  runBetweenSlices(work: () => void): void;
 }

@@ -75,7 +75,10 @@ export class HolderFinder {
   /** The files of the scripts on the allocating stacks, by script id. */
   private stackScripts = new Map<string, string>();
   private readonly capture: StackCapture | undefined;
-  private readonly results = new PromiseResults((promise) => this.parts?.readers.internals.resultOf(promise));
+  private readonly results = new PromiseResults(
+    (promise) => this.parts?.readers.internals.resultOf(promise),
+    (work) => this.host.runBetweenSlices(work),
+  );
   private background: Job | undefined;
   private rounds = 0;
   private unexplainedRounds = 0;

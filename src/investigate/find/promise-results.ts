@@ -19,7 +19,10 @@ export class PromiseResults {
   private settled: object[] = [];
   private stopHook: (() => void) | undefined;
 
-  constructor(private readonly resultOf: (promise: object) => unknown) {}
+  constructor(
+    private readonly resultOf: (promise: object) => unknown,
+    private readonly run: (work: () => void) => void,
+  ) {}
 
   get hasLeads(): boolean {
     return this.fresh.length > 0;
@@ -32,7 +35,8 @@ export class PromiseResults {
     this.fresh = this.fresh.filter((ref) => ref.deref());
     this.stopHook ??= promiseHooks.onSettled((promise: object) => {
       try {
-        if (this.promisesLeft-- > 0 && this.settled.push(promise) === 1) setImmediate(this.read).unref();
+        if (this.promisesLeft-- > 0 && this.settled.push(promise) === 1)
+          setImmediate(this.run, this.read).unref();
       } catch {
         // The stack is nearly full. An error in a hook would end the process.
       }

@@ -40,7 +40,7 @@ export class BackToBackGcDetector {
 
   /** Takes in each pause of the garbage collector, in order. */
   add({ kind, startMs, pauseMs, forced }: Collection): void {
-    if (kind === 'minor') this.scavenged = true;
+    if (kind === 'minor' && !forced) this.scavenged = true;
     if (kind === 'incremental') this.markingSinceMs ??= startMs;
     if (kind !== 'major') return;
     const endMs = startMs + pauseMs;

@@ -141,7 +141,9 @@ export class GcWatcher {
     this.interval.pauseMs += earlier.pauseMs;
     const before = this.heap;
     const coreShare = this.coreShare.take();
-    const freedBytes = minors + majors > 0 ? this.readHeap(minors) : 0;
+    // A forced scavenge does not show that the new space was full.
+    const forced = collections.filter((one) => one.kind === 'minor' && one.forced).length;
+    const freedBytes = minors + majors > 0 ? this.readHeap(minors - forced) : 0;
     // Collections that arrive together share one reading: the scavenges get a new space each, the majors the rest.
     const perMinor = Math.min(
       freedBytes / (minors || 1),
