@@ -5,6 +5,7 @@ import { cpuMs } from './cpu-time';
 import { DescriptorCounter } from './descriptors';
 import { EventLoopWatcher } from './event-loop';
 import { GcWatcher, type GcListener } from './gc/watcher';
+import { mappedFileBytes } from './mapped-files';
 import { isOwn } from './process/own';
 import { oldGenerationBytes, readMemory, systemRoomBytes } from './reading';
 import { WorkerThreadTracker } from './threads';
@@ -20,6 +21,9 @@ const RESOURCES_LISTED_PER_INTERVAL = 100_000;
 /** The part of the RSS that this thread's heap and external memory explain. */
 const threadBytesOf = ({ statistics, externalBytes }: MemoryReading) =>
   statistics.physicalBytes + externalBytes;
+
+/** Kept for the process, since a trend goes on with a new reader. */
+let firstFileBytes: number | undefined;
 
 /** Turns the process's counters into one sample an interval. It listens from construction until `stop`. */
 export class SampleReader {
@@ -123,7 +127,11 @@ export class SampleReader {
 
   private nativeMemory(reading: MemoryReading): Pick<Sample, 'nativeBytes'> {
     if (!isMainThread || !this.threads.complete) return {};
-    return { nativeBytes: Math.max(0, reading.rssBytes - threadBytesOf(reading) - this.otherThreadsBytes) };
+    // Only their change is left out. Buffers that are not resident yet would otherwise push the rest below zero.
+    const fileBytes = mappedFileBytes();
+    firstFileBytes ??= fileBytes;
+    const explainedBytes = threadBytesOf(reading) + this.otherThreadsBytes + fileBytes - firstFileBytes;
+    return { nativeBytes: Math.max(0, reading.rssBytes - explainedBytes) };
   }
 
   /** Time in which the process was frozen does not count: nothing leaked in it, and it would dilute the rate. */

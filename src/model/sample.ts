@@ -124,7 +124,7 @@ export interface Sample extends MemoryReading {
   heapEstimatedLiveBytes?: number | undefined;
   /** The floor, if major collections have lately run back to back at it. */
   heapBackToBackFloorBytes?: number | undefined;
-  /** RSS that no known heap or external memory explains. Only the main thread has it. */
+  /** RSS that no known heap, external memory or newly mapped file explains. Only the main thread has it. */
   nativeBytes?: number;
   /** What the process could still take from its container or, without one, from the machine. */
   systemRoomBytes: number;
