@@ -93,6 +93,8 @@ export interface EntryWeight {
   holds: Resource[];
   /** It may keep far more than can be seen, as a pending promise does. */
   opaque: boolean;
+  /** It leads to more objects than could be read, so some of its weight may be shared with others. */
+  truncated?: boolean;
   /** It has substrings, each of which keeps the whole text that it was cut from. */
   substrings?: boolean;
   /** It has sockets or streams with data that has arrived and that nothing reads. */

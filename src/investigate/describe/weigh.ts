@@ -94,6 +94,7 @@ class EntrySizer {
   readonly reached = new WeakSet<object>();
   readonly holds = new Set<Resource>();
   opaque = false;
+  truncated = false;
   substrings = false;
   /** At most a few thousand, since the objects that are read are limited. */
   private readonly shortStrings = new Set<string>();
@@ -120,6 +121,7 @@ class EntrySizer {
     }
     const unread = this.queue.slice(MAX_OBJECTS);
     if (unread.length > 0) this.markOpaque();
+    this.truncated ||= unread.length > 0;
     this.heapBytes += UNREAD_BYTES * sum(unread.map(({ factor }) => factor));
     this.queue = [];
     this.markingShared = false;
@@ -282,6 +284,7 @@ function* weighSamples(
     externalBytes: sum(marginal.map(({ externalBytes }) => externalBytes)) / Math.max(1, marginal.length),
     holds: [...sizer.holds],
     opaque: sizer.opaque || samples.length === 0,
+    truncated: sizer.truncated,
     substrings: sizer.substrings,
     unreadData: 2 * marginal.filter(({ unreadData }) => unreadData).length > marginal.length,
   };

@@ -110,6 +110,12 @@ function placed({ holder }: HolderFinding, site: Frame | undefined) {
 /** The fault of a weak collection lies with whatever keeps its keys, and a path that is all hidden names nothing. */
 const isOnlyALead = (holder: Holder) => isWeak(holder) || holder.path.replaceAll(DATA_KEY, '') === '';
 
+/** A package's collections often index one large graph, and any of them may be charged with it. */
+const isOneOfSeveralIndexes = ({ holders }: Leak, { holder, weight }: HolderFinding) =>
+  holder.package !== null &&
+  weight.truncated === true &&
+  holders.some((other) => other.holder.path !== holder.path);
+
 function holderSuspect(attribution: Attribution, leader: HolderFinding, severity: Severity): Suspect {
   const { leak, growsWith } = attribution;
   const site = leadingSite(leak)?.site;
@@ -131,7 +137,10 @@ function holderSuspect(attribution: Attribution, leader: HolderFinding, severity
       .filter(Boolean)
       .join(''),
     ...common,
-    confidence: isOnlyALead(holder) ? belowHigh(common.confidence) : common.confidence,
+    confidence:
+      isOnlyALead(holder) || isOneOfSeveralIndexes(leak, leader)
+        ? belowHigh(common.confidence)
+        : common.confidence,
     nextStep: nextStepFor({ finding: leader, site, inferred, growsWith }),
     evidence: { ...common.evidence, ...evidenceOf(leak, leader), ...(alternatives && { alternatives }) },
     holder,

@@ -56,6 +56,20 @@ describe('ranking', () => {
     ]);
   });
 
+  test.each([
+    [false, 'high'],
+    [true, 'medium'],
+  ])(
+    "of a package's indexes, one whose weighing was truncated (%s) has %s confidence",
+    (truncated, confidence) => {
+      const index = (path, bytesPerSecond) => {
+        const one = holder(path, bytesPerSecond);
+        return { ...one, holder: { ...one.holder, package: 'orm' }, weight: { ...one.weight, truncated } };
+      };
+      expect(rank([index('byName', 30_000), index('byId', 5000)])).toMatchObject([{ confidence }]);
+    },
+  );
+
   test('sites cannot talk a holder up beyond what its entries weigh', () => {
     const sites = [14_000, 9000, 8000, 7000].map((rate) => site('src/auth.ts', rate));
     const [top] = rank([holder('cache', 14_000)], sites);
