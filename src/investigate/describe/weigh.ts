@@ -22,6 +22,7 @@ import {
   namesIn,
   nextNode,
   prototypeOf,
+  scriptIdOf,
   sourceOf,
   wrapsNative,
   type Key,
@@ -42,6 +43,9 @@ const MAX_OWN_VARIABLES = 64;
 const SLOT_BYTES = { keyed: 40, plain: 12 };
 const VARIABLE_BYTES = 8;
 
+/** A script keeps its text, and about as much again in bytecode and constants. */
+const SCRIPT_BYTES_PER_CHARACTER = 2;
+
 /** An object that there was no time for is taken for a small one. */
 const UNREAD_BYTES = 64;
 
@@ -56,6 +60,14 @@ export interface Weighing {
   entries: WeakRef<object>[];
   reached: WeakSet<object>;
   callback?: WeakRef<object>;
+}
+
+interface SampleWeight {
+  heapBytes: number;
+  externalBytes: number;
+  unreadData: boolean;
+  /** It has a function of a script that no earlier sample has, as a compiled template does. */
+  hasOwnScript: boolean;
 }
 
 interface Item {
@@ -98,7 +110,9 @@ class EntrySizer {
   substrings = false;
   /** At most a few thousand, since the objects that are read are limited. */
   private readonly shortStrings = new Set<string>();
+  private readonly scripts = new Set<string | undefined>();
   private unreadData = false;
+  private hasOwnScript = false;
   private heapBytes = 0;
   private externalBytes = 0;
   private closures = 0;
@@ -110,9 +124,9 @@ class EntrySizer {
     private readonly isOtherHolder: (object: object) => boolean,
   ) {}
 
-  *weigh(parts: Held[]): Job<{ heapBytes: number; externalBytes: number; unreadData: boolean }> {
+  *weigh(parts: Held[]): Job<SampleWeight> {
     this.heapBytes = this.externalBytes = this.closures = 0;
-    this.unreadData = false;
+    this.unreadData = this.hasOwnScript = false;
     this.queue = parts.map((held) => ({ held, factor: 1, depth: 0 }));
     for (let index = 0; index < this.queue.length && index < MAX_OBJECTS; index++) {
       const [item, { closures }] = [this.queue[index]!, this];
@@ -125,7 +139,8 @@ class EntrySizer {
     this.heapBytes += UNREAD_BYTES * sum(unread.map(({ factor }) => factor));
     this.queue = [];
     this.markingShared = false;
-    return { heapBytes: this.heapBytes, externalBytes: this.externalBytes, unreadData: this.unreadData };
+    const { heapBytes, externalBytes, unreadData, hasOwnScript } = this;
+    return { heapBytes, externalBytes, unreadData, hasOwnScript };
   }
 
   private push(value: unknown, { factor, depth }: Item, scale = 1): void {
@@ -215,6 +230,12 @@ class EntrySizer {
   private addClosure(callable: object, item: Item): void {
     this.heapBytes += item.factor * layout.OPAQUE_BYTES;
     const source = sourceOf(callable).slice(0, MAX_SEARCHED_CHARACTERS);
+    const scriptId = scriptIdOf(callable);
+    if (!this.scripts.has(scriptId)) {
+      this.scripts.add(scriptId);
+      this.hasOwnScript = true;
+      this.heapBytes += item.factor * SCRIPT_BYTES_PER_CHARACTER * source.length;
+    }
     // The inspector does not show the `this` that an arrow function has captured.
     if (ARROW_WITH_THIS.test(source)) this.markOpaque();
     const closure = this.closures++ < MAX_CLOSURES ? this.inspector?.closure(callable) : undefined;
@@ -273,20 +294,22 @@ function* weighSamples(
   keyed: boolean,
   rest: Pick<Weighing, 'entries' | 'callback'>,
 ): Job<Weighing> {
-  const weights = [];
+  const weights: SampleWeight[] = [];
   for (const parts of samples) {
     weights.push(yield* sizer.weigh(parts));
     yield;
   }
   const marginal = weights.length > 1 ? weights.slice(1) : weights;
+  const most = (fact: 'unreadData' | 'hasOwnScript') =>
+    2 * marginal.filter((one) => one[fact]).length > marginal.length;
   const weight = {
     heapBytes: SLOT_BYTES[keyed ? 'keyed' : 'plain'] + typical(marginal.map(({ heapBytes }) => heapBytes)),
     externalBytes: sum(marginal.map(({ externalBytes }) => externalBytes)) / Math.max(1, marginal.length),
     holds: [...sizer.holds],
-    opaque: sizer.opaque || samples.length === 0,
+    opaque: sizer.opaque || samples.length === 0 || most('hasOwnScript'),
     truncated: sizer.truncated,
     substrings: sizer.substrings,
-    unreadData: 2 * marginal.filter(({ unreadData }) => unreadData).length > marginal.length,
+    unreadData: most('unreadData'),
   };
   return { weight, reached: sizer.reached, ...rest };
 }

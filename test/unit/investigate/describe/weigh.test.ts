@@ -24,6 +24,13 @@ test('a short string that an entry repeats is charged once', () => {
   expect(heapBytes).toBeLessThan(10_000);
 });
 
+test('a compiled template is charged with its script, and a closure of shared code is not', () => {
+  const text = 'x'.repeat(5000);
+  expect(weightOf((id) => new Function(`return "${id}${text}"`)).heapBytes).toBeGreaterThan(10_000);
+  const shared = new Function('id', `return () => id + "${text}"`);
+  expect(weightOf((id) => shared(id)).heapBytes).toBeLessThan(500);
+});
+
 // Other releases cannot be asked how a string is stored.
 const testStrings = [20, 22, 24, 26].includes(parseInt(process.versions.node, 10)) ? test : test.skip;
 
