@@ -137,6 +137,8 @@ export interface SiteFinding {
 /** A place that opens what stays open, such as file descriptors or worker threads. */
 export interface OpenerFinding {
   resource: Resource;
+  /** Set for descriptors that are no files. */
+  kind?: 'connection' | undefined;
   site: Site;
   /** Its share, from 0 to 1, of those that were seen to be opened and are open still. */
   share: number;

@@ -34,7 +34,8 @@ const ADVICE: Record<Resource, string> = {
   timers: 'Look for a setInterval or a long setTimeout that is never cleared.',
   sockets: 'Look for connections that are never closed, or a new agent or client for each request.',
   handles: 'Look for watchers, child processes, workers or message ports that are never closed.',
-  descriptors: 'Look for files and streams that are opened and not closed on every path, errors included.',
+  descriptors:
+    'Look for files and streams that are not closed on every path, errors included, or a new agent for each request.',
   threads: 'Look for workers or worker pools that are created again and again, and never terminated.',
 };
 

@@ -1,5 +1,5 @@
 // Says who opens the file descriptors and starts the worker threads that are never closed:
-// 1. While their number rises, note the stack of each opening (openings.ts, opened-files.ts).
+// 1. While their number rises, note the stack of each opening (openings.ts, opened-files.ts, opened-connections.ts).
 // 2. At each check, group those that are still open by the line that opened them.
 // 3. If that line is in a package, and no application code is above it, look for who scheduled it (async-origins.ts).
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
@@ -11,6 +11,7 @@ import { isOwnFile } from '../locate/files';
 import type { Locator } from '../locate/locator';
 import type { Job } from '../schedule/job';
 import { AsyncOrigins } from './async-origins';
+import { watchConnections } from './opened-connections';
 import { watchFiles } from './opened-files';
 import { Openings, type OpeningSource } from './openings';
 import { isApplication, siteOf } from './profile';
@@ -38,7 +39,10 @@ const watchThreads: OpeningSource = ({ capture, opened }) => {
   return () => unsubscribe('worker_threads', onStart);
 };
 
-const SOURCES: Partial<Record<Resource, OpeningSource>> = { descriptors: watchFiles, threads: watchThreads };
+const SOURCES: Partial<Record<Resource, OpeningSource[]>> = {
+  descriptors: [watchFiles, watchConnections],
+  threads: [watchThreads],
+};
 
 const lineOf = ({ file, line }: Frame) => `${file}:${line}`;
 const isInApplication = ({ stack }: Site) => stack.some(isApplication);
@@ -83,12 +87,18 @@ export class Openers {
     let needsOrigins = false;
     for (const [resource, openings] of this.watched) {
       const sites: Site[] = [];
-      for (const calls of openings.lasting()) {
+      const kinds = new Map<Site, OpenerFinding['kind']>();
+      for (const { calls, kind } of openings.lasting()) {
         if (!this.sites.has(calls)) this.sites.set(calls, yield* this.locate(calls));
         const site = this.sites.get(calls);
-        if (site) sites.push(site);
+        if (!site) continue;
+        sites.push(site);
+        kinds.set(site, kind);
       }
-      const openers = openersOf(resource, sites);
+      const openers = openersOf(resource, sites).map((opener) => ({
+        ...opener,
+        kind: kinds.get(opener.site),
+      }));
       this.found.set(resource, openers);
       needsOrigins ||= openers[0] ? !isInApplication(openers[0].site) : !sites.every(isInApplication);
     }
@@ -115,9 +125,9 @@ export class Openers {
       this.watched.delete(resource);
     }
     for (const resource of resources) {
-      const source = SOURCES[resource];
-      if (source && !this.watched.has(resource))
-        this.watched.set(resource, new Openings(source, this.origins));
+      const sources = SOURCES[resource];
+      if (sources && !this.watched.has(resource))
+        this.watched.set(resource, new Openings(sources, this.origins));
     }
   }
 

@@ -1,4 +1,5 @@
 // Keeps the stacks of the latest things that were opened, such as files or threads, to see which of them stay open.
+import type { OpenerFinding } from '../../model/suspects';
 import { captureStack, type Call } from '../locate/call-sites';
 import { callersOfNode, type AsyncOrigins } from './async-origins';
 
@@ -10,7 +11,12 @@ interface OpeningListener {
   /** The stack of the caller. Undefined when too many have been read. */
   capture: () => Call[] | undefined;
   /** A later opening with the same `key` means that the earlier one was closed. */
-  opened: (key: number, calls: Call[] | undefined, isOpen: () => boolean) => void;
+  opened: (
+    key: number,
+    calls: Call[] | undefined,
+    isOpen: () => boolean,
+    kind?: OpenerFinding['kind'],
+  ) => void;
 }
 
 /** Starts to report openings, and returns the way to stop. */
@@ -18,6 +24,7 @@ export type OpeningSource = (listener: OpeningListener) => () => void;
 
 interface Opening {
   calls: Call[];
+  kind: OpenerFinding['kind'];
   isOpen: () => boolean;
   /** It was open at the last check too. */
   lasting: boolean;
@@ -29,30 +36,32 @@ export class Openings {
   private second = { startMs: -Infinity, stacks: 0 };
 
   constructor(
-    source: OpeningSource,
+    sources: readonly OpeningSource[],
     private readonly origins: AsyncOrigins,
   ) {
-    this.stop = source({
+    const listener: OpeningListener = {
       capture: () => this.capture(),
-      opened: (key, calls, isOpen) => {
+      opened: (key, calls, isOpen, kind) => {
         this.kept.delete(key);
-        if (calls && this.kept.size < MAX_KEPT) this.kept.set(key, { calls, isOpen, lasting: false });
+        if (calls && this.kept.size < MAX_KEPT) this.kept.set(key, { calls, kind, isOpen, lasting: false });
       },
-    });
+    };
+    const stops = sources.map((source) => source(listener));
+    this.stop = () => stops.forEach((stop) => stop());
   }
 
-  /** Called once a check. The stacks of those that have stayed open since before the last one. */
-  lasting(): Call[][] {
-    const stacks: Call[][] = [];
+  /** Called once a check. Those that have stayed open since before the last one. */
+  lasting(): Pick<Opening, 'calls' | 'kind'>[] {
+    const lasting: Opening[] = [];
     for (const [key, opening] of this.kept) {
       if (!opening.isOpen()) this.kept.delete(key);
-      else if (opening.lasting) stacks.push(opening.calls);
+      else if (opening.lasting) lasting.push(opening);
       opening.lasting = true;
     }
     // Room for newer ones, which may be the first whose origin is known.
     if (this.kept.size >= MAX_KEPT)
       for (const key of [...this.kept.keys()].slice(0, MAX_KEPT / 2)) this.kept.delete(key);
-    return stacks;
+    return lasting;
   }
 
   private capture(): Call[] | undefined {

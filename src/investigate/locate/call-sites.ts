@@ -4,7 +4,8 @@ import { isOwnFile, pathOf } from './files';
 import { GENERATED_CODE, type Locator } from './locator';
 import type { TextPosition } from './script-text';
 
-const MAX_FRAMES = 24;
+/** An HTTP client connects some thirty frames below its caller. */
+const MAX_FRAMES = 40;
 
 /** A line of a script that runs. Lines and columns count from zero. */
 export interface Call {

@@ -1,5 +1,12 @@
 // What to do about a suspect. It says only what the evidence shows.
-import { isWeak, OF_WEAK_REFS, type Frame, type HolderFinding, type Site } from '../../model/suspects';
+import {
+  isWeak,
+  OF_WEAK_REFS,
+  type Frame,
+  type HolderFinding,
+  type OpenerFinding,
+  type Site,
+} from '../../model/suspects';
 import type { Resource } from '../../model/trends';
 import { describeFrame } from './wording';
 
@@ -30,7 +37,8 @@ const REMEDIES_BY_UNIT: Partial<Record<HolderFinding['unit'], string>> = {
   handles: 'Close each handle when its work is done',
 };
 
-const REMEDIES_BY_RESOURCE: Record<string, string> = {
+const REMEDIES_BY_OPENING: Record<string, string> = {
+  connection: 'Share one agent or client, or close each one when its work is done.',
   descriptors:
     'Close each file when its work is done, also after an error. pipeline() does, and pipe() does not.',
   threads: 'Terminate each worker when its work is done, or share one pool.',
@@ -95,7 +103,7 @@ export function nextStepFor(input: AdviceInput): string {
   return [start, `${remedy}.`, saysMore && lead.sentence, finding?.sourceMapAdvice].filter(Boolean).join(' ');
 }
 
-export function nextStepForOpener(resource: Resource, site: Site): string {
+export function nextStepForOpener({ resource, kind, site }: OpenerFinding): string {
   const start = startInApplication({ site, inferred: false }) ?? `Start at ${describeFrame(site)}.`;
-  return `${start} ${REMEDIES_BY_RESOURCE[resource] ?? 'Close each one when its work is done.'}`;
+  return `${start} ${REMEDIES_BY_OPENING[kind ?? resource] ?? 'Close each one when its work is done.'}`;
 }

@@ -9,7 +9,7 @@ import type { Findings, HolderFinding, Suspect } from '../../model/suspects';
 import type { FloorTrend, Resource } from '../../model/trends';
 import { groupLeaks, newLeak, type Leak } from './group';
 import { isIgnored } from './ignore';
-import { attribute, fitsInHeap } from './shares';
+import { attribute, fitsInHeap, MAJOR_SHARE } from './shares';
 import { holderId, leakSuspect, openerSuspect, watchedSuspect } from './suspect';
 
 export { MAJOR_SHARE } from './shares';
@@ -51,7 +51,15 @@ function unorderedSuspects(findings: Findings, situation: Situation): Suspect[] 
     floors,
   );
   const previousIds = previous.map(({ id }) => id);
-  const openers = (findings.openers ?? []).filter(({ resource }) => growthOf(floors, resource) > 0);
+  // What holds the connections says more than the line that opens them, such as that their bodies are never read.
+  const hasSocketHolder = attributions.some(
+    ({ leak, shares }) =>
+      (shares.get('descriptors') ?? 0) >= MAJOR_SHARE &&
+      leak.holders.some(({ weight }) => weight.holds.includes('sockets')),
+  );
+  const openers = (findings.openers ?? []).filter(
+    ({ resource, kind }) => growthOf(floors, resource) > 0 && !(kind === 'connection' && hasSocketHolder),
+  );
   return [
     ...attributions.slice(0, leaks.length).map((one) => leakSuspect(one, previousIds, severity)),
     ...attributions

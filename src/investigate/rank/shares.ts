@@ -16,6 +16,9 @@ const CONVINCING = { minShare: 0.5, maxOverestimate: 4 };
 /** Memory outside the heap cannot be weighed, so the holders that are taken to keep it get this share together. */
 const UNWEIGHED_SHARE = 0.5;
 
+/** A database keeps its journal and an index open beside its file. */
+const MAX_DESCRIPTORS_PER_ENTRY = 4;
+
 /** An entry of any collection takes at least one pointer of the heap. */
 const MIN_ENTRY_BYTES = 8;
 
@@ -111,7 +114,11 @@ function grant(attribution: Attribution, resource: Resource, share: number, conf
 /** Timers, sockets and their like: one for each entry. */
 function attributeCounted(attribution: Attribution, rates: Rates): void {
   for (const { weight, entriesPerSecond } of attribution.leak.holders) {
-    for (const resource of weight.holds) {
+    // An idle socket is counted as a descriptor.
+    const held = weight.holds.flatMap((one): Resource[] =>
+      one === 'sockets' ? [one, 'descriptors'] : [one],
+    );
+    for (const resource of held) {
       const rate = rates.get(resource);
       if (!rate || isMemory(resource)) continue;
       const ratio = entriesPerSecond / rate;
@@ -124,6 +131,20 @@ function attributeCounted(attribution: Attribution, rates: Rates): void {
       );
     }
   }
+}
+
+/** A directory's or a database's wrapper does not show its descriptor, so one that grows in step with them gets them. */
+function attributeHiddenDescriptors(attributions: Attribution[], rates: Rates): void {
+  const rate = rates.get('descriptors');
+  if (!rate || attributions.some(({ shares }) => shares.has('descriptors'))) return;
+  const inStep = ({ weight, entriesPerSecond }: HolderFinding) =>
+    weight.holds.includes('native') &&
+    entriesPerSecond * MAX_DESCRIPTORS_PER_ENTRY >= rate &&
+    entriesPerSecond * CONVINCING.minShare <= rate;
+  const [first, ...others] = attributions.filter(({ leak }) => leak.holders.some(inStep));
+  if (!first) return;
+  grant(first, 'descriptors', UNWEIGHED_SHARE, 'medium');
+  if (others.length > 0) first.alternatives = others.map(({ leak }) => leak.holders[0]!);
 }
 
 /**
@@ -162,6 +183,7 @@ export function attribute(leaks: readonly Leak[], floors: readonly FloorTrend[])
   const rates = ratesOf(growing, leaks);
   const attributions = leaks.map((leak) => attributeWeighed(leak, leaks, rates, growing.length > 0));
   for (const attribution of attributions) attributeCounted(attribution, rates);
+  attributeHiddenDescriptors(attributions, rates);
   for (const trend of growing)
     if (isMemory(trend.resource) && trend.resource !== 'heap') attributeUnweighed(attributions, trend);
   for (const attribution of attributions)

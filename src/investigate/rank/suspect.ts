@@ -183,7 +183,7 @@ export function openerSuspect(opener: OpenerFinding, severity: Severity): Suspec
     id: `site:${site.file}:${site.function}`,
     summary: describeOpener(opener),
     ...scored({ share, shares, bytesPerSecond: 0, confidence }, POINTS.named, severity),
-    nextStep: nextStepForOpener(resource, site),
+    nextStep: nextStepForOpener(opener),
     site,
   };
 }

@@ -32,11 +32,11 @@ export function describeSite(site: Site, bytesPerSecond: number): string {
   return `memory allocated in ${describeFrame(site)}, or in ${callee} that it calls, stays alive, ${formatByteRate(bytesPerSecond)}`;
 }
 
-export function describeOpener({ resource, site }: OpenerFinding): string {
+export function describeOpener({ resource, kind, site }: OpenerFinding): string {
   const caller = site.stack.find(
     ({ file, package: owner }) => owner === null && !file.includes('node_modules'),
   );
   const under =
     caller && describeFrame(caller) !== describeFrame(site) ? `, under ${describeFrame(caller)},` : '';
-  return `${resource} opened in ${describeFrame(site)}${under} stay open`;
+  return `${kind === 'connection' ? 'connections' : resource} opened in ${describeFrame(site)}${under} stay open`;
 }

@@ -1,4 +1,6 @@
 // Who opens descriptors and threads, in real processes.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { stopApps } from '../../support/app';
 import { posixTest } from '../../support/platform';
 import { answering, ask, run } from '../investigate/support';
@@ -9,13 +11,13 @@ afterAll(stopApps);
 async function expectOpener(resource: string, leak: string, everyMs: number, files = {}) {
   const source = `import fs, { createReadStream, open, openSync } from 'node:fs';
     import { open as openHandle } from 'node:fs/promises';
-    import { types } from 'node:util';
+    import http from 'node:http'; import net from 'node:net'; import { types } from 'node:util';
     import { guardian } from 'otel-heap-guardian/register';
     const file = process.execPath;
     async function leak() { ${leak}; }
     setInterval(leak, ${everyMs});
     setInterval(function tidy() { fs.closeSync(openSync(file)); }, 20);
-    ${answering(`(guardian.disable(), [types.isProxy(process.binding('fs').open), 'path' in fs.ReadStream.prototype])`)}`;
+    ${answering(`(guardian.disable(), [[process.binding('fs').open, net.Socket.prototype.connect].some(types.isProxy), 'path' in fs.ReadStream.prototype])`)}`;
   const app = run({ 'app.mjs': source, ...files });
   const opener = ({ analysis }) =>
     analysis.suspects.find(
@@ -27,6 +29,7 @@ async function expectOpener(resource: string, leak: string, everyMs: number, fil
   expect(report.overhead).toMatchObject({ errorCount: 0 });
   expect(await ask(app, '')).toEqual([false, false]);
   await app.stop();
+  return opener(report);
 }
 
 posixTest.concurrent.each([
@@ -35,6 +38,20 @@ posixTest.concurrent.each([
   '(globalThis.handles ??= []).push(await openHandle(file))',
   'createReadStream(file)',
 ])('%s is named, and nothing stays wrapped', (leak) => expectOpener('descriptors', leak, 50));
+
+posixTest.concurrent('an agent for each request is named by its idle connections', async () => {
+  const upstream = createServer({ keepAliveTimeout: 0 }, (_, response) => response.end());
+  await once(upstream.listen(0, '127.0.0.1'), 'listening');
+  const url = `http://127.0.0.1:${(upstream.address() as any).port}/`;
+  try {
+    const leak = `http.get('${url}', { agent: new http.Agent({ keepAlive: true }) }, (reply) => reply.resume())`;
+    const { summary, nextStep } = await expectOpener('descriptors', leak, 50);
+    expect(summary).toMatch(/^connections opened in leak/);
+    expect(nextStep).toContain('Share one agent');
+  } finally {
+    upstream.close().closeAllConnections();
+  }
+});
 
 test.concurrent('a thread that a package starts later is traced to the line that asked for it', () => {
   const pool = `const { Worker } = require('node:worker_threads');

@@ -70,6 +70,31 @@ describe('ranking', () => {
     },
   );
 
+  test('descriptors that no entry shows go to the native wrappers that grow in step with them', () => {
+    const wrappers = (path, perSecond) =>
+      holder(path, 1000 * perSecond, {
+        weight: { heapBytes: 1000, externalBytes: 0, holds: ['native'], opaque: true },
+      });
+    const holders = [holder('visits', 3000), wrappers('formats', 50), wrappers('cursors', 3)];
+    expect(rank(holders, [], [floor('descriptors', 3)])).toMatchObject([
+      { holder: { path: 'cursors' }, resources: ['descriptors'], confidence: 'medium' },
+    ]);
+  });
+
+  test('the holder of idle connections is named rather than the line that opens them', () => {
+    const agents = holder('agents', 3000, {
+      weight: { heapBytes: 1000, externalBytes: 0, holds: ['sockets'], opaque: false },
+    });
+    const openers: any = [
+      { resource: 'descriptors', kind: 'connection', site: site('src/auth.ts', 0).site, share: 1 },
+    ];
+    const situation: any = { floors: [floor('descriptors', 3)], severity: 'warning', watched: [] };
+    const summaries = (holders) =>
+      rankSuspects({ holders, sites: [], openers }, situation).map(({ summary }) => summary);
+    expect(summaries([])).toEqual(['connections opened in logIn (src/auth.ts:12) stay open']);
+    expect(summaries([agents])).toEqual([expect.stringMatching(/^agents /)]);
+  });
+
   test('sites cannot talk a holder up beyond what its entries weigh', () => {
     const sites = [14_000, 9000, 8000, 7000].map((rate) => site('src/auth.ts', rate));
     const [top] = rank([holder('cache', 14_000)], sites);
