@@ -1,3 +1,4 @@
+import { sum } from '../model/statistics';
 import type { HolderFinding } from '../model/suspects';
 
 /** The kinds of memory that hold garbage until a collection, and that a holder's entries can be weighed in. */
@@ -6,6 +7,11 @@ export type CollectedResource = (typeof COLLECTED_RESOURCES)[number];
 
 const bytesPerSecondOf = ({ entriesPerSecond, weight }: HolderFinding) =>
   entriesPerSecond * (weight.heapBytes + weight.externalBytes);
+
+/** A WebAssembly memory grows in ever rarer steps. Between two it is filling, at the rate of those so far. */
+export function steppedBytesPerSecond(holders: readonly HolderFinding[]): number {
+  return sum(holders.filter(({ holder }) => holder.type === 'WebAssembly.Memory').map(bytesPerSecondOf));
+}
 
 /**
  * How much the growing holders have gained from one check to the next. Entries that can be counted are alive,

@@ -7,7 +7,12 @@ import { formatBytes } from '../model/format';
 import type { HolderFinding } from '../model/suspects';
 import type { LeakThresholds } from '../model/thresholds';
 import type { FloorTrend } from '../model/trends';
-import { COLLECTED_RESOURCES, CountedGrowth, type CollectedResource } from './counted-growth';
+import {
+  COLLECTED_RESOURCES,
+  CountedGrowth,
+  steppedBytesPerSecond,
+  type CollectedResource,
+} from './counted-growth';
 import { withForecasts, type Limits } from './forecast';
 import { countsOf } from './leak/counts';
 import { criteriaFor, LeakDetector } from './leak/leak-detector';
@@ -32,6 +37,7 @@ export class TrendDetector {
   private readonly counted = new CountedGrowth();
   private readonly unconfirmed = { heap: new UnconfirmedGrowth(), external: new UnconfirmedGrowth() };
   private countedInInterval = { heap: 0, external: 0 };
+  private steppedBytesPerSecond = 0;
   private intervalsUntilRssSettles = 0;
   private limits: Limits;
 
@@ -61,13 +67,13 @@ export class TrendDetector {
       this.leaks.forgetNative();
     }
     this.followUnconfirmed(sample, thresholds, warmingUp);
-    const countsIn = (resource: CollectedResource) => ({
-      gainedBytes: this.countedInInterval[resource],
+    const countsIn = (resource: CollectedResource, unseenBytes: number) => ({
+      gainedBytes: this.countedInInterval[resource] + unseenBytes,
       floor: this.unconfirmed[resource].countedFloor,
     });
     this.leaks.update(sample, thresholds, !warmingUp, {
-      heap: countsIn('heap'),
-      external: countsIn('external'),
+      heap: countsIn('heap', 0),
+      external: countsIn('external', (this.steppedBytesPerSecond * sample.elapsedMs) / 1000),
     });
     this.countedInInterval = { heap: 0, external: 0 };
     const { open = 0, limit } = sample.fileDescriptors ?? {};
@@ -85,6 +91,7 @@ export class TrendDetector {
   addReading(reading: QuickReading, holders: readonly HolderFinding[]): void {
     const counted = this.counted.take(holders);
     for (const resource of COLLECTED_RESOURCES) this.countedInInterval[resource] += counted[resource];
+    this.steppedBytesPerSecond = steppedBytesPerSecond(holders);
     const settling = this.intervalsUntilRssSettles > 0;
     this.nearLimit.update(settling ? { ...reading, nativeBytes: undefined } : reading, counted);
     this.limits = { ...this.limits, systemRoomBytes: reading.systemRoomBytes };

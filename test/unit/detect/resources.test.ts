@@ -46,6 +46,18 @@ describe('the search', () => {
     expect(result.events[0].evidence.bytesPerSecond).toBeCloseTo(5000, -3);
   });
 
+  test('keeps an alert firing between two steps of a WebAssembly memory, until its holder has stopped', () => {
+    const model = (n) => ({ external: 2 * MB + Math.min(n, 100) * MB });
+    const holder = { type: 'WebAssembly.Memory', entries: 100 * MB };
+    const weight = { heapBytes: 0, externalBytes: 1 };
+    const holders = (n) =>
+      n < 200 ? [{ key: 1, holder, entriesPerSecond: 0.1 * MB, weight, overlaps: [] }] : [];
+    const resolvedAt = (settings) =>
+      simulate(model, 300, settings).events.find(({ state }) => state === 'resolved').interval;
+    expect(resolvedAt({})).toBeLessThan(200);
+    expect(resolvedAt({ holders })).toBeGreaterThan(200);
+  });
+
   test('keeps an alert firing while its holder grows, though the floor looks flat', () => {
     const model = (n) => ({ heap: 50 * MB + Math.min(n, 100) * MB });
     const weight = { heapBytes: 1000, externalBytes: 0 };
