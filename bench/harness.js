@@ -20,4 +20,8 @@ async function inParallel(items, atOnce, work) {
   await Promise.all(Array.from({ length: Math.min(atOnce, queue.length) }, drain));
 }
 
-module.exports = { runBenchmark, inParallel };
+/** The value that this share of the values do not exceed, or 0 if there are none. */
+const percentile = (values, share) =>
+  values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? 0;
+
+module.exports = { runBenchmark, inParallel, percentile };

@@ -10,7 +10,7 @@ const path = require('node:path');
 const { parseArgs } = require('node:util');
 const { NODE_VERSIONS, nodeBinary } = require('../../test/package/install.ts');
 const pack = require('../../test/support/pack');
-const { inParallel, runBenchmark } = require('../harness');
+const { inParallel, percentile, runBenchmark } = require('../harness');
 const { generateHeap } = require('./generate');
 const { LIMITS, excessesOf, faultsOf, measure } = require('./judge');
 const { runControl, runTrial } = require('./trial');
@@ -119,8 +119,6 @@ function printHeap({ heap, major, faults, excesses, named, skipped, controlDied,
   if (keep) console.error([dir, ...skipped].map((line) => `    ${line}`).join('\n'));
 }
 
-const percentile = (values, share) =>
-  values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? 0;
 const sliceP99 = (results) =>
   percentile(
     results.flatMap(({ slicesMs }) => slicesMs),

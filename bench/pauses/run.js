@@ -5,7 +5,7 @@ const path = require('node:path');
 const { parseArgs } = require('node:util');
 const { startApp } = require('../../test/support/app');
 const pack = require('../../test/support/pack');
-const { runBenchmark } = require('../harness');
+const { percentile, runBenchmark } = require('../harness');
 
 const INTERVAL_MS = 200;
 const INTERVALS_AFTER_ALERT = 60;
@@ -23,7 +23,7 @@ const sum = (values) => values.reduce((all, value) => all + value, 0);
 const length = ([start, end]) => end - start;
 const overlap = ([start, end], others) =>
   sum(others.map(([from, to]) => Math.max(0, Math.min(end, to) - Math.max(start, from))));
-const p99 = (values) => values.toSorted((a, b) => a - b)[Math.ceil(0.99 * values.length) - 1];
+const p99 = (values) => percentile(values, 0.99);
 const ms = (value) => `${value.toFixed(value < 100 ? 1 : 0)} ms`;
 
 function summarise({ slices, profiles, collections, endMs }) {
