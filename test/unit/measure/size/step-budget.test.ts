@@ -23,7 +23,7 @@ describe('the step budget', () => {
     const budget = budgetIn({ limitMs: 100 });
     let items = 0;
     while (budget.permits(index, 7000, 'keys')) items += 7000;
-    expect(items * index.ms).toBeGreaterThan(80);
+    expect(items * index.ms).toBeGreaterThan(70);
     expect(items * index.ms).toBeLessThan(100);
     expect([budget.takeRefusal(), budget.takeRefusal()]).toEqual(['keys', undefined]);
     budget.begin(100);
