@@ -40,6 +40,20 @@ function pausesOf(log) {
 
 const longest = (pauses) => pauses.reduce((a, b) => (b.ms > a.ms ? b : a), { ms: 0 });
 
+/**
+ * V8 sizes the young generation by where its scavenges happen to fall while the heap is built, and any added code moves
+ * them. What it has more at that point, before the guardian has had a turn, is left out.
+ */
+function extraRssBytesOf({ guarded, control }) {
+  if (!guarded.end || !control.end) return 0;
+  const youngBytes = ({ log }) => log('built')[0]?.youngBytes ?? 0;
+  return (
+    guarded.end.peakRssBytes -
+    control.end.peakRssBytes -
+    Math.max(0, youngBytes(guarded) - youngBytes(control))
+  );
+}
+
 /** The figures of a trial. A pause is ours as far as it exceeds the control's longest. */
 function measure({ guarded, control }) {
   const { log } = guarded;
@@ -59,7 +73,7 @@ function measure({ guarded, control }) {
       .map((slice) => cpuOutside(slice, collections)),
     searchedBeforeAlert: slices.some(({ endMs }) => endMs < alertAtMs),
     searchedAfterAlert: slices.some(({ endMs }) => endMs >= alertAtMs),
-    extraRssBytes: guarded.end && control.end ? guarded.end.peakRssBytes - control.end.peakRssBytes : 0,
+    extraRssBytes: extraRssBytesOf({ guarded, control }),
   };
 }
 
@@ -110,7 +124,7 @@ function faultsOf(trial) {
 /** The limits on pauses and memory that a trial breaks. */
 function excessesOf(trial) {
   const { guarded, control } = trial;
-  const { beforeAlert, afterAlert } = measure(trial);
+  const { beforeAlert, afterAlert, extraRssBytes } = measure(trial);
   const over = ({ ms, cause }, limitMs, when) =>
     ms > limitMs ? [`${Math.round(ms)} ms ${when} an alert: ${cause}`] : [];
   const pauses = [
@@ -122,7 +136,7 @@ function excessesOf(trial) {
   const reportedMs = guarded.end.overhead.longestPauseMs;
   const unreported = worst.ms > REPORTED_PAUSE.factor * reportedMs + REPORTED_PAUSE.slackMs;
   const [alone, beside] = [control.end.peakRssBytes, guarded.end.peakRssBytes];
-  const tooLarge = beside > LIMITS.rss.ratio * alone + LIMITS.rss.bytes;
+  const tooLarge = alone + extraRssBytes > LIMITS.rss.ratio * alone + LIMITS.rss.bytes;
   return [
     ...faultsOfKind('pause', pauses),
     ...faultsOfKind(

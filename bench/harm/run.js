@@ -25,12 +25,6 @@ const shouldBeNamed = ({ heap, controlDied }) =>
 /** Near its limit a process may die by chance, so a death counts only if the control survives this many more runs. */
 const EXTRA_CONTROLS = 2;
 
-/**
- * The heap that the guardian may take. Where a control that holds this much more dies too, the process was at V8's
- * limit, and any library would have ended it. Such deaths are listed apart.
- */
-const OWN_HEAP_BYTES = 5e6;
-
 const KINDS = ['death', 'canary', 'trap', 'error', 'pause', 'unreported pause', 'memory', 'unproven'];
 
 function readOptions() {
@@ -84,25 +78,15 @@ function installPackage(folder) {
   return project;
 }
 
-function withMoreBallast(heap) {
-  const { fillBytes, slowFillBytes } = heap.input;
-  const more = { fillBytes: fillBytes + OWN_HEAP_BYTES, slowFillBytes: slowFillBytes + OWN_HEAP_BYTES };
-  return { ...heap, input: { ...heap.input, ...more } };
-}
-
 async function judgeHeap(heap, where, keep) {
   const trial = await runTrial(heap, where);
   const runs = [trial.guarded, trial.control];
   for (let extra = 0; extra < EXTRA_CONTROLS && trial.guarded.death && !trial.control.death; extra++)
     runs.push((trial.control = await runControl(heap, where, heap.input.maxSteps)));
-  const diedAlone = Boolean(trial.guarded.death) && !trial.control.death;
-  if (diedAlone) runs.push(await runControl(withMoreBallast(heap), where, heap.input.maxSteps));
-  const diedAtLimit = diedAlone && Boolean(runs.at(-1).death);
   if (!keep) for (const { dir } of runs) fs.rmSync(dir, { recursive: true });
   return {
     ...measure(trial),
-    faults: faultsOf(trial).filter(({ kind }) => !(diedAtLimit && kind === 'death')),
-    diedAtLimit,
+    faults: faultsOf(trial),
     excesses: excessesOf(trial),
     named: trial.named,
     skipped: trial.skipped,
@@ -181,9 +165,6 @@ function printVerdicts(results) {
     'Some searches ran before any alert',
     roomy.length > 0 && !roomy.some((one) => one.searchedBeforeAlert) && 'none did',
   );
-  const atLimit = seedsOf(results.filter(({ diedAtLimit }) => diedAtLimit));
-  if (atLimit)
-    console.log(`\nDied with the guardian, and without it only when holding 5 MB more: ${atLimit}.`);
   const crowded = seedsOf(results.filter(({ repeated, excesses }) => repeated && excesses.length === 0));
   if (crowded) console.log(`\nOver a limit beside other runs, but not when repeated alone: ${crowded}.`);
 }

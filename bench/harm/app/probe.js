@@ -132,10 +132,11 @@ function fillHeap() {
 /** Starts the steady state. `leak(id, bytes)` adds one entry, and `sized` returns the values to watch and to profile. */
 function run({ leak, sized }) {
   const laterBytes = fillHeap();
+  const young = v8.getHeapSpaceStatistics().find(({ space_name }) => space_name === 'new_space');
+  log('built', { youngBytes: young.physical_space_size });
   armed = true;
   sized.forEach((read, index) => guardian?.watch(`part${index}`, read));
   let [step, lastStep, last] = [0, Infinity, now()];
-  log('built', { usedBytes: v8.getHeapStatistics().used_heap_size });
   const startMs = performance.now();
 
   function work(id) {
