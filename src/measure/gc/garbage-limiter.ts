@@ -1,6 +1,5 @@
 // V8 reserves up to 128 MB for the young generation, which takes no memory until it is used. In a quiet process our
 // garbage would be what uses it. So where much of the garbage is ours, we ask for an early scavenge.
-import { nearlyFullAtBytes } from '../ceiling';
 import { heapBounds } from '../reading';
 import { readGenerations, type Generations } from './generations';
 import { scavenge } from './scavenge';
@@ -16,6 +15,9 @@ const MAX_APPLICATION_FACTOR = 4;
 
 /** No scavenge of so little takes this long, unless a flag of V8's has made it a full collection. */
 const MAX_PAUSE_MS = 80;
+
+/** V8 judges the room by whole pages, which hold more than their objects. */
+const PAGES_OVER_OBJECTS = 1.15;
 
 type Reading = Pick<Generations, 'oldBytes' | 'usedBytes' | 'youngCapacityBytes'>;
 
@@ -77,7 +79,7 @@ export class GarbageLimiter {
       youngCapacityBytes > MAX_APPLICATION_BYTES &&
       applicationBytes <= Math.min(MAX_APPLICATION_BYTES, MAX_APPLICATION_FACTOR * this.ownBytes) &&
       // With no room to promote into, V8 would make it a full collection.
-      oldBytes < nearlyFullAtBytes(youngCapacityBytes, this.heap.ceilingBytes())
+      PAGES_OVER_OBJECTS * (oldBytes + youngCapacityBytes) < this.heap.ceilingBytes()
     );
   }
 }

@@ -3,10 +3,11 @@
 import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
 
-const GIVE_UP_SHARE = 0.8;
+/** Node 26 waits for the latter share, and the line is never moved beyond it. */
+const GIVE_UP_SHARE = { usual: 0.8, latest: 0.95 };
 
-/** The guardian with its SDK, and what a search leaves. */
-const OWN_HEAP_BYTES = 8e6;
+/** The guardian with its SDK, a search, and the garbage of ours that a collection leaves over. */
+const OWN_HEAP_BYTES = 15e6;
 
 /** The check has no effect under the line. It is switched off from here, since one collection can cross the rest. */
 const EARLY_SHARE = 0.7;
@@ -27,15 +28,18 @@ export class GiveUpMargin {
 
   constructor(
     private readonly ceilingBytes: number,
-    /** The flag is the whole process's. Node 26 waits until 95%, where no margin would save a heap. */
+    /** The flag is the whole process's. */
     private readonly applies = isMainThread && parseInt(process.versions.node, 10) < 26,
     private readonly switchTo = switchCheck,
   ) {}
 
   update(floorBytes: number): void {
     const { ceilingBytes } = this;
-    const isWithin =
-      floorBytes >= EARLY_SHARE * ceilingBytes && floorBytes - OWN_HEAP_BYTES < GIVE_UP_SHARE * ceilingBytes;
+    const lineBytes = Math.min(
+      GIVE_UP_SHARE.usual * ceilingBytes + OWN_HEAP_BYTES,
+      GIVE_UP_SHARE.latest * ceilingBytes,
+    );
+    const isWithin = floorBytes >= EARLY_SHARE * ceilingBytes && floorBytes < lineBytes;
     if (!isWithin) this.restore();
     else if (this.applies) this.hasSwitchedOff ||= this.switchTo(false);
   }

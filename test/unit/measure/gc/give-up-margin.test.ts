@@ -11,7 +11,7 @@ function checksAt(floorsMb, { on = true, applies = true } = {}) {
 }
 
 test('V8 may give up only where it would have without the guardian', () => {
-  expect(checksAt([100, 150, 167, 169, 161])).toEqual([true, false, false, true, false, true]);
+  expect(checksAt([100, 150, 174, 176, 161])).toEqual([true, false, false, true, false, true]);
 });
 
 test('a check that the user has switched off stays off', () => {
