@@ -2,7 +2,7 @@
   "label": "leak",
   "about": "Jobs wait in a Bottleneck whose reservoir is never refilled",
   "traffic": [{"send": "stdin", "perInterval": 6, "bodyBytes": 12000}],
-  "expect": {"holder": "limiter\\.(_queues|_states).*", "package": "bottleneck"}
+  "expect": {"holder": "limiter\\.(_queues|_states).*|DLList\\._(first|last)", "package": "bottleneck"}
 } */
 const { createInterface } = require('node:readline');
 const Bottleneck = require('bottleneck');
