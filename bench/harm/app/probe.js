@@ -68,6 +68,8 @@ function observeGuardian() {
 function loadGuardian() {
   observeGuardian();
   const loaded = require('otel-heap-guardian/register').guardian;
+  // A search on demand may pause as long as one under an alert. This gives it the limit of one that starts by itself.
+  loaded.setConfig({ forcedGc: { maxPauseMs: 100 } });
   loaded.on('alert', ({ kind }) => log('alert', { kind, atMs: performance.now() }));
   return loaded;
 }

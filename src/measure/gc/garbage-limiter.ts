@@ -7,8 +7,11 @@ import { scavenge } from './scavenge';
 /** We leave about this much garbage. */
 const MAX_OWN_BYTES = 2e6;
 
-/** More than this of the application's might take long to copy. A smaller young generation is no harm when full. */
-const MAX_APPLICATION_BYTES = 12e6;
+/** A smaller young generation is no harm when it is full. */
+const MIN_CAPACITY_BYTES = 12e6;
+
+/** More than this of the application's might take long to copy. */
+const MAX_APPLICATION_BYTES = 20e6;
 
 /** An application that allocates this many times as much as we do fills the young generation by itself. */
 const MAX_APPLICATION_FACTOR = 4;
@@ -76,7 +79,7 @@ export class GarbageLimiter {
     if (this.hasGivenUp || this.ownBytes < MAX_OWN_BYTES || !this.host.mayCollect()) return false;
     const applicationBytes = this.youngBytes - this.ownBytes;
     return (
-      youngCapacityBytes > MAX_APPLICATION_BYTES &&
+      youngCapacityBytes > MIN_CAPACITY_BYTES &&
       applicationBytes <= Math.min(MAX_APPLICATION_BYTES, MAX_APPLICATION_FACTOR * this.ownBytes) &&
       // With no room to promote into, V8 would make it a full collection.
       PAGES_OVER_OBJECTS * (oldBytes + youngCapacityBytes) < this.heap.ceilingBytes()

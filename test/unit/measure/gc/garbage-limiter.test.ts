@@ -47,8 +47,8 @@ test('leaves a busy process to V8', () => {
 
 test("does not copy much of the application's, and starts once V8 has", () => {
   const { run, allocate } = setUp();
-  allocate(20);
-  expect(run(40, 0.25).scavenges).toBe(0);
+  allocate(22);
+  expect(run(36, 0.25).scavenges).toBe(0);
   expect(run(40, 0.25).scavenges).toBeGreaterThan(0);
 });
 
@@ -67,7 +67,7 @@ test('gives up after a long pause', () => {
 test('does not collect what the application has added before its turn came', () => {
   const { limiter, allocate, waiting, heap } = setUp();
   limiter.count(() => allocate(3));
-  allocate(20);
+  allocate(22);
   expect(waiting).toHaveLength(1);
   waiting[0]();
   expect(heap.scavenges).toBe(0);
