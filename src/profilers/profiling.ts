@@ -19,6 +19,7 @@ import { addMeasurement, type Subject } from './records/record';
 import { RecordStore } from './records/store';
 import { Sampling, type Sampler } from './sampling';
 import { Watches, type WatchOptions } from './watches';
+import type { GarbageLimiter } from '../measure/gc/garbage-limiter';
 import { warnOnce } from '../measure/process/stderr';
 import type { Feature, FeatureServices } from '../model/feature';
 
@@ -28,6 +29,7 @@ interface ProfilingHost extends Pick<
   'running' | 'fail' | 'attempt' | 'spend' | 'on' | 'emit'
 > {
   readonly config: Config;
+  readonly garbage: Pick<GarbageLimiter, 'count'>;
 }
 
 interface RecordJudgement {
@@ -51,6 +53,9 @@ interface ProfilingUpdate {
 /** Of each kind, the largest this many alert. More would be one fault told many times. */
 const MAX_ALERTS = 5;
 
+/** A payload is sized in the middle of the application's work, and perhaps beside others. */
+const PAYLOAD_PAUSE_MS = 30;
+
 const NAME_RULE = 'a name, as a string that is not empty';
 const isName = (name: unknown): name is string => typeof name === 'string' && name !== '';
 
@@ -70,7 +75,7 @@ export class Profiling implements Feature {
     this.watches = new Watches({
       limits: () => this.options,
       measure: (value) => measure(value, this.options.sizeBudget),
-      run: (work) => this.run(work),
+      run: (work) => this.run(() => context.garbage.count(work)),
       fail: (name, cause) =>
         context.fail(
           'watch',
@@ -181,7 +186,9 @@ export class Profiling implements Feature {
   }
 
   size(subject: Subject, direction: Direction | undefined, value: unknown): void {
-    this.run(() => this.record(subject, direction, measure(value, this.options.sizeBudget)));
+    this.run(() =>
+      this.record(subject, direction, measure(value, this.options.sizeBudget, PAYLOAD_PAUSE_MS)),
+    );
   }
 
   watchState(subject: Subject, valueOrGetter: object, options: WatchOptions = {}): () => void {

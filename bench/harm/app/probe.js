@@ -128,6 +128,8 @@ function fillHeap() {
   const missingBytes = Math.max(0, fillBytes - v8.getHeapStatistics().used_heap_size);
   const laterBytes = Math.min(missingBytes, slowFillBytes);
   addBallast(missingBytes - laterBytes);
+  // Any process soon promotes what it has built. A control that was too short to would be spared that memory.
+  for (let pass = 0; pass < 2; pass++) gc({ type: 'minor' });
   return laterBytes;
 }
 

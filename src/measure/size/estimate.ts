@@ -7,8 +7,8 @@ import { CALM_PAUSE_MS, stepBudget } from './step-budget';
 interface SizeOptions {
   /** About how many values to look at. A thousand take well under a millisecond. */
   budget?: number;
-  /** The caller has begun a pause of the step budget, which this estimate shares. */
-  withinPause?: boolean;
+  /** How long it may hold the thread. */
+  pauseMs?: number | undefined;
   /** Told the size of each immediate child that was looked at. `key` is undefined in arrays and Sets. */
   onChild?: (key: unknown, bytes: number, siblings: number) => void;
 }
@@ -259,7 +259,7 @@ function isPeer(entry: object, fields: unknown[], link: unknown, other: object):
  * and samples what the budget does not cover. Closures, `#private` fields and weak collections are not seen.
  */
 export function estimateSize(value: unknown, options: SizeOptions = {}): SizeEstimate {
-  if (!options.withinPause) stepBudget.begin(CALM_PAUSE_MS);
+  stepBudget.begin(options.pauseMs ?? CALM_PAUSE_MS);
   const walk = new Walk(options.onChild);
   const bytes = walk.run(value, options.budget ?? DEFAULT_BUDGET);
   const estimate: SizeEstimate = { bytes, estimated: walk.estimated };

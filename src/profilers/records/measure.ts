@@ -22,12 +22,13 @@ export function copyString(text: string): string {
 }
 
 /** Sizes a value and its largest immediate children. Of the keys that are data, the largest stands for all. */
-export function measure(value: unknown, budget: number): Measurement {
+export function measure(value: unknown, budget: number, pauseMs?: number): Measurement {
   const maxNamed = types.isMap(value) ? MAX_NAMED_MAP_ENTRIES : MAX_FIELDS;
   const named: { key: unknown; bytes: number }[] = [];
   let dataBytes = 0;
   const { bytes, estimated, entries } = estimateSize(value, {
     budget,
+    pauseMs,
     onChild(key, bytes, siblings) {
       if (key === undefined || bytes === 0) return;
       if (siblings > maxNamed) dataBytes = Math.max(dataBytes, bytes);
