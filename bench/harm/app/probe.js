@@ -128,7 +128,7 @@ function fillHeap() {
   const missingBytes = Math.max(0, fillBytes - v8.getHeapStatistics().used_heap_size);
   const laterBytes = Math.min(missingBytes, slowFillBytes);
   addBallast(missingBytes - laterBytes);
-  // Any process soon promotes what it has built. A control that was too short to would be spared that memory.
+  // Promoting what was built takes memory. Any process does it soon, but a short control might end first.
   for (let pass = 0; pass < 2; pass++) gc({ type: 'minor' });
   return laterBytes;
 }

@@ -2,9 +2,10 @@
 // that, and could take a process over the line that would have stayed under it. So the line is moved by that much.
 import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
+import { GIVE_UP_SHARE } from './give-up-watch';
 
-/** Node 26 waits for the latter share, and the line is never moved beyond it. */
-const GIVE_UP_SHARE = { usual: 0.8, latest: 0.95 };
+/** Node 26 waits for this share, and the line is never moved beyond it. */
+const LATEST_SHARE = 0.95;
 
 /** The guardian with its SDK, a search, and the garbage of ours that a collection leaves over. */
 const OWN_HEAP_BYTES = 15e6;
@@ -35,10 +36,7 @@ export class GiveUpMargin {
 
   update(floorBytes: number): void {
     const { ceilingBytes } = this;
-    const lineBytes = Math.min(
-      GIVE_UP_SHARE.usual * ceilingBytes + OWN_HEAP_BYTES,
-      GIVE_UP_SHARE.latest * ceilingBytes,
-    );
+    const lineBytes = Math.min(GIVE_UP_SHARE * ceilingBytes + OWN_HEAP_BYTES, LATEST_SHARE * ceilingBytes);
     const isWithin = floorBytes >= EARLY_SHARE * ceilingBytes && floorBytes < lineBytes;
     if (!isWithin) this.restore();
     else if (this.applies) this.hasSwitchedOff ||= this.switchTo(false);

@@ -6,7 +6,7 @@ import type { Generations } from './generations';
  * V8 ends a process whose collections run back to back from this share of the ceiling. Node 26 waits until 95%, but
  * there too a search would keep the collections coming, and make the pressure critical by itself.
  */
-const GIVE_UP_SHARE = 0.8;
+export const GIVE_UP_SHARE = 0.8;
 
 /** A search's records and compiled code take less than this. */
 const SEARCH_BYTES = 10e6;
