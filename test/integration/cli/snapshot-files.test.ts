@@ -6,6 +6,8 @@ import { cli } from '../outputs/support';
 
 afterAll(stopApps);
 
+// The second snapshot has a turn of its own, and no hot loop refers to the array. Otherwise the stack or V8's
+// optimiser can hold it too, which moves it to the top of the dominator tree.
 const app = startApp({
   register: false,
   files: {
@@ -13,8 +15,8 @@ const app = startApp({
       const { writeHeapSnapshot } = require('node:v8');
       globalThis.store = { a: { b: { c: { d: { e: { deepOrders: [] } } } } } };
       writeHeapSnapshot('before');
-      for (let i = 0; i < 5000; i++) store.a.b.c.d.e.deepOrders.push(new Array(200).fill(i));
-      writeHeapSnapshot('after');`,
+      store.a.b.c.d.e.deepOrders.push(...Array.from({ length: 5000 }, (_, i) => new Array(200).fill(i)));
+      setImmediate(() => writeHeapSnapshot('after'));`,
   },
 });
 const [before, after, page, pprof] = ['before', 'after', 'page.html', 'tree.pb.gz'].map((name) =>
