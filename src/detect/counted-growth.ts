@@ -18,6 +18,8 @@ export function steppedBytesPerSecond(holders: readonly HolderFinding[]): number
  * so this confirms growth where a garbage collection would take too long.
  */
 export class CountedGrowth {
+  /** The rate of the holders of the last check, over all of their counts. */
+  bytesPerSecond = { heap: 0, external: 0 };
   /** By the finding's key, for the findings of the last check only. */
   private entries = new Map<number, number>();
 
@@ -25,13 +27,16 @@ export class CountedGrowth {
   take(holders: readonly HolderFinding[]): Record<CollectedResource, number> {
     const gained = { heap: 0, external: 0 };
     const counted = new Set<number>();
+    this.bytesPerSecond = { heap: 0, external: 0 };
     for (const finding of holders.toSorted((a, b) => bytesPerSecondOf(b) - bytesPerSecondOf(a))) {
-      const { key, holder, weight, overlaps } = finding;
+      const { key, holder, weight, overlaps, entriesPerSecond } = finding;
       if (overlaps.some((other) => counted.has(other))) continue;
       counted.add(key);
       const added = holder.entries - (this.entries.get(key) ?? holder.entries);
       gained.heap += added * weight.heapBytes;
       gained.external += added * weight.externalBytes;
+      this.bytesPerSecond.heap += entriesPerSecond * weight.heapBytes;
+      this.bytesPerSecond.external += entriesPerSecond * weight.externalBytes;
     }
     this.entries = new Map(holders.map(({ key, holder }) => [key, holder.entries]));
     return gained;

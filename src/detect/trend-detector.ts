@@ -69,6 +69,7 @@ export class TrendDetector {
     this.followUnconfirmed(sample, thresholds, warmingUp);
     const countsIn = (resource: CollectedResource, unseenBytes: number) => ({
       gainedBytes: this.countedInInterval[resource] + unseenBytes,
+      holderBytesPerMs: this.counted.bytesPerSecond[resource] / 1000,
       floor: this.unconfirmed[resource].countedFloor,
     });
     this.leaks.update(sample, thresholds, !warmingUp, {

@@ -2,12 +2,16 @@ import type { FloorTrend } from '../../model/trends';
 import { CycleMemory } from './cycles';
 import { FloorHistory, intervalsPerBucket, LEVELS, MIN_BUCKETS, type Bucket } from './floor-history';
 import { LeakRateEstimator } from './leak-rate';
+import { SearchEvidence, type SearchedInterval } from './search-evidence';
 import { earlyGrowth, hasStopped, STOPPED_SHARE, type GrowthCriteria, type Growth } from './shapes';
 import { steadyGrowth } from './steady-growth';
 
 /** How many judgements in a row, a bucket apart, fire an alert and resolve it. */
 const JUDGEMENTS_TO_FIRE = 2;
 const JUDGEMENTS_TO_RESOLVE = 3;
+
+/** A rise that could partly be the search's own must hold for this many. That still alerts within 90 intervals. */
+const JUDGEMENTS_BESIDE_SEARCH = 5;
 
 /** A suspicion outlasts its evidence by this many judgements, so that an investigation is not restarted. */
 const JUDGEMENTS_TO_CALM = 6;
@@ -23,12 +27,15 @@ type LevelGrowth = Growth & { level: number };
 
 type TrendEstimate = Pick<FloorTrend, 'state' | 'ratePerSecond' | 'windowMs' | 'windowIntervals'>;
 
+type SearchReport = Pick<SearchedInterval, 'gainedBytes' | 'holderBytesPerMs' | 'searchBytes'>;
+
 export const STEADY: TrendEstimate = { state: 'steady', ratePerSecond: 0, windowMs: 0, windowIntervals: 0 };
 
 /** Decides, with hysteresis, whether one floor is steady, rising or leaking. */
 export class FloorTracker {
   private readonly history = new FloorHistory();
   private readonly cycles = new CycleMemory();
+  private readonly search = new SearchEvidence();
   /** For each level, the growth that it shows and for how many judgements it has. */
   private readonly matches: ({ growth: LevelGrowth; streak: number } | undefined)[] = [];
   private floor = 0;
@@ -44,9 +51,10 @@ export class FloorTracker {
   /** A leak that came back after a pause must pause for twice as long to resolve again. */
   private minStopLevel = 0;
 
-  /** `heldMore` is what the holders that the search counts have gained in the interval. */
-  add(interval: Bucket, criteria: GrowthCriteria, heldMore = 0): void {
-    this.sinceJudged.heldMore += heldMore;
+  /** `searched` is given for the floors that holders can be weighed in. */
+  add(interval: Bucket, criteria: GrowthCriteria, searched?: SearchReport): void {
+    if (searched) this.search.add({ ...searched, elapsedMs: interval.elapsedMs, low: interval.low });
+    this.sinceJudged.heldMore += searched?.gainedBytes ?? 0;
     this.sinceJudged.ms += interval.elapsedMs;
     this.clockMs += interval.elapsedMs;
     this.rate?.advance(interval.elapsedMs);
@@ -104,11 +112,20 @@ export class FloorTracker {
     // The judgement of a coarse level can be hours old.
     if (floor <= growth.from) return;
     this.cycles.climbing(growth.from);
-    if (this.cycles.expects(floor, this.clockMs)) return;
+    if (this.cycles.expects(floor, this.clockMs) || !this.searchAgrees(growth)) return;
     this.minStopLevel = stopped ? Math.min(stopped.level + 1, LEVELS - 1) : 0;
     this.leak = growth;
     this.rate = new LeakRateEstimator(growth);
     this.stoppedStreak = 0;
+  }
+
+  private searchAgrees({ ratePerMs, level }: LevelGrowth): boolean {
+    const counts = this.search.counts(ratePerMs);
+    if (counts !== 'unexplained') return counts === 'growing';
+    // A longer window demands more of a rise than a search takes.
+    const floor = level > 0 ? 'undisturbed' : this.search.floor(ratePerMs);
+    if (floor === 'undisturbed') return true;
+    return floor === 'outgrows-search' && (this.matches[0]?.streak ?? 0) >= JUDGEMENTS_BESIDE_SEARCH;
   }
 
   private followLeak(leak: LevelGrowth, levelsJudged: number): void {

@@ -56,6 +56,8 @@ export function criteriaFor(resource: Resource, thresholds: LeakThresholds): Gro
 /** What the counts of the growing holders say of one interval. */
 interface CountedInterval {
   gainedBytes: number;
+  /** Their rate over all of their counts. */
+  holderBytesPerMs: number;
   /** The floor, where counts stand in for collections. */
   floor: number | undefined;
 }
@@ -109,15 +111,14 @@ export class LeakDetector {
     for (const [resource, value] of points) {
       const tracker = this.trackers.get(resource) ?? new FloorTracker();
       this.trackers.set(resource, tracker);
-      const low =
-        value === undefined
-          ? undefined
-          : { atMs, value: value - (resource === 'heap' ? this.searchBytes : 0) };
+      const searchBytes = resource === 'heap' ? this.searchBytes : 0;
+      const low = value === undefined ? undefined : { atMs, value: value - searchBytes };
+      const counts = counted[resource];
       const ownRise = resource === 'heap' ? investigationBytes : 0;
       tracker.add(
         { low, elapsedMs, requests, allocatedBytes, ownRise },
         criteriaFor(resource, thresholds),
-        counted[resource]?.gainedBytes,
+        counts && { ...counts, searchBytes },
       );
     }
   }
