@@ -8,6 +8,8 @@ export function verdictOf(alerts: readonly Alert[], detection: Detection, memory
   if (detection.phase === 'disabled') return 'The guardian is switched off.';
   const heap = `the heap holds ${formatBytes(memory.heapFloorBytes)}, ${formatPercent(memory.heapPressure)} of its limit`;
   if (detection.unjudged?.[0]) return `Could not judge. ${detection.unjudged[0].message} So far ${heap}.`;
+  if (memory.floors.some(({ state }) => state === 'leaking'))
+    return `Something is growing, with no alert: it may be a known leak, or a cache with a limit; ${heap}.`;
   if (memory.floors.some(({ state }) => state === 'rising')) {
     return `Something is growing, but it is too early to call it a leak; ${heap}.`;
   }

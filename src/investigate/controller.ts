@@ -23,6 +23,7 @@ import {
   isDeathNear,
   isSuspicious,
   lacksSystemRoom,
+  roomBytesOf,
   severityOf,
   wantsAnswer,
   type InvestigationInput,
@@ -248,6 +249,7 @@ export class InvestigationController implements Feature {
       watched: this.input?.watched ?? [],
       previous: this.suspects(),
       ignore: this.host.config.investigation.ignore,
+      roomBytes: this.input && roomBytesOf(this.input),
     });
   }
 

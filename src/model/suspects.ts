@@ -38,7 +38,7 @@ export interface Suspect {
   score: number;
   /** How well the evidence ties it to the growth. Absent in reports that earlier releases stored. */
   confidence?: Confidence;
-  /** It matches `investigation.ignore`, so its growth raises no leak alert. */
+  /** It matches `investigation.ignore`, or is a cache whose limit fits, so its growth raises no leak alert. */
   ignored?: true;
   severity: Severity;
   /** One sentence without a full stop: `sessions (Map in src/auth.ts) grew to 48,210 entries, +2.1 MB/min`. */
@@ -108,6 +108,8 @@ export interface HolderFinding {
   unit: 'entries' | 'closures' | 'listeners' | 'characters' | 'bytes' | 'timers' | 'sockets' | 'handles';
   entriesPerSecond: number;
   collections: number;
+  /** At about how many entries it stops growing, if it is part of a cache that states a limit. */
+  capacity?: number | undefined;
   weight: EntryWeight;
   /** It is Node's own list of timers or handles, so a variable that holds the same ones is the better name. */
   builtIn: boolean;

@@ -63,7 +63,8 @@ function resourceLines({ memory: { workerThreads, fileDescriptors } }: Report): 
 }
 
 export function suspectLines(suspect: Suspect, index: number): string[] {
-  const { id, summary, ignored, confidence, nextStep } = suspect;
+  const { id, summary, ignored, confidence, nextStep, evidence } = suspect;
+  const excuse = evidence.capacity ? 'Cache with a limit, ignored: ' : 'Known leak, ignored: ';
   const details = [
     ...whereabouts(suspect),
     ...(confidence ? [['Confidence', confidence]] : []),
@@ -71,7 +72,7 @@ export function suspectLines(suspect: Suspect, index: number): string[] {
     ['Id', id],
   ];
   return [
-    `${index + 1}. ${ignored ? 'Known leak, ignored: ' : ''}${summary}`,
+    `${index + 1}. ${ignored ? excuse : ''}${summary}`,
     ...details.map(([label, value]) => `   ${label}: ${value}`),
   ];
 }

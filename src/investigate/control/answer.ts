@@ -67,8 +67,10 @@ export class StandingAnswer {
     const hasRisenSince = hasRisen(this.floorsWhenRanked, floors);
     const trafficPaused = losesHolder(this.suspects, ranked) && !hasRisenSince;
     // A cache that has filled is not why the floor goes on rising.
+    const [top] = this.suspects;
+    // One that is ignored keeps an alert quiet, so it goes even if nobody takes its place.
     const isRefuted =
-      hasRisenSince && ranked.length > 0 && !ranked.some(({ id }) => id === this.suspects[0]?.id);
+      hasRisenSince && (ranked.length > 0 || top?.ignored) && !ranked.some(({ id }) => id === top?.id);
     if (isConvincing(this.suspects) && !isRefuted && (!isConvincing(ranked) || trafficPaused)) return;
     this.suspects = ranked;
     this.floorsWhenRanked = floors;

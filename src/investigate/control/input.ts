@@ -46,6 +46,10 @@ export function isSuspicious(input: InvestigationInput): boolean {
 
 export const isDeathNear = ({ timeLeftMs }: InvestigationInput): boolean => timeLeftMs < NEAR_DEATH_MS;
 
+/** How much more the heap can take. */
+export const roomBytesOf = ({ reading }: InvestigationInput): number =>
+  Math.min(reading.heapCeilingBytes - reading.heapUsedBytes, reading.systemRoomBytes);
+
 /** The search's own memory could be what fills the container. A process that is about to die anyway needs a name. */
 export const lacksSystemRoom = (input: InvestigationInput): boolean =>
   input.reading.systemRoomBytes < SEARCH_RSS_BYTES && !isDeathNear(input);

@@ -3,6 +3,7 @@ import { stepBudget, type Refusal } from '../../measure/size/step-budget';
 import {
   byteLengthOf,
   countKeys,
+  entriesFrom,
   isWeakCollection,
   lengthOf,
   pick,
@@ -12,7 +13,7 @@ import {
 } from '../inspect/collections';
 import { activeHandles } from '../inspect/node-internals';
 import type { ObjectReaders } from '../inspect/object-readers';
-import { field, hasOwn, isArray, isReadable, nextNode, type Key } from '../inspect/values';
+import { field, isArray, isFilled, isReadable, nextNode, type Key } from '../inspect/values';
 import type { Job } from '../schedule/job';
 import { countLinks, linksFrom, type ClosureChain } from './closure-chains';
 import { countLists, type ListHead } from './linked-lists';
@@ -43,6 +44,9 @@ const MAX_LISTED_COLLECTIONS = 16;
 const SLOTS_SAMPLED = 512;
 const MAX_RINGS = 4;
 
+/** An array was made in advance if this many slots at its end are empty. Fewer may be entries that are null. */
+const EMPTY_END_SLOTS = 32;
+
 /** A sample of a list or of the timers comes from this far into it. */
 const NODES_PER_SAMPLE = 8;
 const TIMER_SAMPLE = { lists: 64, timersEach: 512 };
@@ -58,7 +62,7 @@ function entriesOf(value: unknown, method: CountMethod, wanted: number, readers:
   if (method.kind === 'weak')
     return (isWeakCollection(value) && readers.internals.weakEntries(value, wanted)) || NO_ENTRIES;
   if (isArray(value) && filledShare(value) < 1) {
-    const filled = sampleEntries(value, SLOTS_SAMPLED).values.filter((slot) => slot !== undefined);
+    const filled = sampleEntries(value, SLOTS_SAMPLED).values.filter(isFilled);
     return { count: value.length, values: pick(filled, wanted) };
   }
   if (method.kind !== 'list' && method.kind !== 'event-target')
@@ -74,11 +78,13 @@ function entriesOf(value: unknown, method: CountMethod, wanted: number, readers:
   return { count: nodes.size, values: pick([...nodes], wanted) };
 }
 
-/** A ring buffer or a deque doubles its array, so its length stands still while it fills. */
+/** A ring buffer, a deque or lru-cache makes its array in advance, so its length stands still while it fills. */
 function filledShare(value: unknown): number {
-  if (!isArray(value) || value.length === 0 || hasOwn(value, value.length - 1)) return 1;
+  if (!isArray(value) || value.length === 0) return 1;
+  if (entriesFrom(value, Math.max(0, value.length - EMPTY_END_SLOTS), EMPTY_END_SLOTS).some(isFilled))
+    return 1;
   const { values } = sampleEntries(value, SLOTS_SAMPLED);
-  return values.filter((slot) => slot !== undefined).length / values.length;
+  return values.filter(isFilled).length / values.length;
 }
 
 /** Undefined if the step budget refuses. */

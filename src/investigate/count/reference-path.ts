@@ -4,7 +4,7 @@ import { lengthOf, mapEntry, sampleEntries } from '../inspect/collections';
 import { privateFieldsOf } from '../inspect/private-fields';
 import type { ObjectReaders } from '../inspect/object-readers';
 import type { InspectorReader, Position } from '../inspect/inspector-reader';
-import { classOf, field, isReadable, nameOf, type Key } from '../inspect/values';
+import { classOf, field, isFilled, isReadable, nameOf, type Key } from '../inspect/values';
 
 /** A variable that a function has captured. */
 export interface Variable {
@@ -82,7 +82,7 @@ function take(owner: Reached, step: Step, wanted: number, { internals }: ObjectR
   if (!isReadable(object)) return [];
   if (step.kind === 'entries' && !step.only) {
     const { count, values } = sampleEntries(object, wanted);
-    return values.map((value) => ({
+    return values.filter(isFilled).map((value) => ({
       value: internals.unwrap(value),
       owner,
       weight: (weight * count) / values.length,

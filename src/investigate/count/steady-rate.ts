@@ -11,6 +11,9 @@ const MIN_RISE_OVER_SCATTER = 4;
 /** A cache that has filled adds next to nothing in the last third of its readings. */
 const MIN_LATE_SHARE = 0.2;
 
+/** A count that falls to under this share from one reading to the next has been emptied. */
+const EMPTIED_SHARE = 0.5;
+
 /** Nested collections grow by themselves only when their total outruns their number by this factor. */
 const MIN_LEAD_OVER_PARENT = 1.5;
 
@@ -30,6 +33,12 @@ export function withReading(readings: readonly CountReading[], reading: CountRea
 
 function lowest(readings: readonly CountReading[]): number {
   return Math.min(...readings.map(({ count }) => count));
+}
+
+/** A cache of two generations, or a batch, is emptied and climbs again. That is no growth until it passes its peak. */
+function isRefilling(readings: readonly CountReading[]): boolean {
+  const counts = readings.map(({ count }) => count);
+  return counts.some((count, index) => count >= counts.at(-1)! && counts[index + 1]! < EMPTIED_SHARE * count);
 }
 
 /** Bytes per second of what grows in rare, large steps and never shrinks, as a WebAssembly memory does. */
@@ -58,6 +67,8 @@ export function steadyRate(readings: readonly CountReading[]): number {
   if (!(slope > 0)) return 0;
   const neverFell = readings.every(({ count }, index) => count >= (readings[index - 1]?.count ?? 0));
   if (!neverFell && slope * spanMs < MIN_RISE_OVER_SCATTER * scatter(points, slope)) return 0;
+  // A sum over many collections is sampled, and can halve by chance.
+  if (last.collections === 1 && isRefilling(readings)) return 0;
   const before = readings.at(-third - 1)!;
   if (last.count - before.count < MIN_LATE_SHARE * slope * (last.atMs - before.atMs)) return 0;
 

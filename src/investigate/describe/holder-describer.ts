@@ -14,6 +14,7 @@ import { bufferOf, REACH, sampleEntries, weakTargetOf, type Entries } from '../i
 import type { ObjectReaders } from '../inspect/object-readers';
 import { field, hasOwn, isArray, isReadable } from '../inspect/values';
 import type { Job } from '../schedule/job';
+import { capacityOf } from './cache-capacity';
 import { waypointsOf, type Name, type Namer, type Waypoint } from './naming';
 import { kindOf } from './path-text';
 import { weigh, type Weighing } from './weigh';
@@ -27,6 +28,7 @@ export interface DescribedHolder extends Weighing {
   unit: HolderFinding['unit'];
   /** The count when it was weighed. */
   weighedAt: number;
+  capacity: HolderFinding['capacity'];
   waypoints: Waypoint[];
   /** From the anchor's value to the holder. */
   trail: (WeakRef<object> | undefined)[];
@@ -163,9 +165,10 @@ export class HolderDescriber {
       type: targets ? type + OF_WEAK_REFS : type,
       unit,
       callback: method.kind === 'handles' ? lastListenerOf(typical) : undefined,
+      capacity: unit === 'entries' ? capacityOf(candidate, objects, countOf(candidate)) : undefined,
       waypoints: waypointsOf(objects, path, this.host.aliases()),
       trail: objects.map((object) => (isReadable(object) ? new WeakRef(object) : undefined)),
-      weighing: weigh(entries, objects, this.readers.inspector, (object) => this.holders.has(object)),
+      weighing: weigh(entries, objects, this.readers, (object) => this.holders.has(object)),
     };
   }
 }

@@ -71,6 +71,7 @@ export class HolderFindings {
         unit,
         entriesPerSecond: candidate.rate,
         collections,
+        capacity: holder.capacity,
         weight,
         builtIn: isBuiltIn(candidate),
         reachedFrom,
@@ -108,7 +109,8 @@ export class HolderFindings {
     if (!known) return;
     const weighed = yield* this.describer.weigh(known.candidate);
     const named = known.name && { type: known.type, writers: known.writers };
-    this.described.set(known.candidate.key, { ...known, ...weighed, ...named });
+    // A capacity that moved along with the count would excuse a cache whose eviction is broken.
+    this.described.set(known.candidate.key, { ...known, ...weighed, ...named, capacity: known.capacity });
   }
 
   private *nameHeaviest(): Job {

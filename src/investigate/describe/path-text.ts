@@ -42,7 +42,7 @@ type NearFiles = readonly (string | undefined)[];
 
 /** The names that the walk gives to its roots, and to the parts of a bound function. */
 const ROOT_NAME =
-  /^(globalThis|process|exports|route|server|handle|timer|immediate|listener|require\.cache|module\.children|this|target|argument\d+|)$/;
+  /^(globalThis|process|console|exports|route|server|handle|timer|immediate|listener|require\.cache|module\.children|this|target|argument\d+|)$/;
 
 /** Our own bundle, which has any other name that the walk gives. An application's ES module bundle has no such variable. */
 const OWN_SCRIPT = typeof __filename === 'string' ? __filename : undefined;

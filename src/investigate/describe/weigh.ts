@@ -10,7 +10,7 @@ import { stringStorageOf } from '../../measure/size/storage';
 import { bufferOf, byteLengthOf, isView, isWeakCollection, type Entries } from '../inspect/collections';
 import { privateFieldsOf } from '../inspect/private-fields';
 import type { Job } from '../schedule/job';
-import type { InspectorReader } from '../inspect/inspector-reader';
+import type { ObjectReaders } from '../inspect/object-readers';
 import { isTimerLink, startsList } from '../find/shapes';
 import {
   field,
@@ -120,7 +120,7 @@ class EntrySizer {
   private markingShared = true;
 
   constructor(
-    private readonly inspector: InspectorReader | undefined,
+    private readonly readers: ObjectReaders,
     private readonly isOtherHolder: (object: object) => boolean,
   ) {}
 
@@ -194,6 +194,7 @@ class EntrySizer {
     }
     if (types.isPromise(object) || types.isGeneratorObject(object) || isWeakCollection(object))
       this.markOpaque();
+    if (types.isPromise(object)) this.push(this.readers.internals.resultOf(object), item);
     if (object === globalThis || object === process || types.isModuleNamespaceObject(object)) return;
     const resource = !this.markingShared && item.depth <= NEAR_DEPTH && resourceOf(object);
     if (item.depth <= NEAR_DEPTH && hasUnreadData(object)) this.unreadData = true;
@@ -238,7 +239,7 @@ class EntrySizer {
     }
     // The inspector does not show the `this` that an arrow function has captured.
     if (ARROW_WITH_THIS.test(source)) this.markOpaque();
-    const closure = this.closures++ < MAX_CLOSURES ? this.inspector?.closure(callable) : undefined;
+    const closure = this.closures++ < MAX_CLOSURES ? this.readers.inspector?.closure(callable) : undefined;
     if (!closure?.position && !closure?.scopes.length) return this.markOpaque();
     for (const { topLevel, variables } of closure.scopes) {
       const names = topLevel ? [] : namesIn(variables);
@@ -272,10 +273,10 @@ function typical(amounts: number[]): number {
 export function weigh(
   { keys, values }: Entries,
   surroundings: unknown[],
-  inspector: InspectorReader | undefined,
+  readers: ObjectReaders,
   isOtherHolder: (object: object) => boolean = () => false,
 ): Job<Weighing> {
-  const sizer = new EntrySizer(inspector, isOtherHolder);
+  const sizer = new EntrySizer(readers, isOtherHolder);
   for (const value of [...surroundings, ...values, ...(keys ?? [])])
     if (isReadable(value)) sizer.seen.add(value);
   const keyed = keys?.some((key) => key !== undefined) ?? false;

@@ -1,4 +1,5 @@
 // Where the walk starts, and in which order: the application first, its dependencies last.
+import { types } from 'node:util';
 import { OWN } from '../../measure/process/own';
 import { isOwnFile, packageFolderOf, pathOf } from '../locate/files';
 import type { WalkQueue } from './walk-queue';
@@ -61,6 +62,8 @@ const STATEFUL_BUILTINS = [
   'internal/async_local_storage/async_hooks',
 ];
 
+const CONSOLE_MODULE = 'node:internal/console/constructor';
+
 const PROCESS_FACTS = [
   'env',
   'config',
@@ -86,6 +89,10 @@ const isModule = (value: object) => typeof field(value, 'filename') === 'string'
 
 /** A server of the guardian's, or a connection to one. */
 const isGuardians = (handle: object) => hasOwn(handle, OWN) || hasOwn(field(handle, 'server'), OWN);
+
+/** The keys under which the console keeps the labels of `time()` and `count()`. */
+const consoleTables = () =>
+  isReadable(console) ? keysOf(console).keys.filter((key) => types.isMap(field(console, key))) : [];
 
 export class Roots {
   /** The application's own come first. */
@@ -215,6 +222,13 @@ export class Roots {
       if (typeof field(process, key) === 'object')
         queue.addProperty(process, key, root('process'), COST.node);
     }
+    for (const key of consoleTables())
+      queue.addProperty(
+        console,
+        key,
+        { ...root('console'), exportsOf: CONSOLE_MODULE, via: CONSOLE_MODULE },
+        COST.live,
+      );
     queue.addRoot(requireCache(), root('require.cache'), COST.node);
   }
 

@@ -20,6 +20,7 @@ import {
   classOf,
   describeProperty,
   field,
+  hasOwn,
   isArray,
   isReadable,
   keysOf,
@@ -180,7 +181,8 @@ export class ObjectVisitor {
       if (typeof key === 'symbol' && key.description === 'kEvents')
         this.offerListeners(value, below(place, { kind: 'property', key }));
       const link = startsList(object, key);
-      if (link && lastKey !== key) this.queue.offer(place, { kind: 'list', link: key });
+      // A node that was reached along a link, forwards or backwards, is in a list that has been offered.
+      if (link && !(lastKey && hasOwn(object, lastKey))) this.queue.offer(place, { kind: 'list', link: key });
       const step: Step =
         typeof key === 'string' && isDataKey(key) ? { kind: 'entries' } : { kind: 'property', key };
       const prototypeCost = place.application ? COST.closure : COST.remainder;

@@ -7,6 +7,7 @@ import type { ObjectReaders } from '../inspect/object-readers';
 import type { PathRoot, ReferencePath, Step } from '../count/reference-path';
 import { isView, lengthOf } from '../inspect/collections';
 import {
+  classOf,
   field,
   hasProperties,
   isBound,
@@ -161,7 +162,8 @@ export class WalkQueue {
       return this.addRoot(value, module, cost + COST.library + (place.application ? 0 : COST.closure));
     if (typeof value !== 'function') {
       const length = lengthOf(value);
-      if (length === 0) return;
+      // A subclass of Map, such as quick-lru, may keep its entries in fields of its own.
+      if (length === 0 && !classOf(value)) return;
       // Visit likely collections sooner. Their children keep the normal priority.
       const likely =
         length === undefined ? prototypeOf(value) === null : length >= LIKELY_ENTRIES && !isView(value);

@@ -35,6 +35,9 @@ export function isReadable(value: unknown): value is object {
   );
 }
 
+/** Whether a slot of an array or a table is in use. */
+export const isFilled = (slot: unknown): boolean => slot !== undefined && slot !== null;
+
 export function isArray(value: unknown): value is unknown[] {
   return isReadable(value) && intrinsics().isArray(value);
 }

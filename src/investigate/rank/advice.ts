@@ -1,4 +1,5 @@
 // What to do about a suspect. It says only what the evidence shows.
+import { formatBytes, formatCount } from '../../model/format';
 import {
   isWeak,
   OF_WEAK_REFS,
@@ -8,6 +9,7 @@ import {
   type Site,
 } from '../../model/suspects';
 import type { Resource } from '../../model/trends';
+import { bytesUntilFull, isFilling } from './caches';
 import { describeFrame } from './wording';
 
 interface AdviceInput {
@@ -59,6 +61,8 @@ function remedyForHolder(finding: HolderFinding, { inferred, growsWith }: Advice
   if (unit !== 'entries') return `Flush or truncate ${holder.path}`;
   if (inferred && weight.substrings)
     return `The strings in ${holder.path} are substrings, and each keeps the whole text that it was cut from: copy them, as with structuredClone(), or bound ${holder.path}`;
+  if (isFilling(finding))
+    return `Its limit of about ${formatCount(finding.capacity ?? 0)} entries lets it take ${formatBytes(bytesUntilFull(finding))} more: lower the limit`;
   if (holder.package)
     return `${holder.package} keeps these entries: close or release what you create with it, or bound the distinct values that you pass it`;
   const verb = growsWith || weight.holds.length > 0 ? 'Close and delete' : 'Delete';
@@ -101,6 +105,10 @@ export function nextStepFor(input: AdviceInput): string {
   const lead = finding && leadOf(input);
   const saysMore = lead && !start?.includes(describeFrame(lead.frame));
   return [start, `${remedy}.`, saysMore && lead.sentence, finding?.sourceMapAdvice].filter(Boolean).join(' ');
+}
+
+export function nextStepForCache(finding: HolderFinding): string {
+  return `None is needed: it takes about ${formatBytes(bytesUntilFull(finding))} more until it is full.`;
 }
 
 export function nextStepForOpener({ resource, kind, site }: OpenerFinding): string {

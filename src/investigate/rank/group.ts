@@ -1,6 +1,8 @@
 // Puts together the evidence that belongs to one leak: holders of the same objects, and their allocation sites.
+import { DATA_KEY } from '../../model/redact';
 import { sum } from '../../model/statistics';
 import { isWeak, type Findings, type HolderFinding, type SiteFinding } from '../../model/suspects';
+import { isFilling } from './caches';
 
 export interface Leak {
   /** The best name for it comes first. */
@@ -13,6 +15,8 @@ export interface Leak {
   inferredBytesPerSecond: number;
   /** Other holders that may keep the inferred part just as well. */
   alternatives: HolderFinding[];
+  /** It is a cache that will be full long before memory is. */
+  isBounded?: boolean;
 }
 
 /** Two rates within this factor of each other may be one flow, measured twice. */
@@ -32,6 +36,10 @@ const externalRate = ({ entriesPerSecond, weight }: HolderFinding) => entriesPer
 export const bytesPerSecondOf = (finding: HolderFinding): number => heapRate(finding) + externalRate(finding);
 const siteRate = ({ sites }: Leak) => sum(sites.map(({ bytesPerSecond }) => bytesPerSecond));
 const isWithin = (factor: number, a: number, b: number) => a < factor * b && b < factor * a;
+
+/** Most of its memory is seen only at its sites, and not in its holders' entries. */
+export const isMostlyInferred = (leak: Leak): boolean =>
+  leak.inferredBytesPerSecond > leak.heapBytesPerSecond / 2;
 
 export function newLeak(parts: Partial<Leak> = {}): Leak {
   return {
@@ -61,12 +69,22 @@ function isOneMistake({ holder: a }: HolderFinding, { holder: b }: HolderFinding
   return nested || (a.path === b.path && a.file === b.file);
 }
 
-/** Lower is a better name: a variable, then the open timers or handles, then an agent's pool of them, then a weak collection. */
-export function precedence({ holder, builtIn, weight }: HolderFinding): number {
-  if (isWeak(holder)) return 3;
-  if (builtIn) return 1;
-  return holder.file === null && weight.holds.includes('sockets') ? 2 : 0;
-}
+/** Names that say less than a variable does, from the better to the worse. */
+const LESSER_NAMES: ((finding: HolderFinding) => boolean)[] = [
+  // A list that is entered through an index of its nodes, and not at its end.
+  ({ holder }) => holder.type === 'linked list' && holder.path.includes(DATA_KEY),
+  // The open timers or handles.
+  ({ builtIn }) => builtIn,
+  // An agent's pool of them.
+  ({ holder, weight, builtIn }) => !builtIn && holder.file === null && weight.holds.includes('sockets'),
+  // A cache will let go of what another holder keeps.
+  isFilling,
+  ({ holder }) => isWeak(holder),
+];
+
+/** Lower is a better name. */
+export const precedence = (finding: HolderFinding): number =>
+  LESSER_NAMES.findLastIndex((applies) => applies(finding)) + 1;
 
 /** `apart` holders are merged with others only if they hold the same objects. */
 function groupHolders(

@@ -2,12 +2,14 @@
 // 1. Drop counts that the heap cannot hold, and group the rest with their sites into leaks (group.ts).
 // 2. Divide the measured growth among the leaks, which also gives each its confidence (shares.ts).
 // 3. Score and describe each leak (suspect.ts, wording.ts, advice.ts).
-// 4. Order them. Known leaks go last (ignore.ts), and the top suspect gives way only to a clearly better one.
+// 4. Order them. Known leaks (ignore.ts) and caches that are filling (caches.ts) go last, and the top suspect gives way
+//    only to a clearly better one.
 import type { Severity } from '../../model/alerts';
 import type { GrowingState } from '../../model/records';
 import type { Findings, HolderFinding, Suspect } from '../../model/suspects';
 import type { FloorTrend, Resource } from '../../model/trends';
-import { groupLeaks, newLeak, type Leak } from './group';
+import { isFilling, stopInTime } from './caches';
+import { groupLeaks, isMostlyInferred, newLeak, type Leak } from './group';
 import { isIgnored } from './ignore';
 import { attribute, fitsInHeap, MAJOR_SHARE } from './shares';
 import { holderId, leakSuspect, openerSuspect, watchedSuspect } from './suspect';
@@ -27,6 +29,8 @@ export interface Situation {
   previous?: readonly Suspect[];
   /** The patterns of `investigation.ignore`. */
   ignore?: readonly string[];
+  /** Until the nearest limit of memory. Without it, no cache's own limit excuses its growth. */
+  roomBytes?: number | undefined;
 }
 
 const growthOf = (floors: readonly FloorTrend[], wanted: Resource) =>
@@ -40,11 +44,14 @@ function watchedLeak({ bytesPerSecond }: GrowingState, floors: readonly FloorTre
 }
 
 function unorderedSuspects(findings: Findings, situation: Situation): Suspect[] {
-  const { floors, severity, watched, previous = [], ignore = [] } = situation;
+  const { floors, severity, watched, previous = [], ignore = [], roomBytes = 0 } = situation;
   const holders = findings.holders.filter((finding) => fitsInHeap(finding, floors));
   // A known leak must not hide a new one in the same package.
-  const isKnown = ({ holder }: HolderFinding) => isIgnored(ignore, holderId(holder), holder.path);
+  const isKnown = (finding: HolderFinding) =>
+    isFilling(finding) || isIgnored(ignore, holderId(finding.holder), finding.holder.path);
   const leaks = groupLeaks({ ...findings, holders }, isKnown);
+  // What only its sites show may be another's leak, so a cache is excused for no more than it is seen to keep.
+  for (const leak of leaks) leak.isBounded = !isMostlyInferred(leak) && stopInTime(leak.holders, roomBytes);
   const watchedOnly = watched.filter(({ name }) => !holders.some((finding) => finding.watched === name));
   const attributions = attribute(
     [...leaks, ...watchedOnly.map((state) => watchedLeak(state, floors))],

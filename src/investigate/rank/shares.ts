@@ -61,9 +61,15 @@ function ratesOf(growing: readonly FloorTrend[], leaks: readonly Leak[]): Rates 
 }
 
 /**
- * Claims are estimates, so together they are cut down to what was measured. Holders come first: a large cache that
- * turns over has surviving allocations too, so a bare site gets only what the holders leave.
+ * Whose claim is met first. A full cache that turns over looks like one that fills, and has surviving allocations
+ * too. So a cache with a limit gets only what other holders leave, and a bare site what they all do.
  */
+function turnOf({ holders, sites, isBounded }: Leak): number {
+  if (holders.length === 0 && sites.length > 0) return 2;
+  return isBounded ? 1 : 0;
+}
+
+/** Claims are estimates, so together they are cut down to what was measured. */
 function grantedBytesPerSecond(
   leak: Leak,
   leaks: readonly Leak[],
@@ -71,11 +77,10 @@ function grantedBytesPerSecond(
   measured: number,
 ) {
   const claimOf = (one: Leak) => one[WEIGHED[resource]];
-  const isBareSite = ({ holders, sites }: Leak) => holders.length === 0 && sites.length > 0;
-  const total = (bareSites: boolean) =>
-    sum(leaks.filter((one) => isBareSite(one) === bareSites).map(claimOf));
-  const available = isBareSite(leak) ? Math.max(0, measured - total(false)) : measured;
-  return claimOf(leak) && claimOf(leak) * Math.min(1, available / total(isBareSite(leak)));
+  const total = (accept: (turn: number) => boolean) =>
+    sum(leaks.filter((one) => accept(turnOf(one))).map(claimOf));
+  const available = Math.max(0, measured - total((turn) => turn < turnOf(leak)));
+  return claimOf(leak) && claimOf(leak) * Math.min(1, available / total((turn) => turn === turnOf(leak)));
 }
 
 function attributeWeighed(
@@ -159,7 +164,7 @@ function attributeUnweighed(
   const explained = sum(attributions.map(({ shares }) => shares.get(resource) ?? 0));
   if (explained >= MAJOR_SHARE) return;
   const growing = attributions
-    .filter(({ leak }) => leak.holders.length > 0)
+    .filter(({ leak }) => leak.holders.length > 0 && !leak.isBounded)
     .toSorted((a, b) => b.share - a.share);
   const holdsNative = ({ leak }: Attribution) =>
     leak.holders.some(({ weight }) => weight.holds.includes('native'));

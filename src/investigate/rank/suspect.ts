@@ -14,8 +14,9 @@ import {
   type SiteFinding,
   type Suspect,
 } from '../../model/suspects';
-import { nextStepFor, nextStepForOpener } from './advice';
-import { bytesPerSecondOf, precedence, type Leak } from './group';
+import { nextStepFor, nextStepForCache, nextStepForOpener } from './advice';
+import { isFilling } from './caches';
+import { bytesPerSecondOf, isMostlyInferred, precedence, type Leak } from './group';
 import { MAJOR_SHARE, MIN_SHARE, type Attribution } from './shares';
 import { describeFrame, describeHolder, describeOpener, describeSite, nameHolder } from './wording';
 
@@ -72,6 +73,7 @@ function evidenceOf(leak: Leak, leader: HolderFinding | undefined): Evidence {
       entries: leader.holder.entries,
       entriesPerSecond: Number(leader.entriesPerSecond.toPrecision(3)),
       bytesPerEntry: Math.round(leader.weight.heapBytes + leader.weight.externalBytes),
+      ...(isFilling(leader) && { capacity: leader.capacity }),
       ...(leader.collections > 1 && { collections: leader.collections }),
       ...(leader.reachedFrom && { reachedFrom: leader.reachedFrom }),
       ...(leader.callback && { callback: describeFrame(leader.callback) }),
@@ -126,22 +128,26 @@ function holderSuspect(attribution: Attribution, leader: HolderFinding, severity
     .slice(0, MAX_ALTERNATIVES)
     .map((one) => nameHolder(one.holder))
     .join(' or ');
-  const inferred = leak.inferredBytesPerSecond > leak.heapBytesPerSecond / 2;
+  const inferred = isMostlyInferred(leak);
   return {
     id: holderId(leader.holder),
     summary: [
       describeHolder({ ...leader, holder }, common.bytesPerSecond),
+      leak.isBounded && `, and stops at its limit of about ${formatCount(leader.capacity ?? 0)}`,
       growsWith && `, while ${growsWith} memory grows`,
       alternatives && `; the cause may also be ${alternatives}`,
     ]
       .filter(Boolean)
       .join(''),
     ...common,
+    ...(leak.isBounded && { ignored: true }),
     confidence:
       isOnlyALead(holder) || isOneOfSeveralIndexes(leak, leader)
         ? belowHigh(common.confidence)
         : common.confidence,
-    nextStep: nextStepFor({ finding: leader, site, inferred, growsWith }),
+    nextStep: leak.isBounded
+      ? nextStepForCache(leader)
+      : nextStepFor({ finding: leader, site, inferred, growsWith }),
     evidence: { ...common.evidence, ...evidenceOf(leak, leader), ...(alternatives && { alternatives }) },
     holder,
     ...(site && { site }),

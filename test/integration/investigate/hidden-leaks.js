@@ -14,6 +14,46 @@ const factorySource = (number) =>
   `(module) => { const state = []; module.exports.handle = () => String(state.push(new Array(3000).fill(${number}))); }\n`;
 
 const HIDDEN_LEAKS = {
+  'a subclass of Map that keeps its entries in a field': {
+    files: cjs(
+      worker(
+        `class Store extends Map { rows = []; set(key, value) { this.rows.push(value); } }
+        const store = new Store();`,
+        'store.set(serial, payload());',
+      ),
+    ),
+    holder: { path: 'store.rows', file: 'app.js' },
+  },
+  'settled promises, beside a cache of two generations that turns over faster': {
+    files: cjs(
+      worker(
+        `const lookups = new Map();
+        let [young, old] = [new Map(), new Map()];
+        function remember(value) { if (young.set(serial, value).size >= 60) [young, old] = [new Map(), young]; return old.size; }`,
+        'lookups.set(serial, Promise.resolve(payload())); remember(payload(3000));',
+      ),
+    ),
+    holder: { path: 'lookups', file: 'app.js' },
+  },
+  'a doubly linked list whose latest nodes are also in an index': {
+    files: cjs(
+      worker(
+        `const index = new Map(), byAge = { head: null, tail: null };
+        function add(value) {
+          const node = { value, prev: byAge.tail, next: null };
+          if (byAge.tail) byAge.tail.next = node;
+          byAge.head ??= node;
+          index.set(serial % 40, (byAge.tail = node));
+        }`,
+        'add(payload());',
+      ),
+    ),
+    holder: { path: expect.stringMatching(/^byAge\.(head|tail)$/), type: 'linked list' },
+  },
+  'labels of console.time() that are never ended': {
+    files: cjs(worker('', 'console.time(Buffer.alloc(4000, `${++serial} `).toString());')),
+    holder: { path: 'console._times', package: 'node' },
+  },
   'a deque that was given its room in advance': {
     files: cjs(
       worker(

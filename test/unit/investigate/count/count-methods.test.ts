@@ -79,6 +79,20 @@ test('a holder that outlives the way to it goes on under the name of its field',
   ]);
 });
 
+test.each([undefined, null])('an array that was filled with %s in advance counts what is in use', (empty) => {
+  const slots = new Array(20_000).fill(empty).fill([1, 2, 3], 0, 2000);
+  expect(Math.abs(counted(slots, []).count - 2000)).toBeLessThan(100);
+});
+
+test('an array with some entries that are null counts them all', () => {
+  expect(
+    counted(
+      times(1000, (_, index) => (index % 2 ? null : {})),
+      [],
+    ).count,
+  ).toBe(1000);
+});
+
 test('a deque is counted and sampled by its filled slots', () => {
   const slots = new Array(65_536).fill({}, 0, 2048);
   expect(Math.abs(counted(slots, []).count - 2048)).toBeLessThan(256);

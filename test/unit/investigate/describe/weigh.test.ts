@@ -4,11 +4,11 @@ import { PassThrough } from 'node:stream';
 import { createSecureContext } from 'node:tls';
 import { Worker } from 'node:worker_threads';
 import { weigh } from '../../../../src/investigate/describe/weigh';
-import { runToEnd } from '../inspect/support';
+import { readers, runToEnd } from '../inspect/support';
 
 function weightOf(make: (index: number) => unknown, count = 4) {
   const values = Array.from({ length: count }, (_, index) => make(index));
-  return runToEnd(weigh({ count, values }, [], undefined)).weight;
+  return runToEnd(weigh({ count, values }, [], readers())).weight;
 }
 
 const page = (index: number) => Buffer.alloc(10_000, `page ${index}`).toString();

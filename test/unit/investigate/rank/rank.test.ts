@@ -4,40 +4,14 @@ import { StandingAnswer } from '../../../../src/investigate/control/answer';
 import { rankSuspects } from '../../../../src/investigate/rank/rank';
 import { discoveredRecords } from '../../../../src/investigate/rank/records';
 import type { HolderFinding, SiteFinding } from '../../../../src/model/suspects';
-import type { FloorTrend, Resource } from '../../../../src/model/trends';
+import { floor, holder } from './support';
 
 const SEED = { seed: 7 };
-let keys = 0;
-
-/** Its entries weigh 1,000 bytes. */
-function holder(path: string, bytesPerSecond: number, more: Partial<HolderFinding> = {}): HolderFinding {
-  return {
-    key: ++keys,
-    holder: { path, file: 'src/auth.ts', package: null, type: 'Map', entries: 48_210 },
-    unit: 'entries',
-    entriesPerSecond: bytesPerSecond / 1000,
-    collections: 1,
-    weight: { heapBytes: 1000, externalBytes: 0, holds: [], opaque: false },
-    builtIn: false,
-    overlaps: [],
-    writers: [],
-    ...more,
-  };
-}
 
 function site(file: string, bytesPerSecond: number, confirmed = true): SiteFinding {
   const frame = { file, line: 12, function: 'logIn', package: null };
   return { site: { ...frame, stack: [frame] }, bytesPerSecond, confirmed };
 }
-
-const floor = (resource: Resource, ratePerSecond: number): FloorTrend => ({
-  resource,
-  state: 'leaking',
-  floor: 1e8,
-  ratePerSecond,
-  windowMs: 1e5,
-  windowIntervals: 20,
-});
 
 const rank = (holders: HolderFinding[], sites: SiteFinding[] = [], floors = [floor('heap', 35_000)]) =>
   rankSuspects({ holders, sites }, { floors, severity: 'critical', watched: [] });
@@ -426,6 +400,10 @@ describe('growth', () => {
     ['a batch that is flushed', [10, 60, 110, 5, 55, 105, 8, 58, 108]],
     ['one load', [0, 0, 0, 0, 5000, 5000]],
     ['too few readings', [1, 2, 3, 4]],
+    [
+      'a cache of two generations',
+      [10, 30, 50, 70, 90, 110, 130, 150, 170, 190, 210, 45, 65, 85, 105, 125, 145, 165, 185],
+    ],
   ])('%s is not growing', (_, counts) => expect(steadyRate(readings(counts))).toBe(0));
 
   test('nested collections that grow only in number leave the blame to their parent', () => {

@@ -1,0 +1,25 @@
+// Tells a cache that is filling up to its limit from a leak.
+import { isWeak, type HolderFinding } from '../../model/suspects';
+
+/** A cache's limit is harmless if reaching it takes at most this share of the room that is left. */
+const HARMLESS_ROOM_SHARE = 0.2;
+
+/** It is under the limit that it states. One that has passed it does not keep to it. */
+export function isFilling({ capacity, holder }: HolderFinding): boolean {
+  return capacity !== undefined && holder.entries <= capacity;
+}
+
+/** How much more it takes until it is full. Infinite for what is no filling cache. */
+export function bytesUntilFull(finding: HolderFinding): number {
+  const { capacity = Infinity, holder, weight } = finding;
+  return isFilling(finding)
+    ? (capacity - holder.entries) * (weight.heapBytes + weight.externalBytes)
+    : Infinity;
+}
+
+/** Whether these holders of the same objects all stop growing well within the room. */
+export function stopInTime(holders: readonly HolderFinding[], roomBytes: number): boolean {
+  // A weak collection only follows whatever keeps its keys.
+  const strong = holders.filter(({ holder }) => !isWeak(holder));
+  return strong.length > 0 && strong.every((one) => bytesUntilFull(one) < HARMLESS_ROOM_SHARE * roomBytes);
+}

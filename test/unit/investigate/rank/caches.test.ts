@@ -1,0 +1,49 @@
+import { StandingAnswer } from '../../../../src/investigate/control/answer';
+import { rankSuspects } from '../../../../src/investigate/rank/rank';
+import { floor, holder } from './support';
+
+const ROOM_BYTES = 1e9;
+
+/** The helper's holder has 48,210 entries of 1,000 bytes. */
+const cache = (capacity, more = {}) => holder('cache', 60_000, { capacity, ...more });
+
+const rank = (holders, situation: any = { roomBytes: ROOM_BYTES }) =>
+  rankSuspects(
+    { holders, sites: [] },
+    { floors: [floor('heap', 35_000)], severity: 'warning', watched: [], ...situation },
+  );
+
+test.each([
+  ['fits', 100_000, true],
+  ['would take a quarter of the room', 300_000, undefined],
+  ['has been passed', 40_000, undefined],
+])('a cache whose limit %s', (_, capacity, ignored) => {
+  expect(rank([cache(capacity)])[0].ignored).toBe(ignored);
+});
+
+test('where the room is unknown, no limit excuses', () => {
+  expect(rank([cache(100_000)], {})[0].ignored).toBeUndefined();
+});
+
+test('a leak beside a faster cache gets its whole share, and goes first', () => {
+  expect(rank([cache(100_000), holder('audit', 28_000)])).toMatchObject([
+    { holder: { path: 'audit' }, confidence: 'high', evidence: { shareOfGrowth: 0.8 } },
+    { holder: { path: 'cache' }, ignored: true, evidence: { shareOfGrowth: 0.2 } },
+  ]);
+});
+
+test('objects that a cache and another holder both keep are the leak of that holder', () => {
+  const seen = holder('seen', 30_000);
+  const suspects = rank([cache(100_000, { overlaps: [seen.key] }), seen]);
+  expect(suspects.map(({ holder, ignored }) => [holder?.path, ignored])).toEqual([['seen', undefined]]);
+});
+
+test('a cache that is full stops excusing a floor that goes on rising', () => {
+  const answer = new StandingAnswer();
+  const floorsAt = (bytes) => [{ ...floor('heap', 35_000), floor: bytes }];
+  answer.offer(rank([cache(100_000)]), floorsAt(1e8));
+  answer.offer([], floorsAt(1.01e8));
+  expect(answer.suspects).toHaveLength(1);
+  answer.offer([], floorsAt(1.1e8));
+  expect(answer.suspects).toEqual([]);
+});
