@@ -46,7 +46,8 @@ function scoreDetector({ claimsLeak, alarms = claimsLeak }, workload, reports) {
   };
 }
 
-const topSuspect = (report) => report.analysis.suspects[0];
+/** One that is ignored, as a cache with a limit is, is accused of nothing. */
+const topSuspect = (report) => report.analysis.suspects.find(({ ignored }) => !ignored);
 
 /** What an alert's text must say of a suspect: its name, and its place if the label has a line. */
 function wordsFor({ holder, site }, { line }) {

@@ -152,6 +152,13 @@ export interface Findings {
   openers?: OpenerFinding[];
 }
 
+/** It is ignored for being a cache whose limit fits, and not by the user's wish. */
+export const isBoundedCache = ({ ignored, evidence }: Suspect): boolean =>
+  ignored === true && evidence.capacity !== undefined;
+
+/** Caches that explain this share of the growth leave no room for a leak beside them. Sizes are estimates. */
+export const ALL_CACHES_SHARE = 0.8;
+
 /** Ends the type of a collection whose entries are WeakRefs with live targets: `Map of WeakRefs`. */
 export const OF_WEAK_REFS = ' of WeakRefs';
 

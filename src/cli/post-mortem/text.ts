@@ -3,7 +3,7 @@ import type { AlertEvent } from '../../model/alerts';
 import { formatBytes, formatCount, formatDuration, formatPercent } from '../../model/format';
 import type { Report } from '../../model/report';
 import { unreclaimableBytesOf } from '../../model/sample';
-import type { Suspect } from '../../model/suspects';
+import { isBoundedCache, type Suspect } from '../../model/suspects';
 import { whereabouts } from '../../outputs/evidence';
 import type { ProcessRun } from './runs';
 
@@ -63,8 +63,8 @@ function resourceLines({ memory: { workerThreads, fileDescriptors } }: Report): 
 }
 
 export function suspectLines(suspect: Suspect, index: number): string[] {
-  const { id, summary, ignored, confidence, nextStep, evidence } = suspect;
-  const excuse = evidence.capacity ? 'Cache with a limit, ignored: ' : 'Known leak, ignored: ';
+  const { id, summary, ignored, confidence, nextStep } = suspect;
+  const excuse = isBoundedCache(suspect) ? 'Cache with a limit, ignored: ' : 'Known leak, ignored: ';
   const details = [
     ...whereabouts(suspect),
     ...(confidence ? [['Confidence', confidence]] : []),

@@ -1,6 +1,6 @@
 // How an alert names its culprit, in words and in its evidence.
 import type { Evidence } from '../../model/alerts';
-import type { Confidence, LargestHolder, Suspect } from '../../model/suspects';
+import { isBoundedCache, type Confidence, type LargestHolder, type Suspect } from '../../model/suspects';
 import { isMemory, type Resource } from '../../model/trends';
 
 const LEADS: Record<Confidence, string> = {
@@ -21,7 +21,7 @@ export function nameSuspect({ confidence = 'high', summary }: Suspect): string {
 
 /** The suspect of one floor's leak. One that is tied only to another floor is still worth naming, as a guess. */
 export function suspectFor(resource: Resource, suspects: readonly Suspect[]): Suspect | undefined {
-  const tied = suspects.find(({ resources }) => resources.includes(resource));
+  const tied = suspects.find((one) => one.resources.includes(resource) && !isBoundedCache(one));
   const other = isMemory(resource) ? suspects.find(({ ignored }) => !ignored) : undefined;
   return tied ?? (other && { ...other, confidence: 'low' });
 }

@@ -1,7 +1,7 @@
-// Keeps leak alerts quiet for growth that the suspects in `investigation.ignore` explain.
+// Keeps leak alerts quiet for growth that ignored suspects explain: known leaks, and caches that are filling.
 import type { Condition } from '../../model/alerts';
 import { sum } from '../../model/statistics';
-import type { Suspect } from '../../model/suspects';
+import { ALL_CACHES_SHARE, isBoundedCache, type Suspect } from '../../model/suspects';
 
 /** Sizes are estimates, so known leaks that are seen to explain this share of the growth explain it. */
 const KNOWN_SHARE = 0.5;
@@ -34,7 +34,10 @@ export class KnownLeakFilter {
       const hasNewLeak = related.some((suspect) => !suspect.ignored && shareOf(suspect) >= NEW_LEAK_SHARE);
       const knownShare = sum(related.filter(({ ignored }) => ignored).map(shareOf));
       const nearLimit = severity === 'critical';
-      if (!hasNewLeak && knownShare >= KNOWN_SHARE) return nearLimit;
+      // A cache that explains about half would otherwise take an alert back, and page with it again.
+      const isOut = before.get(id) === -Infinity;
+      const neededShare = isOut && related.some(isBoundedCache) ? ALL_CACHES_SHARE : KNOWN_SHARE;
+      if (!hasNewLeak && knownShare >= neededShare) return nearLimit;
       // An alert that is out stays out: it is not taken back to wait again.
       const since = nearLimit || hasNewLeak || !searching ? -Infinity : (before.get(id) ?? interval);
       this.unexplainedSince.set(id, since);

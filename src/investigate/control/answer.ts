@@ -1,6 +1,6 @@
 // Whether the suspects are an answer, and which of two answers to show.
 import { sum } from '../../model/statistics';
-import { isWeak, type Suspect } from '../../model/suspects';
+import { ALL_CACHES_SHARE, isBoundedCache, isWeak, type Suspect } from '../../model/suspects';
 import { floorOf, isMemory, type FloorTrend } from '../../model/trends';
 import { MAJOR_SHARE } from '../rank/shares';
 
@@ -32,7 +32,9 @@ function hasName({ holder, resources }: Suspect): boolean {
 
 /** Each leaking floor has a suspect with a name, and together they account for the growth. */
 export function isExplained(suspects: readonly Suspect[], floors: readonly FloorTrend[]): boolean {
-  const named = suspects.filter(hasName);
+  // Beside a cache that explains only a part, the search goes on for the rest.
+  const isAllCaches = sum(suspects.filter(isBoundedCache).map(shareOf)) >= ALL_CACHES_SHARE;
+  const named = suspects.filter((suspect) => hasName(suspect) && (isAllCaches || !isBoundedCache(suspect)));
   const leaking = floors.filter(({ state, resource }) => state === 'leaking' && resource !== 'native');
   return (
     sum(named.map(shareOf)) >= EXPLAINED_SHARE &&

@@ -9,7 +9,7 @@ import type { Frame, Holder } from '../../model/suspects';
 import type { PathRoot, ReferencePath, Step } from '../count/reference-path';
 import type { Landmarks } from '../find/visit-closure';
 import type { InspectorReader } from '../inspect/inspector-reader';
-import { classOf, isReadable, nameOf } from '../inspect/values';
+import { classOf, field, hasOwn, isReadable, keysOf, nameOf, prototypeOf } from '../inspect/values';
 import { splitFunctionName } from '../locate/function-names';
 import type { Locator, SourceLocation } from '../locate/locator';
 import type { TextPosition } from '../locate/script-text';
@@ -37,6 +37,8 @@ export interface Waypoint {
   aliases: PathRoot[];
   /** Its class, or itself if it is one. */
   owner?: WeakRef<object>;
+  /** `owner` is only one of its methods, which tells the file and not the name. */
+  isOwnerUnnamed?: boolean;
 }
 
 /** Its `name` may be shown. */
@@ -55,6 +57,15 @@ interface ClassStart extends Start {
 
 type Home = Pick<Start, 'location' | 'script' | 'isDeclaration'>;
 
+/** A prototype that was assigned, as in `Type.prototype = Object.create(Base.prototype)`, has lost its constructor. */
+function methodOf(instance: object): object | undefined {
+  const prototype = prototypeOf(instance);
+  if (!isReadable(prototype) || hasOwn(prototype, 'constructor')) return undefined;
+  return keysOf(prototype)
+    .keys.map((key) => field(prototype, key))
+    .find((value): value is object => typeof value === 'function' && isReadable(value));
+}
+
 export function waypointsOf(
   trail: unknown[],
   { steps }: ReferencePath,
@@ -64,9 +75,14 @@ export function waypointsOf(
   const fansOutAt = steps.findIndex(({ kind }) => kind === 'entries');
   return trail.map((value, index) => {
     if (!isReadable(value)) return { aliases: [] };
-    const owner = typeof value === 'function' ? value : classOf(value);
+    const type = typeof value === 'function' ? value : classOf(value);
+    const owner = type ?? methodOf(value);
     const named = fansOutAt < 0 || index <= fansOutAt;
-    return { aliases: (named && aliases.get(value)) || [], owner: owner && new WeakRef(owner) };
+    return {
+      aliases: (named && aliases.get(value)) || [],
+      owner: owner && new WeakRef(owner),
+      isOwnerUnnamed: !type,
+    };
   });
 }
 
@@ -179,9 +195,10 @@ export class Namer {
     isWanted: (start: PathStart) => boolean,
   ): Job<ClassStart | undefined> {
     for (let index = to - 1; index >= from; index--) {
-      const ref = waypoints[index]?.owner;
+      const { owner: ref, isOwnerUnnamed } = waypoints[index] ?? {};
       const found = ref && (yield* this.findFunction(ref, via));
-      if (found && isWanted({ ...found, index })) return { ...found, index };
+      if (found && isWanted({ ...found, index }))
+        return { ...found, index, ...(isOwnerUnnamed && { name: '' }) };
     }
     return undefined;
   }
@@ -208,9 +225,9 @@ export class Namer {
     const user = lastKey && (yield* this.scripts.applicationFileUsing(lastKey, owner.script));
     if (user) return yield* this.homeOfProperty(user, lastKey);
     const key = fieldNameOf(steps[owner.index]);
-    const field = key && (yield* this.locator.locateProperty(owner.script, key, owner.position));
-    if (field && field.file === owner.location.file)
-      return { ...owner, location: field, isDeclaration: true };
+    const declared = key && (yield* this.locator.locateProperty(owner.script, key, owner.position));
+    if (declared && declared.file === owner.location.file)
+      return { ...owner, location: declared, isDeclaration: true };
     return start.isDeclaration && start.location?.file === owner.location.file ? start : owner;
   }
 

@@ -4,16 +4,19 @@ import { isWeak, type HolderFinding } from '../../model/suspects';
 /** A cache's limit is harmless if reaching it takes at most this share of the room that is left. */
 const HARMLESS_ROOM_SHARE = 0.2;
 
+/** Counts are sampled, and a limit on sizes gives a number of entries only roughly. */
+const CAPACITY_TOLERANCE = 1.25;
+
 /** It is under the limit that it states. One that has passed it does not keep to it. */
 export function isFilling({ capacity, holder }: HolderFinding): boolean {
-  return capacity !== undefined && holder.entries <= capacity;
+  return capacity !== undefined && holder.entries <= CAPACITY_TOLERANCE * capacity;
 }
 
 /** How much more it takes until it is full. Infinite for what is no filling cache. */
 export function bytesUntilFull(finding: HolderFinding): number {
   const { capacity = Infinity, holder, weight } = finding;
   return isFilling(finding)
-    ? (capacity - holder.entries) * (weight.heapBytes + weight.externalBytes)
+    ? Math.max(0, capacity - holder.entries) * (weight.heapBytes + weight.externalBytes)
     : Infinity;
 }
 

@@ -37,10 +37,6 @@ export const bytesPerSecondOf = (finding: HolderFinding): number => heapRate(fin
 const siteRate = ({ sites }: Leak) => sum(sites.map(({ bytesPerSecond }) => bytesPerSecond));
 const isWithin = (factor: number, a: number, b: number) => a < factor * b && b < factor * a;
 
-/** Most of its memory is seen only at its sites, and not in its holders' entries. */
-export const isMostlyInferred = (leak: Leak): boolean =>
-  leak.inferredBytesPerSecond > leak.heapBytesPerSecond / 2;
-
 export function newLeak(parts: Partial<Leak> = {}): Leak {
   return {
     holders: [],
@@ -129,6 +125,7 @@ const mayKeepUnseen = ({ weight, builtIn, holder }: HolderFinding) =>
 /** The leaks whose entries may keep a site's objects where sizing cannot see them, likeliest first. */
 function possibleKeepers(leaks: Leak[], finding: SiteFinding): Leak[] {
   const keepers = leaks.filter((leak) => {
+    if (leak.holders.every(isFilling)) return false;
     // A substring keeps its parent, wherever that was made.
     if (leak.holders.some(({ weight }) => weight.substrings)) return true;
     // What Node reads from a socket or a file, any code may keep.
@@ -156,7 +153,8 @@ function attachSite(leaks: Leak[], finding: SiteFinding): boolean {
       : [];
   if (!owner) return false;
   owner.sites.push(finding);
-  if (!finding.confirmed) return true;
+  // A cache with a limit is excused, so it must not take up the memory of a leak beside it.
+  if (!finding.confirmed || owner.holders.every(isFilling)) return true;
   // Sizing misses what it cannot see, so a confirmed sample of the same leak corrects it.
   const missedBytesPerSecond = Math.max(0, siteRate(owner) - owner.heapBytesPerSecond);
   owner.heapBytesPerSecond += missedBytesPerSecond;

@@ -9,7 +9,7 @@ import type { GrowingState } from '../../model/records';
 import type { Findings, HolderFinding, Suspect } from '../../model/suspects';
 import type { FloorTrend, Resource } from '../../model/trends';
 import { isFilling, stopInTime } from './caches';
-import { groupLeaks, isMostlyInferred, newLeak, type Leak } from './group';
+import { groupLeaks, newLeak, type Leak } from './group';
 import { isIgnored } from './ignore';
 import { attribute, fitsInHeap, MAJOR_SHARE } from './shares';
 import { holderId, leakSuspect, openerSuspect, watchedSuspect } from './suspect';
@@ -50,8 +50,7 @@ function unorderedSuspects(findings: Findings, situation: Situation): Suspect[] 
   const isKnown = (finding: HolderFinding) =>
     isFilling(finding) || isIgnored(ignore, holderId(finding.holder), finding.holder.path);
   const leaks = groupLeaks({ ...findings, holders }, isKnown);
-  // What only its sites show may be another's leak, so a cache is excused for no more than it is seen to keep.
-  for (const leak of leaks) leak.isBounded = !isMostlyInferred(leak) && stopInTime(leak.holders, roomBytes);
+  for (const leak of leaks) leak.isBounded = stopInTime(leak.holders, roomBytes);
   const watchedOnly = watched.filter(({ name }) => !holders.some((finding) => finding.watched === name));
   const attributions = attribute(
     [...leaks, ...watchedOnly.map((state) => watchedLeak(state, floors))],

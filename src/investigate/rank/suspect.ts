@@ -16,7 +16,7 @@ import {
 } from '../../model/suspects';
 import { nextStepFor, nextStepForCache, nextStepForOpener } from './advice';
 import { isFilling } from './caches';
-import { bytesPerSecondOf, isMostlyInferred, precedence, type Leak } from './group';
+import { bytesPerSecondOf, precedence, type Leak } from './group';
 import { MAJOR_SHARE, MIN_SHARE, type Attribution } from './shares';
 import { describeFrame, describeHolder, describeOpener, describeSite, nameHolder } from './wording';
 
@@ -128,7 +128,7 @@ function holderSuspect(attribution: Attribution, leader: HolderFinding, severity
     .slice(0, MAX_ALTERNATIVES)
     .map((one) => nameHolder(one.holder))
     .join(' or ');
-  const inferred = isMostlyInferred(leak);
+  const inferred = leak.inferredBytesPerSecond > leak.heapBytesPerSecond / 2;
   return {
     id: holderId(leader.holder),
     summary: [

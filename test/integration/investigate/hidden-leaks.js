@@ -14,6 +14,16 @@ const factorySource = (number) =>
   `(module) => { const state = []; module.exports.handle = () => String(state.push(new Array(3000).fill(${number}))); }\n`;
 
 const HIDDEN_LEAKS = {
+  'an instance in a package whose prototype has lost its constructor': {
+    files: {
+      'node_modules/uploader/index.js': `function Upload() { this.chunks = []; }
+        Upload.prototype = Object.create(require('node:events').prototype);
+        Upload.prototype.write = function (chunk) { this.chunks.push(chunk); };
+        module.exports = () => new Upload();`,
+      'app.js': worker(`const upload = require('uploader')();`, 'upload.write(payload());'),
+    },
+    holder: { path: 'upload.chunks', package: 'uploader' },
+  },
   'a subclass of Map that keeps its entries in a field': {
     files: cjs(
       worker(

@@ -45,3 +45,10 @@ test('a known leak of the heap does not excuse sockets', () => {
   ids(filter, [leak(), leak('sockets')], [suspect(1, true)]);
   expect(ids(filter, [leak(), leak('sockets')], [suspect(1, true)], 30)).toEqual(['leak:sockets']);
 });
+
+test('a filling cache keeps an alert back with half of the growth, and takes one back only with nearly all', () => {
+  const cache = (shareOfGrowth) => ({ ...suspect(0, true), evidence: { shareOfGrowth, capacity: 600 } });
+  const filter = new KnownLeakFilter();
+  const firing = [0.6, 0.4, 0.6, 0.9].map((share) => ids(filter, [leak()], [cache(share)], 0, false).length);
+  expect(firing).toEqual([0, 1, 1, 0]);
+});

@@ -1,4 +1,5 @@
-import { StandingAnswer } from '../../../../src/investigate/control/answer';
+import { suspectFor } from '../../../../src/detect/conditions/culprit';
+import { isExplained, StandingAnswer } from '../../../../src/investigate/control/answer';
 import { rankSuspects } from '../../../../src/investigate/rank/rank';
 import { floor, holder } from './support';
 
@@ -15,8 +16,9 @@ const rank = (holders, situation: any = { roomBytes: ROOM_BYTES }) =>
 
 test.each([
   ['fits', 100_000, true],
+  ['has just been reached, by a rough count', 46_000, true],
   ['would take a quarter of the room', 300_000, undefined],
-  ['has been passed', 40_000, undefined],
+  ['has been passed', 30_000, undefined],
 ])('a cache whose limit %s', (_, capacity, ignored) => {
   expect(rank([cache(capacity)])[0].ignored).toBe(ignored);
 });
@@ -36,6 +38,24 @@ test('objects that a cache and another holder both keep are the leak of that hol
   const seen = holder('seen', 30_000);
   const suspects = rank([cache(100_000, { overlaps: [seen.key] }), seen]);
   expect(suspects.map(({ holder, ignored }) => [holder?.path, ignored])).toEqual([['seen', undefined]]);
+});
+
+test.each([
+  [35_000, true],
+  [100_000, false],
+])('in a growth of %d bytes a second, a cache of 60,000 ends the search: %s', (rate, explained) => {
+  const floors = [floor('heap', rate)];
+  expect(isExplained(rank([cache(100_000)], { floors, roomBytes: ROOM_BYTES }), floors)).toBe(explained);
+});
+
+test('a cache is not charged with a site that it has no room for, and no alert names it', () => {
+  const frame = { file: 'src/auth.ts', line: 1, function: 'record', package: null };
+  const site = { site: { ...frame, stack: [frame] }, bytesPerSecond: 140_000, confirmed: true };
+  const opaque = cache(100_000, { weight: { heapBytes: 1000, externalBytes: 0, holds: [], opaque: true } });
+  const situation: any = { floors: [floor('heap', 200_000)], watched: [], roomBytes: ROOM_BYTES };
+  const suspects = rankSuspects({ holders: [opaque], sites: [site] }, situation);
+  expect(suspects.at(-1)).toMatchObject({ ignored: true, evidence: { shareOfGrowth: 0.3 } });
+  expect(suspectFor('heap', suspects.slice(-1))).toBeUndefined();
 });
 
 test('a cache that is full stops excusing a floor that goes on rising', () => {
