@@ -1,8 +1,11 @@
-import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { monitorEventLoopDelay, type IntervalHistogram } from 'node:perf_hooks';
 import type { EventLoopActivity } from '../model/sample';
 
-/** Each probe wakes an idle process, so this is as coarse as still shows a delay that users would feel. */
-const RESOLUTION_MS = 20;
+/**
+ * The delay is sampled by a timer, which wakes an idle process and makes the kernel rearm its clock for a busy one.
+ * At 20 ms that cost a small server 1.7% of its processor time in a virtual machine.
+ */
+const PROBES = { perInterval: 50, minGapMs: 20, maxGapMs: 200 };
 
 /** The share of time in which the event loop was busy. Node's own function for it follows a faked `process.hrtime`. */
 export class LoopUtilization {
@@ -22,10 +25,14 @@ export class LoopUtilization {
 
 /** Measures the event loop's delay and utilization in each interval. */
 export class EventLoopWatcher {
-  private readonly histogram = monitorEventLoopDelay({ resolution: RESOLUTION_MS });
+  private readonly resolutionMs: number;
+  private readonly histogram: IntervalHistogram;
   private readonly utilization = new LoopUtilization();
 
-  constructor() {
+  constructor(intervalMs: number) {
+    const { perInterval, minGapMs, maxGapMs } = PROBES;
+    this.resolutionMs = Math.min(maxGapMs, Math.max(minGapMs, Math.round(intervalMs / perInterval)));
+    this.histogram = monitorEventLoopDelay({ resolution: this.resolutionMs });
     this.histogram.enable();
   }
 
@@ -38,7 +45,7 @@ export class EventLoopWatcher {
     const { histogram } = this;
     // The histogram holds the time between probes. The delay is what exceeds the resolution.
     const delay = (nanoseconds: number) =>
-      histogram.count > 0 ? Math.max(0, nanoseconds / 1e6 - RESOLUTION_MS) : 0;
+      histogram.count > 0 ? Math.max(0, nanoseconds / 1e6 - this.resolutionMs) : 0;
     const delayMs = {
       min: delay(histogram.min),
       max: delay(histogram.max),

@@ -28,7 +28,7 @@ let firstFileBytes: number | undefined;
 /** Turns the process's counters into one sample an interval. It listens from construction until `stop`. */
 export class SampleReader {
   private readonly gc: GcWatcher;
-  private readonly eventLoop = new EventLoopWatcher();
+  private readonly eventLoop: EventLoopWatcher;
   private readonly threads = new WorkerThreadTracker();
   private readonly descriptors = new DescriptorCounter();
   private lastMs = performance.now();
@@ -49,6 +49,7 @@ export class SampleReader {
     listener: GcListener,
   ) {
     this.gc = new GcWatcher(listener);
+    this.eventLoop = new EventLoopWatcher(intervalMs);
     this.threads.start();
     subscribe(REQUEST_CHANNEL, this.countRequest);
   }

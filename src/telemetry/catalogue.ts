@@ -78,9 +78,14 @@ const bySuspect: MetricDetails = {
 };
 const byRecord = [A.kind, A.name, A.direction];
 const delay = (statistic: string, words: string) =>
-  gauge(`nodejs.eventloop.delay.${statistic}`, 's', `Event-loop delay in the last interval: ${words}.`, {
-    runtime: true,
-  });
+  gauge(
+    `nodejs.eventloop.delay.${statistic}`,
+    's',
+    `Event-loop delay in the last interval, probed every 200 ms or less: ${words}.`,
+    {
+      runtime: true,
+    },
+  );
 
 export const METRICS = {
   rss: upDownCounter('process.memory.usage', 'By', 'Resident set size.', { processWide: true }),
