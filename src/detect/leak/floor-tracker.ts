@@ -13,6 +13,9 @@ const JUDGEMENTS_TO_RESOLVE = 3;
 /** A rise that could partly be the search's own must hold for this many. That still alerts within 90 intervals. */
 const JUDGEMENTS_BESIDE_SEARCH = 5;
 
+/** A count may be stale, where it was skipped or the search is starved. By then the floor shows a stop by itself. */
+const MAX_JUDGEMENTS_HELD_BY_COUNTS = 8;
+
 /** A suspicion outlasts its evidence by this many judgements, so that an investigation is not restarted. */
 const JUDGEMENTS_TO_CALM = 6;
 
@@ -44,6 +47,7 @@ export class FloorTracker {
   private rate: LeakRateEstimator | undefined;
   private suspicion: { growth: LevelGrowth; judgementsLeft: number } | undefined;
   private stoppedStreak = 0;
+  private judgementsHeldByCounts = 0;
   /** Since it was last judged whether the leak has stopped. */
   private sinceJudged = { heldMore: 0, ms: 0 };
   /** Where the last leak stopped. Coarse windows show its climb for long after, and must not fire again for it. */
@@ -106,7 +110,7 @@ export class FloorTracker {
 
   private fireIfLeaking(criteria: GrowthCriteria): void {
     const growth = this.finestMatch();
-    if (!growth) return;
+    if (!growth) return void (this.judgementsHeldByCounts = 0);
     const { stopped, floor } = this;
     if (stopped && growth.level > 0 && floor < stopped.floor + criteria.minRise(stopped.floor)) return;
     // The judgement of a coarse level can be hours old.
@@ -121,7 +125,8 @@ export class FloorTracker {
 
   private searchAgrees({ ratePerMs, level }: LevelGrowth): boolean {
     const counts = this.search.counts(ratePerMs);
-    if (counts !== 'unexplained') return counts === 'growing';
+    if (counts === 'growing') return true;
+    if (counts === 'stopped') return ++this.judgementsHeldByCounts > MAX_JUDGEMENTS_HELD_BY_COUNTS;
     // A longer window demands more of a rise than a search takes.
     const floor = level > 0 ? 'undisturbed' : this.search.floor(ratePerMs);
     if (floor === 'undisturbed') return true;

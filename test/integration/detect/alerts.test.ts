@@ -80,7 +80,11 @@ test.concurrent('churn that keeps the collector busy is called churn, not a leak
       env: { HEAP_GUARDIAN_THRESHOLDS_GC_WARNING_RATIO: '5%', HEAP_GUARDIAN_WARMUP_INTERVALS: '0' },
     },
   );
-  const { summary, evidence } = await untilAlert(app, 'gc-thrashing');
+  // With no warm-up, the floor can rise for a while as the process starts.
+  const report = await app.untilReport(
+    (each) => alertOf(each, 'gc-thrashing') && each.memory.floors.every(({ state }) => state === 'steady'),
+  );
+  const { summary, evidence } = alertOf(report, 'gc-thrashing');
   expect(evidence.cause).toBe('churn');
   expect(summary).toContain('--max-semi-space-size');
   await app.stop();

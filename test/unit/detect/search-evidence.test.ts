@@ -8,7 +8,7 @@ const ENTRY_BYTES = 10_000;
  * A holder that grows until `fullAt`, and a search whose estimate of its own memory is too low by `underestimate`.
  * Like a real search, it goes on reporting a holder at its earlier rate for a while after that has stopped.
  */
-function firstAlert({ kb, fullAt = Infinity, found = true, underestimate = 0.5 }) {
+function firstAlert({ kb, fullAt = Infinity, found = true, underestimate = 0.5, countedUntil = Infinity }) {
   const heldAt = (n) => Math.min(n, fullAt) * kb * 1000;
   const estimateAt = (n) => (n > SEARCH_STARTS ? Math.min(6 * MB, MB + 0.12 * MB * (n - SEARCH_STARTS)) : 0);
   const model = (n) => ({
@@ -18,7 +18,7 @@ function firstAlert({ kb, fullAt = Infinity, found = true, underestimate = 0.5 }
   });
   const finding = (n) => ({
     key: 1,
-    holder: { entries: heldAt(n) / ENTRY_BYTES },
+    holder: { entries: heldAt(Math.min(n, countedUntil)) / ENTRY_BYTES },
     entriesPerSecond: (kb * 100) / ENTRY_BYTES,
     weight: { heapBytes: ENTRY_BYTES, externalBytes: 0 },
     overlaps: [],
@@ -44,6 +44,10 @@ test.each([true, false])('a leak alerts within 90 intervals (holder found: %s)',
   property(upTo(150, 2000), upTo(0, 7), (kb, tenths) =>
     expect(firstAlert({ kb, found, underestimate: tenths / 10 })).toBeLessThanOrEqual(90),
   );
+});
+
+test('a count that has gone stale only delays the alert', () => {
+  expect(firstAlert({ kb: 500, countedUntil: 70 })).toBeLessThanOrEqual(100);
 });
 
 test('a leak whose holder is counted, or that dwarfs the search, does not wait', () => {
