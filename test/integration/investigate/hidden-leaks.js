@@ -56,8 +56,11 @@ const HIDDEN_LEAKS = {
           index.set(serial % 40, (byAge.tail = node));
         }`,
         'add(payload());',
+        3,
       ),
     ),
+    // On a busy machine the search would otherwise settle on the index before it has reached the list's ends.
+    env: { HEAP_GUARDIAN_INVESTIGATION_CPU_RATIO: '0.3' },
     holder: { path: expect.stringMatching(/^byAge\.(head|tail)$/), type: 'linked list' },
   },
   'labels of console.time() that are never ended': {
