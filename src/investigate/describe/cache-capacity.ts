@@ -6,8 +6,8 @@ import {
   classOf,
   describeProperty,
   field,
-  fieldBySymbol,
   isReadable,
+  keysOf,
   prototypeOf,
   sourceOf,
 } from '../inspect/values';
@@ -52,21 +52,30 @@ function fieldBehindGetter(cache: object, name: string): string | undefined {
   return source.length <= MAX_GETTER_CHARACTERS ? PLAIN_GETTER.exec(source)?.[1] : undefined;
 }
 
-function positiveNumber(cache: object, name: string): number | undefined {
-  const keys = [name, `_${name}`, `#${name}`, fieldBehindGetter(cache, name) ?? name];
-  const privateFields = privateFieldsOf(cache);
-  return [
-    ...keys.map((key) => privateFields?.get(key) ?? field(cache, key)),
-    fieldBySymbol(cache, name),
-  ].find((value): value is number => typeof value === 'number' && value > 0 && value < Infinity);
+/** Its fields that are positive numbers, by name. One under a symbol goes by the symbol's description. */
+function numbersIn(cache: object): Map<string | undefined, number> {
+  const { keys, complete } = keysOf(cache);
+  const own = (complete ? keys : []).map((key): [string | undefined, unknown] => [
+    typeof key === 'symbol' ? key.description : key,
+    field(cache, key),
+  ]);
+  return new Map(
+    [...own, ...(privateFieldsOf(cache) ?? [])].filter(
+      (entry): entry is [string, number] => typeof entry[1] === 'number' && entry[1] > 0,
+    ),
+  );
 }
 
 function capacityOfCache(cache: object, entries: number): number {
+  const numbers = numbersIn(cache);
+  const numberNamed = (name: string) =>
+    [name, `_${name}`, `#${name}`, fieldBehindGetter(cache, name) ?? name]
+      .map((key) => numbers.get(key))
+      .find(Boolean);
   const capacities = Object.entries(LIMITS).map(([name, sumNames]) => {
-    const limit = positiveNumber(cache, name);
-    if (limit === undefined) return Infinity;
-    const used = sumNames.map((sumName) => positiveNumber(cache, sumName)).find(Boolean);
-    return used ? Math.round((entries * limit) / used) : limit;
+    const limit = numberNamed(name) ?? Infinity;
+    const used = sumNames.map(numberNamed).find(Boolean);
+    return used && limit < Infinity ? Math.round((entries * limit) / used) : limit;
   });
   return Math.min(...capacities);
 }
