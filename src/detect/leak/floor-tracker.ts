@@ -10,8 +10,11 @@ import { steadyGrowth } from './steady-growth';
 const JUDGEMENTS_TO_FIRE = 2;
 const JUDGEMENTS_TO_RESOLVE = 3;
 
-/** A rise that could partly be the search's own must hold for this many. That still alerts within 90 intervals. */
-const JUDGEMENTS_BESIDE_SEARCH = 5;
+/**
+ * A rise of under `ownRises` times what a search may take must hold for this many judgements, unless a holder
+ * explains it. That still alerts within 90 intervals.
+ */
+const SMALL_RISE = { ownRises: 7, judgements: 5 };
 
 /** A count may be stale, where it was skipped or the search is starved. By then the floor shows a stop by itself. */
 const MAX_JUDGEMENTS_HELD_BY_COUNTS = 8;
@@ -71,7 +74,7 @@ export class FloorTracker {
     for (let level = 0; level < levels; level++) this.judgeLevel(level, criteria);
     this.updateSuspicion(criteria);
     if (this.leak) this.followLeak(this.leak, levels);
-    else this.fireIfLeaking(criteria);
+    else this.fireIfLeaking(criteria, interval.ownRise ?? 0);
   }
 
   trend(): TrendEstimate {
@@ -108,7 +111,7 @@ export class FloorTracker {
     else if (this.suspicion && --this.suspicion.judgementsLeft === 0) this.suspicion = undefined;
   }
 
-  private fireIfLeaking(criteria: GrowthCriteria): void {
+  private fireIfLeaking(criteria: GrowthCriteria, ownRise: number): void {
     const growth = this.finestMatch();
     if (!growth) return void (this.judgementsHeldByCounts = 0);
     const { stopped, floor } = this;
@@ -116,21 +119,20 @@ export class FloorTracker {
     // The judgement of a coarse level can be hours old.
     if (floor <= growth.from) return;
     this.cycles.climbing(growth.from);
-    if (this.cycles.expects(floor, this.clockMs) || !this.searchAgrees(growth)) return;
+    if (this.cycles.expects(floor, this.clockMs) || !this.searchAgrees(growth, ownRise)) return;
     this.minStopLevel = stopped ? Math.min(stopped.level + 1, LEVELS - 1) : 0;
     this.leak = growth;
     this.rate = new LeakRateEstimator(growth);
     this.stoppedStreak = 0;
   }
 
-  private searchAgrees({ ratePerMs, level }: LevelGrowth): boolean {
+  private searchAgrees({ ratePerMs, windowMs, level }: LevelGrowth, ownRise: number): boolean {
     const counts = this.search.counts(ratePerMs);
     if (counts === 'growing') return true;
     if (counts === 'stopped') return ++this.judgementsHeldByCounts > MAX_JUDGEMENTS_HELD_BY_COUNTS;
     // A longer window demands more of a rise than a search takes.
-    const floor = level > 0 ? 'undisturbed' : this.search.floor(ratePerMs);
-    if (floor === 'undisturbed') return true;
-    return floor === 'outgrows-search' && (this.matches[0]?.streak ?? 0) >= JUDGEMENTS_BESIDE_SEARCH;
+    if (level > 0 || ratePerMs * windowMs >= SMALL_RISE.ownRises * ownRise) return true;
+    return (this.matches[0]?.streak ?? 0) >= SMALL_RISE.judgements && this.search.outgrowsSearch(ratePerMs);
   }
 
   private followLeak(leak: LevelGrowth, levelsJudged: number): void {

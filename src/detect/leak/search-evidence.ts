@@ -4,11 +4,14 @@
 import { sum, type Point } from '../../model/statistics';
 import { STOPPED_SHARE } from './shapes';
 
-/** Growth goes on if it shows in this many of the latest intervals. */
-const RECENT_INTERVALS = 6;
+/** Growth goes on if it shows in this many of the latest intervals. A floor is confirmed only every fourth. */
+const RECENT_INTERVALS = { floor: 6, counts: 3 };
 
 /** Holders that grow at this share of the floor's rate explain it. Their weights are estimates. */
 const EXPLAINED_SHARE = 0.5;
+
+/** A floor that has lately risen at under this share of its rate may be levelling off. */
+const MIN_PACE_SHARE = 0.5;
 
 /** In production bundles the search took up to this share more than its estimate. */
 const MAX_UNDERESTIMATE = 0.75;
@@ -33,7 +36,7 @@ export class SearchEvidence {
   private readonly lows: (Point & { searchBytes: number })[] = [];
 
   add(interval: SearchedInterval): void {
-    if (this.intervals.push(interval) > RECENT_INTERVALS) this.intervals.shift();
+    if (this.intervals.push(interval) > RECENT_INTERVALS.floor) this.intervals.shift();
     if (!interval.low) return;
     this.lows.push({ ...interval.low, searchBytes: interval.searchBytes });
     const sinceMs = interval.low.atMs - this.recentMs;
@@ -45,20 +48,24 @@ export class SearchEvidence {
     const holderBytesPerMs = this.intervals.at(-1)?.holderBytesPerMs ?? 0;
     if (holderBytesPerMs < EXPLAINED_SHARE * ratePerMs) return 'unexplained';
     // A holder that has only just been found has no gain yet, so only the intervals since then count.
-    const counted = this.intervals.filter((_, index) => this.intervals[index - 1]?.holderBytesPerMs);
+    const counted = this.intervals
+      .filter((_, index) => this.intervals[index - 1]?.holderBytesPerMs)
+      .slice(-RECENT_INTERVALS.counts);
     const expectedBytes = holderBytesPerMs * sum(counted.map(({ elapsedMs }) => elapsedMs));
     const gainedBytes = sum(counted.map((interval) => interval.gainedBytes));
     return gainedBytes >= STOPPED_SHARE * expectedBytes ? 'growing' : 'stopped';
   }
 
-  /** What the search's own growth leaves of the floor's recent rise. */
-  floor(ratePerMs: number): 'undisturbed' | 'outgrows-search' | 'may-be-search' {
+  /** Whether the floor has lately kept its pace, and risen by more than the search can have added unseen. */
+  outgrowsSearch(ratePerMs: number): boolean {
     const [from, to] = [this.lows[0], this.lows.at(-1)];
-    if (!from || !to) return 'undisturbed';
-    const leastBytes = STOPPED_SHARE * ratePerMs * (to.atMs - from.atMs);
-    const unseenBytes = MAX_UNDERESTIMATE * (to.searchBytes - from.searchBytes);
-    if (unseenBytes <= leastBytes) return 'undisturbed';
-    return to.value - from.value - unseenBytes >= leastBytes ? 'outgrows-search' : 'may-be-search';
+    if (!from || !to) return true;
+    const [risenBytes, expectedBytes] = [to.value - from.value, ratePerMs * (to.atMs - from.atMs)];
+    const unseenBytes = MAX_UNDERESTIMATE * Math.max(0, to.searchBytes - from.searchBytes);
+    return (
+      risenBytes >= MIN_PACE_SHARE * expectedBytes &&
+      risenBytes - unseenBytes >= STOPPED_SHARE * expectedBytes
+    );
   }
 
   private get recentMs(): number {

@@ -31,13 +31,23 @@ const property = (...parts) => fc.assert((fc.property as any)(...parts), { seed:
 const upTo = (min, max) => fc.integer({ min, max });
 
 test('a cache that is full shortly before the alert would fire raises none, when it is counted', () => {
-  property(upTo(100, 2000), upTo(66, 75), (kb, fullAt) => expect(firstAlert({ kb, fullAt })).toBeUndefined());
+  property(upTo(100, 2000), upTo(66, 77), (kb, fullAt) => expect(firstAlert({ kb, fullAt })).toBeUndefined());
 });
 
 test('nor does a small one that the search has not found, though the search itself goes on growing', () => {
   property(upTo(60, 160), upTo(60, 76), (kb, fullAt) =>
     expect(firstAlert({ kb, fullAt, found: false })).toBeUndefined(),
   );
+});
+
+test('nor when the search has come to rest, and only compiled code drifts on', () => {
+  property(upTo(120, 200), upTo(70, 76), (kb, fullAt) => {
+    const model = (n) => ({
+      heap: 35 * MB + Math.min(n, fullAt) * kb * 1000 + n * 0.04 * MB,
+      investigating: n > SEARCH_STARTS,
+    });
+    expect(simulate(model, 120).events).toEqual([]);
+  });
 });
 
 test.each([true, false])('a leak alerts within 90 intervals (holder found: %s)', (found) => {
