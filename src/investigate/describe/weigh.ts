@@ -13,11 +13,13 @@ import type { Job } from '../schedule/job';
 import type { ObjectReaders } from '../inspect/object-readers';
 import { isTimerLink, startsList } from '../find/shapes';
 import {
+  describeProperty,
   field,
   fieldBySymbol,
   handleOf,
   hasOwn,
   isReadable,
+  keysOf,
   MAX_SEARCHED_CHARACTERS,
   namesIn,
   nextNode,
@@ -51,6 +53,9 @@ const UNREAD_BYTES = 64;
 
 /** A timer or socket this near to the entry is the entry's own. */
 const NEAR_DEPTH = 4;
+
+/** What the language gives every function or error. */
+const BUILT_IN_KEYS = new Set(['length', 'name', 'arguments', 'caller', 'prototype', 'stack', 'message']);
 
 const ARROW_WITH_THIS = /^(async\s*)?(\(|[\w$]+\s*=>)[^]*\bthis\b/;
 
@@ -201,6 +206,8 @@ class EntrySizer {
     if (resource) this.holds.add(resource);
     if (resource === 'native') this.markOpaque();
     this.addContents(object, item);
+    if (typeof object === 'function' || types.isNativeError(object))
+      for (const value of hiddenFieldsOf(object)) this.push(value, item);
     // A WebAssembly memory.
     this.push(bufferOf(object), item);
     if (typeof object === 'function') this.addClosure(object, item);
@@ -249,6 +256,14 @@ class EntrySizer {
       }
     }
   }
+}
+
+/** The properties that do not enumerate, such as an error's `cause` or the calls that a spy has recorded. */
+function hiddenFieldsOf(object: object): unknown[] {
+  return keysOf(object).keys.flatMap((key) => {
+    const descriptor = typeof key === 'string' && !BUILT_IN_KEYS.has(key) && describeProperty(object, key);
+    return descriptor && !descriptor.enumerable ? [descriptor.value as unknown] : [];
+  });
 }
 
 /** A link to a neighbour in a list, which is an entry of its own. The branches of a tree end too soon to be one. */

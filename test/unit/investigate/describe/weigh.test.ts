@@ -69,3 +69,10 @@ test('open files hold descriptors, and workers threads', async () => {
     [['descriptors'], ['descriptors'], ['threads']].map((one) => expect.arrayContaining(one)),
   );
 });
+
+test.each([
+  ["an error's cause", (index) => new Error('failed', { cause: page(index) })],
+  ["a spy's calls", (index) => Object.defineProperty(() => {}, 'calls', { value: [page(index)] })],
+])('%s is weighed, though it does not enumerate', (_, make) => {
+  expect(weightOf(make).heapBytes).toBeGreaterThan(10_000);
+});
