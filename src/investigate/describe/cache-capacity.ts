@@ -13,13 +13,13 @@ import {
 } from '../inspect/values';
 
 /** The names of limits. A limit on a sum of sizes comes with the names under which that sum is kept. */
-const LIMITS: Record<string, string[]> = {
-  max: ['length'],
-  maxSize: ['calculatedSize', 'totalSize', 'currentSize'],
-  maxEntries: [],
-  maxItems: [],
-  capacity: [],
-};
+const LIMITS: { name: string; sumNames?: string[] }[] = [
+  { name: 'max', sumNames: ['length'] },
+  { name: 'maxSize', sumNames: ['calculatedSize', 'totalSize', 'currentSize'] },
+  { name: 'maxEntries' },
+  { name: 'maxItems' },
+  { name: 'capacity' },
+];
 
 /** A cache keeps its table in a field of its own, or of a helper such as a list. */
 const MAX_STEPS_TO_TABLE = 2;
@@ -72,7 +72,7 @@ function capacityOfCache(cache: object, entries: number): number {
     [name, `_${name}`, `#${name}`, fieldBehindGetter(cache, name) ?? name]
       .map((key) => numbers.get(key))
       .find(Boolean);
-  const capacities = Object.entries(LIMITS).map(([name, sumNames]) => {
+  const capacities = LIMITS.map(({ name, sumNames = [] }) => {
     const limit = numberNamed(name) ?? Infinity;
     const used = sumNames.map(numberNamed).find(Boolean);
     return used && limit < Infinity ? Math.round((entries * limit) / used) : limit;
