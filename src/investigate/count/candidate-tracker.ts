@@ -183,7 +183,9 @@ export class CandidateTracker {
     const reading = { atMs: candidate.triedAtMs, count, collections: Math.round(result.collections) };
     candidate.readings = withReading(candidate.readings, reading);
     const growsInSteps = candidate.method.kind === 'wasm';
-    candidate.rate = (growsInSteps ? steppedRate : steadyRate)(candidate.readings);
+    // A sum over many collections is sampled, and a chain's count starts again when a link cannot be read.
+    const exact = reading.collections === 1 && candidate.method.kind !== 'closures';
+    candidate.rate = growsInSteps ? steppedRate(candidate.readings) : steadyRate(candidate.readings, exact);
     const maxWait = MAX_WAIT_INTERVALS[growsInSteps ? 'stepped' : 'steady'];
     candidate.waitIntervals =
       isNewHigh || candidate.rate > 0 ? 1 : Math.min(maxWait, candidate.waitIntervals * 2);

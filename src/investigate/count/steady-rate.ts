@@ -51,8 +51,11 @@ export function steppedRate(readings: readonly CountReading[]): number {
   return hasStopped ? 0 : (1000 * (last.count - first.count)) / spanMs;
 }
 
-/** Entries per second, if the count has risen all along and is rising still. Otherwise zero. */
-export function steadyRate(readings: readonly CountReading[]): number {
+/**
+ * Entries per second, if the count has risen all along and is rising still. Otherwise zero.
+ * A count that is not `exact` can halve by chance, which then does not show that the holder was emptied.
+ */
+export function steadyRate(readings: readonly CountReading[], exact = true): number {
   const [first, last] = [readings[0], readings.at(-1)];
   if (!first || !last || readings.length < MIN_READINGS || last.count <= first.count) return 0;
   // Lows, because a batch that is flushed climbs for most of its life.
@@ -67,8 +70,7 @@ export function steadyRate(readings: readonly CountReading[]): number {
   if (!(slope > 0)) return 0;
   const neverFell = readings.every(({ count }, index) => count >= (readings[index - 1]?.count ?? 0));
   if (!neverFell && slope * spanMs < MIN_RISE_OVER_SCATTER * scatter(points, slope)) return 0;
-  // A sum over many collections is sampled, and can halve by chance.
-  if (last.collections === 1 && isRefilling(readings)) return 0;
+  if (exact && isRefilling(readings)) return 0;
   const before = readings.at(-third - 1)!;
   if (last.count - before.count < MIN_LATE_SHARE * slope * (last.atMs - before.atMs)) return 0;
 

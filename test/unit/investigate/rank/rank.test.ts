@@ -406,6 +406,12 @@ describe('growth', () => {
     ],
   ])('%s is not growing', (_, counts) => expect(steadyRate(readings(counts))).toBe(0));
 
+  test('a count that is not exact may start again, and still grows', () => {
+    const counts = [10, 20, 30, 40, 50, 60, 70, 400, 90, 100, 110, 120, 130, 140, 150];
+    expect(steadyRate(readings(counts), false)).toBeGreaterThan(0);
+    expect(steadyRate(readings(counts))).toBe(0);
+  });
+
   test('nested collections that grow only in number leave the blame to their parent', () => {
     expect(steadyRate(readings([30, 60, 90, 120, 150], (count) => count / 3))).toBe(0);
   });
