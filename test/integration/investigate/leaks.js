@@ -227,11 +227,13 @@ poll(new Poller());`),
   'closures that each capture the one before': {
     files: cjs(
       worker(
-        'let latest;',
-        'const before = latest; const unused = () => before; latest = { data: payload(5000), describe() { return 1; } };',
+        'let latest, calls = 0;',
+        'if (calls++ % 4) return; const before = latest; const unused = () => before; latest = { data: payload(12000), describe() { return 1; } };',
         1,
       ),
     ),
+    // A count follows only 24 links, so on a busy machine it needs its turns to keep up with the chain.
+    env: { HEAP_GUARDIAN_INVESTIGATION_CPU_RATIO: '0.3' },
     holder: { path: 'latest.describe', file: 'app.js', type: 'chain of closures' },
   },
   'connections that are never closed': {
