@@ -110,6 +110,8 @@ export interface HolderFinding {
   collections: number;
   /** At about how many entries it stops growing, if it is part of a cache that states a limit. */
   capacity?: number | undefined;
+  /** For such a cache: the most that an entry may keep in native memory. */
+  nativeBytesPerEntry?: number;
   weight: EntryWeight;
   /** It is Node's own list of timers or handles, so a variable that holds the same ones is the better name. */
   builtIn: boolean;

@@ -8,7 +8,7 @@ import type { Severity } from '../../model/alerts';
 import type { GrowingState } from '../../model/records';
 import type { Findings, HolderFinding, Suspect } from '../../model/suspects';
 import type { FloorTrend, Resource } from '../../model/trends';
-import { isFilling, stopInTime } from './caches';
+import { isFilling, stopInTime, withNativeBytes } from './caches';
 import { groupLeaks, newLeak, type Leak } from './group';
 import { isIgnored } from './ignore';
 import { attribute, fitsInHeap, MAJOR_SHARE } from './shares';
@@ -45,7 +45,9 @@ function watchedLeak({ bytesPerSecond }: GrowingState, floors: readonly FloorTre
 
 function unorderedSuspects(findings: Findings, situation: Situation): Suspect[] {
   const { floors, severity, watched, previous = [], ignore = [], roomBytes = 0 } = situation;
-  const holders = findings.holders.filter((finding) => fitsInHeap(finding, floors));
+  const holders = findings.holders
+    .filter((finding) => fitsInHeap(finding, floors))
+    .map((finding) => withNativeBytes(finding, growthOf(floors, 'native')));
   // A known leak must not hide a new one in the same package.
   const isKnown = (finding: HolderFinding) =>
     isFilling(finding) || isIgnored(ignore, holderId(finding.holder), finding.holder.path);

@@ -155,7 +155,7 @@ function attributeHiddenDescriptors(attributions: Attribution[], rates: Rates): 
 /**
  * A formatter, a TLS context or an addon's wrapper is tiny in the heap, however much it keeps outside.
  * So growth outside the heap that no weight explains goes to the holders that grow with it: those seen to hold native
- * objects or, as a guess, whichever there are.
+ * objects or, as a guess, whichever there are. A cache with a limit gets it only if no other holder is seen to.
  */
 function attributeUnweighed(
   attributions: Attribution[],
@@ -163,12 +163,14 @@ function attributeUnweighed(
 ): void {
   const explained = sum(attributions.map(({ shares }) => shares.get(resource) ?? 0));
   if (explained >= MAJOR_SHARE) return;
-  const growing = attributions
-    .filter(({ leak }) => leak.holders.length > 0 && !leak.isBounded)
+  const holders = attributions
+    .filter(({ leak }) => leak.holders.length > 0)
     .toSorted((a, b) => b.share - a.share);
+  const growing = holders.filter(({ leak }) => !leak.isBounded);
   const holdsNative = ({ leak }: Attribution) =>
     leak.holders.some(({ weight }) => weight.holds.includes('native'));
-  const proven = growing.filter(holdsNative);
+  const mayBeCache = resource === 'native' && !growing.some(holdsNative);
+  const proven = (mayBeCache ? holders : growing).filter(holdsNative);
   // Memory outside the heap wavers, so a mere rise is not worth a guess.
   if (proven.length === 0 && state !== 'leaking') return;
   const [first, ...others] = proven.length > 0 ? proven : growing;

@@ -67,3 +67,26 @@ test('a cache that is full stops excusing a floor that goes on rising', () => {
   answer.offer([], floorsAt(1.1e8));
   expect(answer.suspects).toEqual([]);
 });
+
+describe('a cache of native objects', () => {
+  const weight = { heapBytes: 100, externalBytes: 0, holds: ['native'], opaque: true };
+  // At 60 entries a second, each keeps 50 kB.
+  const situation = { floors: [floor('native', 3e6)], roomBytes: ROOM_BYTES };
+
+  test('is named if the native memory of a full one would not fit', () => {
+    const [suspect] = rank([cache(100_000, { weight })], situation);
+    expect(suspectFor('native', [suspect])).toMatchObject({ holder: { path: 'cache' } });
+    expect(suspect.nextStep).toContain('lets it take 2.6 GB more');
+  });
+
+  test('explains native growth if it will soon be full', () => {
+    expect(rank([cache(50_000, { weight })], situation)).toMatchObject([
+      { ignored: true, resources: ['native'] },
+    ]);
+  });
+
+  test('leaves that growth to another holder of native objects', () => {
+    const suspects = rank([cache(50_000, { weight }), holder('contexts', 5000, { weight })], situation);
+    expect(suspects.map(({ holder }) => holder?.path)).toEqual(['contexts']);
+  });
+});
