@@ -80,7 +80,7 @@ function entriesOf(value: unknown, method: CountMethod, wanted: number, readers:
 
 /** A ring buffer, a deque or lru-cache makes its array in advance, so its length stands still while it fills. */
 function filledShare(value: unknown): number {
-  if (!isArray(value) || value.length === 0) return 1;
+  if (!isArray(value) || value.length === 0 || isFilled(field(value, value.length - 1))) return 1;
   if (entriesFrom(value, Math.max(0, value.length - EMPTY_END_SLOTS), EMPTY_END_SLOTS).some(isFilled))
     return 1;
   const { values } = sampleEntries(value, SLOTS_SAMPLED);

@@ -2,15 +2,7 @@
 // Until such a cache is full, it grows just as a leak does.
 import type { CountTarget } from '../count/count-methods';
 import { privateFieldsOf } from '../inspect/private-fields';
-import {
-  classOf,
-  describeProperty,
-  field,
-  isReadable,
-  keysOf,
-  prototypeOf,
-  sourceOf,
-} from '../inspect/values';
+import { classOf, describeProperty, field, isReadable, keysOf, ownerOf, sourceOf } from '../inspect/values';
 
 /** The names of limits. A limit on a sum of sizes comes with the names under which that sum is kept. */
 const LIMITS: { name: string; sumNames?: string[] }[] = [
@@ -24,19 +16,13 @@ const LIMITS: { name: string; sumNames?: string[] }[] = [
 /** A cache keeps its table in a field of its own, or of a helper such as a list. */
 const MAX_STEPS_TO_TABLE = 2;
 
-const MAX_PROTOTYPES = 4;
-
 /** A minifier renames private fields, but not the getters that return them. */
 const PLAIN_GETTER = /^get\s+\w+\s*\(\)\s*\{\s*return\s+this\.(#?[\w$]+);?\s*\}$/;
 const MAX_GETTER_CHARACTERS = 200;
 
 function inherited(object: object, key: string): PropertyDescriptor | undefined {
-  let link: object | null = object;
-  for (let depth = 0; isReadable(link) && depth <= MAX_PROTOTYPES; depth++, link = prototypeOf(link)) {
-    const descriptor = describeProperty(link, key);
-    if (descriptor) return descriptor;
-  }
-  return undefined;
+  const owner = ownerOf(object, key);
+  return owner && describeProperty(owner, key);
 }
 
 /** An instance of a class with `get` and `set`, other than Map itself. */

@@ -16,6 +16,7 @@ import {
   describeProperty,
   field,
   fieldBySymbol,
+  FUNCTION_KEYS,
   handleOf,
   hasOwn,
   isReadable,
@@ -55,7 +56,7 @@ const UNREAD_BYTES = 64;
 const NEAR_DEPTH = 4;
 
 /** What the language gives every function or error. */
-const BUILT_IN_KEYS = new Set(['length', 'name', 'arguments', 'caller', 'prototype', 'stack', 'message']);
+const BUILT_IN_KEYS = new Set([...FUNCTION_KEYS, 'prototype', 'stack', 'message']);
 
 const ARROW_WITH_THIS = /^(async\s*)?(\(|[\w$]+\s*=>)[^]*\bthis\b/;
 

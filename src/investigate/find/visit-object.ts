@@ -20,20 +20,18 @@ import {
   classOf,
   describeProperty,
   field,
+  FUNCTION_KEYS,
   hasOwn,
   isArray,
   isReadable,
   keysOf,
   nameOf,
-  type Key,
 } from '../inspect/values';
 
 /** How many entries of a collection are walked: all of a small one, a sample, and later more. */
 const ENTRIES = { all: 24, sample: 8, more: 256 };
 
 const MODULES = { step: 500, max: 5000 };
-
-const FUNCTION_KEYS = new Set<Key>(['length', 'name', 'arguments', 'caller']);
 
 export class ObjectVisitor {
   private readonly applicationClasses = new WeakMap<object, boolean>();

@@ -28,6 +28,9 @@ const MAX_PROTOTYPES = 32;
 /** A pattern is matched against this much of a function's source, in about a millisecond. */
 export const MAX_SEARCHED_CHARACTERS = 1_000_000;
 
+/** What the language gives every function. */
+export const FUNCTION_KEYS: ReadonlySet<Key> = new Set(['length', 'name', 'arguments', 'caller']);
+
 /** An object or a function that is no proxy. */
 export function isReadable(value: unknown): value is object {
   return (
@@ -62,6 +65,13 @@ export function someInChain(object: object, accept: (link: object) => boolean): 
     if (++depth > MAX_PROTOTYPES || types.isProxy(link) || accept(link)) return true;
   }
   return false;
+}
+
+/** The object or the prototype that has the key. The search ends at a proxy. */
+export function ownerOf(object: object, key: PropertyKey): object | undefined {
+  let owner: object | undefined;
+  someInChain(object, (link) => hasOwn(link, key) && Boolean((owner = link)));
+  return owner;
 }
 
 export function describeProperty(object: object, key: PropertyKey): PropertyDescriptor | undefined {

@@ -1,6 +1,6 @@
 // The only code of an investigation that changes an object of the application.
 import { types } from 'node:util';
-import { field, isReadable, prototypeOf, someInChain, type Callable } from '../inspect/values';
+import { field, isReadable, prototypeOf, ownerOf, type Callable } from '../inspect/values';
 
 const LISTENER_METHODS = ['on', 'addListener', 'once', 'prependListener', 'addEventListener'];
 
@@ -19,9 +19,7 @@ function writingMethods(target: object, listeners: boolean): string[] {
 
 /** False for a getter and behind a proxy, which would be given another receiver than before. */
 function inheritsMethod(prototype: object, name: string): boolean {
-  let owner: object | undefined;
-  someInChain(prototype, (link) => Object.hasOwn(link, name) && Boolean((owner = link)));
-  return typeof field(owner, name) === 'function';
+  return typeof field(ownerOf(prototype, name), name) === 'function';
 }
 
 /** Shadows inherited methods with own ones that do not enumerate, and that call the inherited ones. */
