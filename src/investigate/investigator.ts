@@ -31,9 +31,6 @@ const ROUNDS_TO_JUDGE = 8;
 /** However near death is, the application keeps most of its thread. */
 const MAX_BOOSTED_CPU_RATIO = 0.35;
 
-/** After this many checks with no suspect, read stack variables even in scripts that the walk can reach. */
-const LOCALS_AFTER_CHECKS = 6;
-
 export { rankSuspects } from './rank/rank';
 
 interface InvestigatorHost extends Omit<SamplerAccess, 'config'> {
@@ -76,7 +73,6 @@ export class Investigator {
   private origins: SocketOrigins | undefined;
   private roundsSinceApplication = 0;
   private input: CheckInput | undefined;
-  private unexplainedChecks = 0;
 
   constructor(private readonly host: InvestigatorHost) {
     const { sliceMs, sourceMapDirs, allocationSites, writers } = host.config.investigation;
@@ -159,9 +155,6 @@ export class Investigator {
     const permit = this.host.gcBudget.permitBlocking(input.heapUsedBytes);
     if (sites)
       jobs.start('sites', () => this.sample(sites, { ...input, confirmed: input.answerWanted, permit }));
-    this.unexplainedChecks = input.unexplained ? this.unexplainedChecks + 1 : 0;
-    if (this.unexplainedChecks > (this.walkedApplication ? 0 : LOCALS_AFTER_CHECKS))
-      this.captureStackVariables();
     jobs.resetSpent();
     // A verdict takes several counts, a check apart, so they must not wait their turn behind the walk.
     if (this.holders.urgent) this.throttle.runUrgentSlice();
@@ -229,7 +222,6 @@ export class Investigator {
         maxPauseMs: host.config.forcedGc.maxPauseMs,
         allowanceBytes: this.input?.allowanceBytes ?? 0,
       }),
-      readsStackVariables: host.config.investigation.stackVariables,
       namesLightHolders: host.config.investigation.ignore.length > 0,
       own: () => [this, this.throttle, host, this.sites, ...host.own],
       marker: Reflect.get(host, 'isSamplerLeased'),
@@ -284,18 +276,5 @@ export class Investigator {
 
   private *sample(sites: AllocationSites, conditions: SamplingConditions): Job {
     if (yield* sites.advance(conditions)) this.holders.learnSites(sites.scripts, sites.files);
-  }
-
-  /** Catches the application's allocating code running, if the walk has found no way to what it keeps. */
-  private captureStackVariables(): void {
-    const { holders, sites } = this;
-    if (!sites) return;
-    const evenIfWalked = this.unexplainedChecks > LOCALS_AFTER_CHECKS && this.thorough;
-    holders.captureStackVariables(sites.applicationFrames, evenIfWalked, (read) =>
-      this.runBetweenSlices(() => {
-        read();
-        this.jobs.start('walk', () => holders.walk());
-      }),
-    );
   }
 }

@@ -9,8 +9,6 @@ export const investigationOptions = {
   sliceMs: milliseconds(10, 1, 1000),
   /** Samples the allocations that survive. Each reading forces a garbage collection, within the `forcedGc` limits. */
   allocationSites: flag(true),
-  /** Reads the variables of running functions in a pause of the debugger, when nothing else leads to a leak. A bug in V8 can then abort the process. */
-  stackVariables: flag(false),
   /** Records the lines and routes of a few writes to a confirmed holder. It changes that object for a moment. */
   writers: flag(false),
   /** Known leaks, as suspect ids or holder paths in which `*` stands for any text. Growth that they explain raises no leak alert until a limit is near. */

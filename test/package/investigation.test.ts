@@ -11,7 +11,7 @@ const CASES = [
   'an interval for each job',
   'a WeakMap whose keys never die',
   'state behind a proxy',
-  'a field of an instance that only its running method holds',
+  'a running method’s instance, by what one of its promises resolves to',
 ];
 const binaries = {};
 

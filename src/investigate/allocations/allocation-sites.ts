@@ -18,13 +18,11 @@ import {
 import { readMemory, systemRoomBytes } from '../../measure/reading';
 import type { Locator } from '../locate/locator';
 import type { Job } from '../schedule/job';
-import { allocatingFiles, applicationFunctions, scriptsOf, type ScriptFunction } from './allocating-code';
+import { allocatingFiles, scriptsOf } from './allocating-code';
 import { countNodes, indexFrames, locateStacks, stacksOf, survivorsOf } from './profile';
 import { allowedSamples, MIN_USEFUL_SAMPLES, samplingBytesFor } from './sampling-plan';
 import { growingSites, MIN_SUSTAINED_SHARE, type SamplingPeriod, type SiteReading } from './site-growth';
 import { SurvivorReader } from './survivor-reader';
-
-export type { ScriptFunction };
 
 /** The first reading comes after this many intervals, and each later one after half as many again. */
 const FIRST_WAIT_INTERVALS = { calm: 7, soon: 3 };
@@ -102,8 +100,6 @@ export class AllocationSites {
   /** The scripts that allocate most, as files and by the inspector's ids. */
   files: string[] = [];
   scripts = new Map<string, string>();
-  /** The application's functions in or below which much of what survives is allocated. */
-  applicationFrames: ScriptFunction[] = [];
   /** Why sites are not read, as a sentence. */
   limitation: string | undefined;
   private current: Sampling | undefined;
@@ -278,7 +274,6 @@ export class AllocationSites {
     this.learnSize(reading.profile);
     this.scripts = scriptsOf(stacks);
     this.files = allocatingFiles(stacks);
-    this.applicationFrames = applicationFunctions(stacks);
     yield;
     const located = yield* locateStacks(stacks, this.locator);
     const { startedAtMs } = sampling;

@@ -14,7 +14,7 @@ const MAX_SCRIPT_BYTES = 512_000;
 const MAX_SCRIPTS = 1000;
 
 /** Zero if it is no file. */
-export function fileBytes(file: string): number {
+function fileBytes(file: string): number {
   try {
     return statSync(file).size;
   } catch {

@@ -32,8 +32,6 @@ export interface FinderHost {
   now?(): number;
   /** A function that the main bundle has in a top-level variable, by which the walk knows that scope for ours. */
   marker: unknown;
-  /** `investigation.stackVariables`. */
-  readsStackVariables?: boolean;
   /** Who opens sockets, if that is known. */
   socketOpener(): Job<Frame | undefined>;
   fail(error: unknown): void;

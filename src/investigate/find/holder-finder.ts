@@ -7,7 +7,6 @@ import { CALM_PAUSE_MS, stepBudget } from '../../measure/size/step-budget';
 import { describeError } from '../../model/format';
 import type { GrowingState } from '../../model/records';
 import type { HolderFinding, LargestHolder } from '../../model/suspects';
-import type { ScriptFunction } from '../allocations/allocation-sites';
 import { CandidateTracker } from '../count/candidate-tracker';
 import { count } from '../count/count-methods';
 import { HolderDescriber, type DescribedHolder } from '../describe/holder-describer';
@@ -20,21 +19,23 @@ import { InspectorReader } from '../inspect/inspector-reader';
 import { NodeInternals } from '../inspect/node-internals';
 import type { ObjectReaders } from '../inspect/object-readers';
 import { keysOf } from '../inspect/values';
-import type { RunningScope } from '../inspect/stack-variables';
-import { packageFolderOf } from '../locate/files';
 import type { Job } from '../schedule/job';
 import { BoundFunctions } from './bound-functions';
 import type { FinderHost } from './finder-host';
 import { footprintBytesOf } from './footprint';
 import { HolderSearch, type Leads } from './holder-search';
 import { PromiseResults } from './promise-results';
-import { StackCapture } from './stack-capture';
 import { TopLevels } from './top-levels';
 import type { Landmarks } from './visit-closure';
 
-/** After this many rounds of an unexplained leak, stack variables are read in scripts that the walk has reached too. */
-const STACK_VARIABLES_AFTER_ROUNDS = 10;
-const VISITS_BEFORE_STACK_VARIABLES = 200;
+/**
+ * Only a pause of the debugger shows the variables of a running function. In a pause V8 parses every function on the
+ * stack again, and aborts the process on some ordinary code, such as a call in the head of a `switch` on Node 20 and 22.
+ * No check can rule that out, so the step is never taken. The report says so once the other steps have had their turn.
+ */
+const LOCALS_SKIPPED =
+  'The local variables of running functions were not read, since that can abort the process. A heap snapshot shows them.';
+const ROUNDS_TO_MENTION_LOCALS = 10;
 
 /** In these rounds of an unexplained leak, the results of promises become roots. */
 const ROUNDS_FOR_PROMISE_RESULTS = [3, 12, 48];
@@ -74,7 +75,6 @@ export class HolderFinder {
   private leads: Leads | undefined;
   /** The files of the scripts on the allocating stacks, by script id. */
   private stackScripts = new Map<string, string>();
-  private readonly capture: StackCapture | undefined;
   private readonly results = new PromiseResults(
     (promise) => this.parts?.readers.internals.resultOf(promise),
     (work) => this.host.runBetweenSlices(work),
@@ -82,7 +82,6 @@ export class HolderFinder {
   private background: Job | undefined;
   private rounds = 0;
   private unexplainedRounds = 0;
-  private hasListedModules = false;
   private earlierVisits = 0;
   private inSlice = false;
   private concluded = false;
@@ -92,7 +91,6 @@ export class HolderFinder {
   constructor(private readonly host: FinderHost) {
     try {
       this.inspector = sharedInspector ??= new InspectorReader();
-      this.capture = new StackCapture(this.inspector, host.readsStackVariables === true);
     } catch (error) {
       this.denied = describeError(error);
     }
@@ -164,7 +162,10 @@ export class HolderFinder {
   /** What was left out because it might have harmed the process: a few sentences, with no data of the application. */
   skipped(): string[] {
     const lastResorts = this.host.conditions().unexplained
-      ? [this.boundFunctions.skipped, this.capture?.skipped]
+      ? [
+          this.boundFunctions.skipped,
+          this.unexplainedRounds >= ROUNDS_TO_MENTION_LOCALS ? LOCALS_SKIPPED : undefined,
+        ]
       : [];
     return [...(this.parts?.skipped.sentences ?? []), ...lastResorts.filter((step) => step !== undefined)];
   }
@@ -175,32 +176,6 @@ export class HolderFinder {
     for (const [scriptId, file] of this.stackScripts) this.scripts.learn(scriptId, file);
     this.scripts.allocating = files;
     this.addLeads();
-  }
-
-  /**
-   * Waits for one of the functions to run, and reads its variables in one pause, if that is safe. Call it at each check.
-   * Unless `evenIfWalked`, scripts whose top level the walk has read are left out.
-   * `run` must call `read` at once, catch what it throws, then call `release` and start a walk.
-   */
-  captureStackVariables(
-    functions: readonly ScriptFunction[],
-    evenIfWalked: boolean,
-    run: (read: () => void) => void,
-  ): void {
-    // A pause is the last resort, so the walk goes first even where a starved process has made it slow.
-    if (this.pastApplication === false && this.search!.visited < VISITS_BEFORE_STACK_VARIABLES) return;
-    const isLate = evenIfWalked || this.unexplainedRounds >= STACK_VARIABLES_AFTER_ROUNDS;
-    if (!isLate && !this.host.readsStackVariables) return;
-    const own = functions.filter(({ scriptId }) => isLate || !this.landmarks.scripts.has(scriptId));
-    // A package may be at work by itself, with no frame of the application's on the stack.
-    const inPackage = this.scripts.allocating.slice(0, 1).filter((file) => isLate && packageFolderOf(file));
-    this.capture?.attempt([inPackage.map((file) => ({ file })), own], this.pauseLimitMs(), (read) =>
-      run(() => {
-        const scopes = read();
-        for (const { position, file } of scopes) this.scripts.learn(position.scriptId, file);
-        this.addLeads(scopes);
-      }),
-    );
   }
 
   /** Lets go of the application's objects. Call it at the end of every slice. */
@@ -218,7 +193,6 @@ export class HolderFinder {
 
   stop(): void {
     this.endWalk();
-    this.capture?.stop();
     this.results.stop();
   }
 
@@ -267,7 +241,6 @@ export class HolderFinder {
       takeResult: () => this.results.take(),
       begun: (modules, landmarks) => {
         this.scripts.modules = modules;
-        this.hasListedModules = true;
         this.landmarks = landmarks;
         if (this.results.hasLeads) this.results.listen();
         this.addLeads();
@@ -304,7 +277,6 @@ export class HolderFinder {
 
   /** It goes on in the next round if it is not done, so that it cannot hold up the counts. */
   private *runBackground({ tracker, largest, skipped }: Parts): Job {
-    if (this.capture && this.hasListedModules) yield* this.capture.estimatePause(this.scripts.modules);
     if (this.host.conditions().wantsLargest) yield* largest.update(tracker.all());
     const uncounted = tracker.all().flatMap(({ refusal, path }) => (refusal ? [{ refusal, path }] : []));
     yield* skipped.update([...uncounted, ...(this.search?.refused() ?? this.lastWalk?.refused ?? [])]);
@@ -317,12 +289,8 @@ export class HolderFinder {
     this.search = undefined;
   }
 
-  private addLeads(running: RunningScope[] = []): void {
-    this.leads = {
-      files: this.scripts.allocating,
-      scripts: this.stackScripts,
-      running: [...(this.leads?.running ?? []), ...running],
-    };
+  private addLeads(): void {
+    this.leads = { files: this.scripts.allocating, scripts: this.stackScripts };
   }
 
   private createParts(): Parts {

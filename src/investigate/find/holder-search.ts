@@ -6,7 +6,6 @@ import { ApplicationCode } from './application-code';
 import type { ObjectReaders } from '../inspect/object-readers';
 import type { Job } from '../schedule/job';
 import { Roots, type LoadedModule } from './roots';
-import type { RunningScope } from '../inspect/stack-variables';
 import { ServedRoutes } from './served-routes';
 import type { CandidateTracker } from '../count/candidate-tracker';
 import type { Landmarks } from './visit-closure';
@@ -30,8 +29,6 @@ export interface Leads {
   files: readonly string[];
   /** The file of every script on the allocating stacks, by its id. */
   scripts: ReadonlyMap<string, string>;
-  /** The variables that were caught running. */
-  running: readonly RunningScope[];
 }
 
 export interface SearchHost {
@@ -68,7 +65,7 @@ export class HolderSearch {
   ) {
     const queue = new WalkQueue(readers, new ApplicationCode(), (target) => tracker.add(target));
     this.walk = new Walk(queue, [HolderSearch, host.marker]);
-    this.roots = new Roots(queue, this.walk.closures, readers.internals);
+    this.roots = new Roots(queue, readers.internals);
   }
 
   get footprintBytes(): number {
@@ -121,7 +118,6 @@ export class HolderSearch {
       const leads = host.takeLeads();
       this.addRoute();
       if (leads) {
-        roots.addRunning(leads.running);
         const ownFiles = walk.queue.code.learnScripts(leads.scripts);
         if (ownFiles.length > 0) walk.queue.promoteApplication();
         yield* roots.hint([...leads.files, ...ownFiles]);

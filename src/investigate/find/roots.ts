@@ -6,7 +6,6 @@ import type { WalkQueue } from './walk-queue';
 import type { Job } from '../schedule/job';
 import { activeHandles, activeRequests, requireCache, type NodeInternals } from '../inspect/node-internals';
 import type { PathRoot } from '../count/reference-path';
-import type { RunningScope } from '../inspect/stack-variables';
 import { lengthOf, pick } from '../inspect/collections';
 import {
   classOf,
@@ -19,7 +18,6 @@ import {
   nameOf,
   namesIn,
 } from '../inspect/values';
-import type { ClosureVisitor } from './visit-closure';
 
 const COST = {
   serving: 0,
@@ -31,7 +29,6 @@ const COST = {
   /** A worker's messages arrive on its input, or on a connection that it has made. */
   input: 2,
   accepted: 5,
-  running: 1,
   directDependency: 9,
   node: 14,
   dependency: 15,
@@ -101,7 +98,6 @@ export class Roots {
 
   constructor(
     private readonly queue: WalkQueue,
-    private readonly closures: ClosureVisitor,
     private readonly internals: NodeInternals,
   ) {}
 
@@ -168,15 +164,6 @@ export class Roots {
       } else if (!anchor.application && folders.some((folder) => file.startsWith(folder)))
         queue.addRoot(exports, anchor, COST.directDependency);
       if (index % MODULES_PER_STEP === 0) yield;
-    }
-  }
-
-  /** The variables of functions that were caught running. Those that a closure sees too are better found there, so they wait. */
-  addRunning(scopes: readonly RunningScope[]): void {
-    for (const { file, position, variables } of scopes) {
-      const values = Object.fromEntries(variables.map(([name, ref]) => [name, ref.deref()]));
-      const place = { anchor: { via: file }, weight: 1, application: packageFolderOf(file) === undefined };
-      this.closures.addVariables(values, { readers: [], position, depth: 0 }, place, COST.running);
     }
   }
 

@@ -85,15 +85,10 @@ export class ClosureVisitor {
     return own !== undefined;
   }
 
-  addVariables(
+  private addVariables(
     variables: Record<string, unknown>,
     variable: Variable | undefined,
-    {
-      anchor: from,
-      weight,
-      application,
-      serving,
-    }: Pick<WalkNode, 'weight' | 'application' | 'serving'> & { anchor: Pick<PathRoot, 'via'> | PathRoot },
+    { anchor: from, weight, application, serving }: WalkNode,
     cost: number,
   ): void {
     const origin = !application && 'variable' in from && from.application ? from : undefined;

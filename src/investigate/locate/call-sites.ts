@@ -16,8 +16,6 @@ export interface Call {
   name: string;
   /** Where its function starts. */
   start?: TextPosition;
-  /** It awaits the function below it, so it is not on the stack. */
-  awaiting: boolean;
 }
 
 function startOf(site: NodeJS.CallSite): TextPosition | undefined {
@@ -57,7 +55,6 @@ export function callsOf(captured: CapturedStack): Call[] {
       column: (site.getColumnNumber() ?? 1) - 1,
       name: site.getFunctionName() ?? '(anonymous)',
       start: startOf(site),
-      awaiting: site.isAsync(),
     }));
   } finally {
     if (formatter) Object.defineProperty(Error, 'prepareStackTrace', formatter);

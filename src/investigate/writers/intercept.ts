@@ -1,6 +1,6 @@
 // The only code of an investigation that changes an object of the application.
 import { types } from 'node:util';
-import { field, isReadable, prototypeOf, ownerOf, type Callable } from '../inspect/values';
+import { field, isReadable, ownerOf, prototypeOf, type Callable } from '../inspect/values';
 
 const LISTENER_METHODS = ['on', 'addListener', 'once', 'prependListener', 'addEventListener'];
 

@@ -189,20 +189,27 @@ test.concurrent('another user of the heap sampler still gets its whole profile',
   await app.stop();
 });
 
-test.concurrent('the debugger makes no pause unless it is allowed to, and the report says so', async () => {
-  // A pause in the head of this `switch` aborts Node 20 and 22.
-  const app = run(
-    cjs(`const { setTimeout: sleep } = require('node:timers/promises');
+test.concurrent(
+  'a leak in a local variable gets its site, and the report says what was not read',
+  async () => {
+    // A pause in the head of this `switch` aborts Node 20 and 22.
+    const app = run(
+      cjs(`const { setTimeout: sleep } = require('node:timers/promises');
       function step(local) {
         let size = 5000, read;
         switch (local.push(new Array(size).fill(0.5), sleep(10))) { default: let rows = local; read = () => [size, rows]; }
         return local.at(-1);
       }
       (async () => { const local = []; for (;;) await step(local); })();`),
-  );
-  await app.untilReport(({ investigation }) => investigation.skipped?.join().includes('stackVariables'));
-  await app.stop();
-});
+    );
+    const { analysis } = await app.untilReport(
+      ({ investigation, analysis }) =>
+        analysis.suspects.length > 0 && investigation.skipped?.join().includes('local variables'),
+    );
+    expect(analysis.suspects[0].site.file).toBe('app.js');
+    await app.stop();
+  },
+);
 
 /** Attaches to the application's own loopback port, as an editor would, and prints each pause. */
 const DEBUGGER = `
@@ -217,14 +224,14 @@ const DEBUGGER = `
   };`;
 
 test.concurrent('an attached debugger sees no pause of ours, and its own still work', async () => {
-  // Its holder is a local variable, which without a debugger would be read in a pause.
+  // Most of the leak is in a local variable, so the search tries all that it has.
   const app = run(
     cjs(`const { setTimeout: sleep } = require('node:timers/promises');
       process.stdin.on('data', () => { debugger; });
       const kept = [];
       setInterval(() => kept.push(new Array(1000).fill(0.5)), 10);
       (async () => { const local = []; for (;;) { await sleep(10); local.push(new Array(5000).fill(0.5)); } })();`),
-    { nodeArgs: ['--inspect=127.0.0.1:0'], env: { HEAP_GUARDIAN_INVESTIGATION_STACK_VARIABLES: 'true' } },
+    { nodeArgs: ['--inspect=127.0.0.1:0'] },
   );
   const [url] = await app.until(() => /ws:\/\/127\.0\.0\.1:\S+/.exec(app.stderr));
   const nodeArgs = process.versions.node.startsWith('20.') ? ['--experimental-websocket'] : [];

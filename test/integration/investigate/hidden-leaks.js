@@ -1,8 +1,6 @@
 // Leaks whose holders are hard to reach or to tell apart.
 const { PRELUDE, CLIENT, worker, express, cjs, esm } = require('./leaks');
 
-const READS_STACK = { HEAP_GUARDIAN_INVESTIGATION_STACK_VARIABLES: 'true' };
-
 const MODULES = 120;
 const moduleSource = (number) => `${PRELUDE}
 const state${number} = new Map([[-1, 0], [-2, 0]]);
@@ -115,33 +113,6 @@ const HIDDEN_LEAKS = {
       ),
     ),
     holder: { path: 'Registry.#seen', file: 'app.mjs' },
-  },
-  'a local variable of a loop that never ends': {
-    env: READS_STACK,
-    files: cjs(`${PRELUDE}const { setTimeout: sleep } = require('node:timers/promises');
-      setInterval(() => serial, 1000);
-      async function main() { const results = []; for (;;) { await sleep(10); results.push(payload(3000)); } }
-      main();`),
-    holder: { path: 'results', file: 'app.js' },
-  },
-  'a local variable below a frame of another vm context': {
-    env: READS_STACK,
-    files: cjs(`const { setTimeout: sleep } = require('node:timers/promises');
-      const job = '(function job(sleep) { return { rows: new Array(3000).fill(0), done: sleep(10) }; })';
-      const next = require('node:vm').runInNewContext(job, {}, require('node:path').resolve('job.js'));
-      async function main() {
-        const results = [];
-        for (;;) { const { rows, done } = next(sleep); results.push(rows, new Array(3000).fill(0)); await done; }
-      }
-      main();`),
-    holder: { path: 'results', file: 'app.js' },
-  },
-  'a field of an instance that only its running method holds': {
-    env: READS_STACK,
-    files: cjs(`${PRELUDE}const { setTimeout: sleep } = require('node:timers/promises');
-      class Consumer { seen = new Map(); async run() { for (;;) { await sleep(10); this.seen.set(serial, payload(3000)); } } }
-      new Consumer().run();`),
-    holder: { path: 'Consumer.seen', file: 'app.js' },
   },
   'the one busy room among thousands': {
     files: cjs(

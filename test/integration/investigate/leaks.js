@@ -215,15 +215,6 @@ poll(new Poller());`),
         setInterval(() => { for (let i = 0; i < 10; i++) storage.getStore().breadcrumbs.push(payload()); }, 10));`),
     holder: { path: expect.stringMatching(/\.breadcrumbs$/) },
   },
-  // No count can confirm this one, so it is slow enough for collections to stay short on a busy machine.
-  'a worker that only awaits, so no function of its module can be reached': {
-    files: esm(`import { setTimeout as sleep } from 'node:timers/promises';${PRELUDE}
-      const handled = new Map();
-      function handle() { handled.set(serial, payload()); }
-      for (;;) { await sleep(10); for (let i = 0; i < 3; i++) handle(); }`),
-    env: { HEAP_GUARDIAN_INVESTIGATION_STACK_VARIABLES: 'true' },
-    holder: { path: 'handled', file: 'app.mjs', type: 'Map' },
-  },
   'closures that each capture the one before': {
     files: cjs(
       worker(
