@@ -5,7 +5,17 @@ const { findExpectationProblem } = require('./suspect');
 const { SHAPES } = require('./traffic');
 
 const DEFAULT_SETS = ['tuning', 'holdout', 'holdout-2'];
-const SETS = [...DEFAULT_SETS, 'field', 'field-2', 'field-3', 'field-4', 'field-5', 'servers', 'frameworks'];
+const SETS = [
+  ...DEFAULT_SETS,
+  'field',
+  'field-2',
+  'field-3',
+  'field-4',
+  'field-5',
+  'field-6',
+  'servers',
+  'frameworks',
+];
 /** Describes the workloads of an application that has a build step, or a start command of its own. */
 const MANIFEST = 'workloads.json';
 const SCRIPT = /\.[cm]?js$/;

@@ -1,0 +1,38 @@
+/* workload {
+  "label": "leak",
+  "about": "The parts of an upload wait as Buffers for its last part, which some clients never send",
+  "traffic": [{ "send": "PUT /uploads/{id}/first", "perInterval": 5, "bodyBytes": 64000 }, { "send": "PUT /uploads/{id}/last", "perInterval": 8, "bodyBytes": 64000 }],
+  "expect": {
+    "alerts": ["leak:external", "leak:native"],
+    "holder": "uploads|#parts(\\[\\*\\](\\.chunks)?)?",
+    "site": "addPart in abandoned-uploads\\.mjs"
+  }
+} */
+import { createHash } from 'node:crypto';
+import express from 'express';
+
+class UploadStore {
+  #parts = new Map();
+
+  addPart(id, bytes) {
+    const upload = this.#parts.get(id) ?? { startedAt: Date.now(), chunks: [] };
+    upload.chunks.push(bytes);
+    this.#parts.set(id, upload);
+  }
+
+  finish(id) {
+    const { chunks } = this.#parts.get(id);
+    this.#parts.delete(id);
+    return createHash('sha256').update(Buffer.concat(chunks)).digest('hex');
+  }
+}
+
+const uploads = new UploadStore();
+
+const app = express();
+app.put('/uploads/:id/:part', express.raw({ type: '*/*' }), (request, response) => {
+  const { id, part } = request.params;
+  uploads.addPart(id, request.body);
+  response.json(part === 'last' ? { sha256: uploads.finish(id) } : { received: request.body.length });
+});
+const server = app.listen(0, '127.0.0.1', () => console.log(`ready on port ${server.address().port}`));
