@@ -91,7 +91,7 @@ export interface EntryWeight {
   externalBytes: number;
   /** The resources beside memory that it holds. */
   holds: Resource[];
-  /** It may keep far more than can be seen, as a pending promise does. */
+  /** It may keep far more than can be seen, as a pending promise does. Substrings are told apart, below. */
   opaque: boolean;
   /** It leads to more objects than could be read, so some of its weight may be shared with others. */
   truncated?: boolean;

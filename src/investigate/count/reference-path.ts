@@ -21,6 +21,8 @@ export interface PathRoot {
   /** What it held when it was last read. */
   ref?: WeakRef<object>;
   variable?: Variable;
+  /** The class of an instance that no variable names, which tells its file after the instance has gone. */
+  type?: WeakRef<object>;
   /** The module whose exports it is. */
   exportsOf?: string;
   /** The caller has handed it in as the application's. */
@@ -148,18 +150,9 @@ export function remainderOf({ anchor, steps, owners = [] }: ReferencePath): Refe
   const className = nameOf(classOf(ref.deref()!) ?? {});
   const step = steps[index - 1];
   const key = step && step.kind !== 'entries' && typeof step.key === 'string' ? step.key : undefined;
-  const { via, application, variable } = anchor;
-  // With no class to tell its file, it belongs to the code that was caught using it.
-  const exportsOf = !className && key && variable?.readers.length === 0 ? via : undefined;
+  const { via, application } = anchor;
   return {
-    anchor: {
-      name: className || key || anchor.name,
-      ref,
-      via,
-      weight: 1,
-      application,
-      ...(exportsOf && { exportsOf }),
-    },
+    anchor: { name: className || key || anchor.name, ref, via, weight: 1, application },
     steps: steps.slice(index),
     owners: owners.slice(index),
   };

@@ -9,7 +9,7 @@ import type { Frame, Holder } from '../../model/suspects';
 import type { PathRoot, ReferencePath, Step } from '../count/reference-path';
 import type { Landmarks } from '../find/visit-closure';
 import type { InspectorReader } from '../inspect/inspector-reader';
-import { classOf, field, hasOwn, isReadable, keysOf, nameOf, prototypeOf } from '../inspect/values';
+import { classOf, field, hasOwn, isReadable, keysOf, nameOf, ownerOf, prototypeOf } from '../inspect/values';
 import { splitFunctionName } from '../locate/function-names';
 import type { Locator, SourceLocation } from '../locate/locator';
 import type { TextPosition } from '../locate/script-text';
@@ -39,6 +39,8 @@ export interface Waypoint {
   owner?: WeakRef<object>;
   /** `owner` is only one of its methods, which tells the file and not the name. */
   isOwnerUnnamed?: boolean;
+  /** It is a general queue or cache, which keeps only what its user puts in. */
+  isCollection?: boolean;
 }
 
 /** Its `name` may be shown. */
@@ -66,11 +68,21 @@ function methodOf(instance: object): object | undefined {
     .find((value): value is object => typeof value === 'function' && isReadable(value));
 }
 
+/** The methods of a queue, and those of a cache. */
+const COLLECTION_METHODS = [
+  ['push', 'shift'],
+  ['get', 'set', 'has', 'clear'],
+];
+
+const isCollection = (instance: object) =>
+  COLLECTION_METHODS.some((names) => names.every((name) => ownerOf(instance, name)));
+
 export function waypointsOf(
   trail: unknown[],
-  { steps }: ReferencePath,
+  { anchor, steps }: ReferencePath,
   aliases: Landmarks['aliases'],
 ): Waypoint[] {
+  if (trail.length === 0) return [{ aliases: [], owner: anchor.type }];
   // A variable that holds one entry of many does not name them all.
   const fansOutAt = steps.findIndex(({ kind }) => kind === 'entries');
   return trail.map((value, index) => {
@@ -82,6 +94,7 @@ export function waypointsOf(
       aliases: (named && aliases.get(value)) || [],
       owner: owner && new WeakRef(owner),
       isOwnerUnnamed: !type,
+      isCollection: isCollection(value),
     };
   });
 }
@@ -103,8 +116,7 @@ export class Namer {
 
   *name({ anchor, steps }: ReferencePath, waypoints: Waypoint[]): Job<Name> {
     let start = (yield* this.lastDeclaredAlias(waypoints)) ?? (yield* this.startAtRoot(anchor, steps[0]));
-    // A field belongs to the class that has it. Node's own classes, such as EventEmitter, are in no file.
-    const owner = yield* this.lastClass(waypoints, start.index, steps.length, anchor.via, () => true);
+    const owner = yield* this.ownerOfField(waypoints, start.index, steps.length, anchor.via);
     // A way through a framework's container says less than the application's instance at its end.
     if (owner && isInPackage(owner) && !isInApplication(start))
       start =
@@ -184,6 +196,22 @@ export class Namer {
     const name = yield* hideUnwrittenRoot(root.name, this.locator.words, [script], true);
     const location = script ? yield* this.locator.locate(script, seenFrom.line, seenFrom.column) : undefined;
     return { name, index, location, script, hasOwnValue: false };
+  }
+
+  /**
+   * A field belongs to the class that has it. Node's own classes, such as EventEmitter, are in no file.
+   * What one package keeps in another's queue or cache belongs to the first.
+   */
+  private *ownerOfField(
+    waypoints: Waypoint[],
+    from: number,
+    to: number,
+    via: string | undefined,
+  ): Job<ClassStart | undefined> {
+    const owner = yield* this.lastClass(waypoints, from, to, via, () => true);
+    if (!owner || !isInPackage(owner) || !waypoints[owner.index]?.isCollection) return owner;
+    const user = yield* this.lastClass(waypoints, from, owner.index, via, () => true);
+    return isInPackage(user) && user?.location.package !== owner.location.package ? user : owner;
   }
 
   /** Of the objects on the way, from `from` and before `to`, the last whose class is wanted. */

@@ -11,7 +11,7 @@ import { bufferOf, byteLengthOf, isView, isWeakCollection, type Entries } from '
 import { privateFieldsOf } from '../inspect/private-fields';
 import type { Job } from '../schedule/job';
 import type { ObjectReaders } from '../inspect/object-readers';
-import { isTimerLink, startsList } from '../find/shapes';
+import { isModule, isTimerLink, startsList } from '../find/shapes';
 import {
   describeProperty,
   field,
@@ -174,7 +174,7 @@ class EntrySizer {
     }
     // Asked first, since sizing a concatenation flattens it.
     const storage = stringStorageOf(text);
-    if (storage === 'substring' || (storage === 'unknown' && depth <= 1)) this.opaque = true;
+    if (storage === 'unknown' && depth <= 1) this.opaque = true;
     if (storage === 'substring') this.substrings = true;
     this.heapBytes += factor * layout.stringBytes(text);
   }
@@ -201,6 +201,8 @@ class EntrySizer {
     if (types.isPromise(object) || types.isGeneratorObject(object) || isWeakCollection(object))
       this.markOpaque();
     if (types.isPromise(object)) this.push(this.readers.internals.resultOf(object), item);
+    // The top level of a module's functions is not weighed, since entries usually share it.
+    if (isModule(object)) this.markOpaque();
     if (object === globalThis || object === process || types.isModuleNamespaceObject(object)) return;
     const resource = !this.markingShared && item.depth <= NEAR_DEPTH && resourceOf(object);
     if (item.depth <= NEAR_DEPTH && hasUnreadData(object)) this.unreadData = true;

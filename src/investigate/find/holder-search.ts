@@ -151,7 +151,7 @@ export class HolderSearch {
   private addRoute(): void {
     for (const lead of this.routes.take() ?? []) this.roots.addRoute(lead);
     const result = this.host.takeResult();
-    if (result) this.roots.addRoute(result);
+    if (result) this.roots.addResult(result);
   }
 
   /** One object that cannot be read must not end the walk. */

@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { OWN } from '../../measure/process/own';
 import { isOwnFile, packageFolderOf, pathOf } from '../locate/files';
+import { isModule } from './shapes';
 import type { WalkQueue } from './walk-queue';
 import type { Job } from '../schedule/job';
 import { activeHandles, activeRequests, requireCache, type NodeInternals } from '../inspect/node-internals';
@@ -80,9 +81,6 @@ export interface LoadedModule {
 function root(name: string, weight = 1, application = false): PathRoot {
   return { name, weight, application };
 }
-
-/** A test runner's record of a module that it has loaded itself. */
-const isModule = (value: object) => typeof field(value, 'filename') === 'string' && hasOwn(value, 'exports');
 
 /** A server of the guardian's, or a connection to one. */
 const isGuardians = (handle: object) => hasOwn(handle, OWN) || hasOwn(field(handle, 'server'), OWN);
@@ -167,9 +165,16 @@ export class Roots {
     }
   }
 
-  /** What a request that was being served, or other work under way, has led to. */
+  /** What a request that was being served has led to. */
   addRoute(route: unknown): void {
     this.queue.addRoot(route, root('route'), COST.serving, true);
+  }
+
+  /** An instance that a promise has resolved to. */
+  addResult(result: object): void {
+    const type = classOf(result);
+    const anchor = { ...root((type && nameOf(type)) || 'route'), type: type && new WeakRef(type) };
+    this.queue.addRoot(result, anchor, COST.serving, true);
   }
 
   /** What the event loop holds just now. */

@@ -94,3 +94,7 @@ const PRIMORDIAL =
 export function isNodeScope(variables: object): boolean {
   return namesIn(variables).some((name) => PRIMORDIAL.test(name));
 }
+
+/** The record of a CommonJS module: Node's, or a test runner's. */
+export const isModule = (value: object): boolean =>
+  typeof field(value, 'filename') === 'string' && hasOwn(value, 'exports');

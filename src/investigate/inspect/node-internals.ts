@@ -25,8 +25,8 @@ const MAX_ES_MODULES = 20_000;
 /** There is one for each duration, so timers with random durations have any number. */
 const MAX_TIMER_LISTS = 4096;
 
-/** A proxy's target may be a proxy, to any depth. */
-const MAX_NESTED_PROXIES = 16;
+/** A proxy's target may be a proxy or a promise, to any depth. */
+const MAX_WRAPPERS = 16;
 
 function* mapEntries(map: unknown, limit = Infinity): Generator<[unknown, unknown]> {
   if (!types.isMap(map)) return;
@@ -140,12 +140,17 @@ export class NodeInternals {
     };
   }
 
-  /** What is behind a proxy, read without running a trap. Any other value is returned as it is. */
+  /**
+   * What is behind a proxy, read without running a trap, or the object that a promise has settled with, as in
+   * `const client = connect()`. Any other value is returned as it is.
+   */
   unwrap(value: unknown): unknown {
-    if (typeof this.getProxyDetails !== 'function') return value;
     let target = value;
-    for (let depth = 0; depth < MAX_NESTED_PROXIES && types.isProxy(target); depth++)
-      target = (this.getProxyDetails as (proxy: unknown, withHandler: boolean) => unknown)(target, false);
+    for (let depth = 0; depth < MAX_WRAPPERS; depth++) {
+      const inner = types.isProxy(target) ? this.targetOf(target) : this.settledObjectOf(target);
+      if (inner === undefined) break;
+      target = inner;
+    }
     return target;
   }
 
@@ -153,6 +158,16 @@ export class NodeInternals {
   resultOf(promise: object): unknown {
     if (typeof this.getPromiseDetails !== 'function') return undefined;
     return field((this.getPromiseDetails as (promise: object) => unknown)(promise), 1);
+  }
+
+  private targetOf(proxy: unknown): unknown {
+    if (typeof this.getProxyDetails !== 'function') return undefined;
+    return (this.getProxyDetails as (proxy: unknown, withHandler: boolean) => unknown)(proxy, false);
+  }
+
+  private settledObjectOf(value: unknown): unknown {
+    const result = types.isPromise(value) ? this.resultOf(value) : undefined;
+    return isReadable(result) || types.isProxy(result) ? result : undefined;
   }
 
   private captured(callable: unknown, name: string): unknown {

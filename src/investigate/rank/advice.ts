@@ -59,7 +59,9 @@ function remedyForHolder(finding: HolderFinding, { inferred, growsWith }: Advice
     return `The WeakRefs in ${holder.path} are never cleared: find what keeps their targets alive, such as a listener or a FinalizationRegistry's held value`;
   if (isWeak(holder)) return `Find what keeps the keys of ${holder.path} alive`;
   if (unit !== 'entries') return `Flush or truncate ${holder.path}`;
-  if (inferred && weight.substrings)
+  if (holder.path === 'module.children')
+    return 'A module that is deleted from require.cache stays among the children of the one that required it: require it only once, or remove it from module.children too';
+  if (inferred && weight.substrings && !weight.opaque)
     return `The strings in ${holder.path} are substrings, and each keeps the whole text that it was cut from: copy them, as with structuredClone(), or bound ${holder.path}`;
   if (isFilling(finding))
     return `Its limit of about ${formatCount(finding.capacity ?? 0)} entries lets it take ${formatBytes(bytesUntilFull(finding))} more: lower the limit`;

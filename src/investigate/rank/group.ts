@@ -122,14 +122,23 @@ function roomIn(leak: Leak): number {
 const mayKeepUnseen = ({ weight, builtIn, holder }: HolderFinding) =>
   weight.opaque && (!builtIn || holder.entries >= MIN_ENTRIES_TO_INFER);
 
+/**
+ * What Node reads from a socket or a file, any code may keep. So too what a package makes of it before the application
+ * is called, as a body parser or a database's driver does.
+ */
+function isInput({ site }: SiteFinding): boolean {
+  const { stack } = site;
+  const isBelowStream = stack.some(({ file }) => file === 'node:internal/streams/readable');
+  return site.package === 'node' || (isBelowStream && stack.every((frame) => frame.package !== null));
+}
+
 /** The leaks whose entries may keep a site's objects where sizing cannot see them, likeliest first. */
 function possibleKeepers(leaks: Leak[], finding: SiteFinding): Leak[] {
   const keepers = leaks.filter((leak) => {
     if (leak.holders.every(isFilling)) return false;
     // A substring keeps its parent, wherever that was made.
     if (leak.holders.some(({ weight }) => weight.substrings)) return true;
-    // What Node reads from a socket or a file, any code may keep.
-    const inReach = finding.site.package === 'node' || sharesCode(leak, finding);
+    const inReach = isInput(finding) || sharesCode(leak, finding);
     return inReach && leak.holders.some(mayKeepUnseen);
   });
   const { objectsPerSecond } = finding;

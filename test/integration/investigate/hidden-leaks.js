@@ -139,6 +139,38 @@ const HIDDEN_LEAKS = {
     ),
     holder: { path: 'seen', file: 'app.js' },
   },
+  'state behind a promise that has settled': {
+    files: cjs(
+      worker(
+        `const connection = (async () => ({ pending: [] }))();`,
+        'connection.then(({ pending }) => pending.push(payload()));',
+      ),
+    ),
+    holder: { path: 'connection.pending', file: 'app.js' },
+  },
+  'one package’s commands in another’s queue': {
+    files: {
+      'node_modules/fifo/index.js': `module.exports = class Fifo {
+        items = []; push(item) { this.items.push(item); } shift() { return this.items.shift(); } };`,
+      'node_modules/driver/index.js': `const Fifo = require('fifo');
+        module.exports = class Driver { backlog = new Fifo(); send(command) { this.backlog.push(command); } };`,
+      'app.js': worker(`const driver = new (require('driver'))();`, 'driver.send(payload());'),
+    },
+    holder: { path: 'driver.backlog.items', package: 'driver', line: 2 },
+  },
+  'a WebAssembly memory that only short-lived instances lead to': {
+    files: {
+      'node_modules/codec/index.js': `class Decoder { constructor(engine) { this.engine = engine; } }
+        module.exports = async (serve) => {
+          for (const engine = { heap: new WebAssembly.Memory({ initial: 1 }) }; ; ) {
+            engine.heap.grow(2);
+            await serve(await Promise.resolve(new Decoder(engine)));
+          }
+        };`,
+      'app.js': `require('codec')(() => require('node:timers/promises').setTimeout(20));`,
+    },
+    holder: { path: 'Decoder.engine.heap', package: 'codec' },
+  },
   'state behind a proxy': {
     files: cjs(worker('const state = new Proxy({ events: [] }, {});', 'state.events.push(payload());')),
     holder: { path: 'state.events', file: 'app.js' },

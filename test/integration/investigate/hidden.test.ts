@@ -1,13 +1,23 @@
 import { stopApps } from '../../support/app';
 import { HIDDEN_LEAKS } from './hidden-leaks';
 import { cjs, worker } from './leaks';
-import { expectNamed, run } from './support';
+import { expectNamed, run, untilNamed } from './support';
 
 afterAll(stopApps);
 
 test.concurrent.each(Object.entries(HIDDEN_LEAKS))('the top suspect is right for %s', (_, leak) =>
   expectNamed(leak),
 );
+
+test.concurrent('a module that is required again and again gets advice about that', async () => {
+  const app = run({
+    'rates.js': `const rates = Array.from({ length: 1000 }, (_, id) => ({ id })); exports.find = (id) => rates[id];`,
+    'app.js': `setInterval(() => { delete require.cache[require.resolve('./rates')]; require('./rates'); }, 20);`,
+  });
+  const { analysis } = await untilNamed(app, { holder: { path: 'module.children' } });
+  await app.stop();
+  expect(analysis.suspects[0].nextStep).toContain('deleted from require.cache');
+});
 
 test.concurrent('two leaks are two suspects, the faster first, and the alert names that one', async () => {
   const app = run(

@@ -37,7 +37,7 @@ const testStrings = [20, 22, 24, 26].includes(parseInt(process.versions.node, 10
 testStrings('a substring may keep more than it shows, and a copy cannot', () => {
   expect(weightOf((id) => ({ title: page(id).slice(5, 50) }))).toMatchObject({
     substrings: true,
-    opaque: true,
+    opaque: false,
   });
   expect(weightOf((id) => Buffer.from(page(id).slice(5, 50)).toString())).toMatchObject({
     substrings: false,

@@ -247,7 +247,7 @@ describe('figures that add up', () => {
 
   describe('memory that only a site shows', () => {
     const strings = (path, entriesPerSecond) =>
-      holder(path, 0, { entriesPerSecond, weight: weightOf(50, { opaque: true, substrings: true }) });
+      holder(path, 0, { entriesPerSecond, weight: weightOf(50, { substrings: true }) });
     const pages = site('src/auth.ts', 33_000);
 
     test('goes to the holder that gains an entry for each surviving object', () => {
@@ -272,6 +272,30 @@ describe('figures that add up', () => {
       const plain = holder('visited', 0, { entriesPerSecond: 25, weight: weightOf(50) });
       const [top] = rank([plain, strings('titles', 5)], [site('src/download.ts', 33_000)]);
       expect(top).toMatchObject({ holder: { path: 'titles' }, confidence: 'medium' });
+    });
+
+    test('is not put down to substrings where the entries hide something else too', () => {
+      const jobs = holder('jobs', 0, {
+        entriesPerSecond: 5,
+        weight: weightOf(50, { opaque: true, substrings: true }),
+      });
+      expect(rank([jobs], [pages])[0].nextStep).toMatch(/^Delete entries of jobs/);
+    });
+
+    test.each([
+      ['makes of a stream', 'node:internal/streams/readable', 'holder:src/auth.ts:callbacks'],
+      ['makes on its own timer', 'node:internal/timers', 'site:node_modules/parser/index.js:parse'],
+    ])('of what a package %s, under %s, the suspect is %s', (_, file, id) => {
+      const callbacks = holder('callbacks', 0, {
+        entriesPerSecond: 5,
+        weight: weightOf(50, { opaque: true }),
+      });
+      const parse = { file: 'node_modules/parser/index.js', line: 1, function: 'parse', package: 'parser' };
+      const stack = [parse, { file, line: 1, function: 'run', package: 'node' }];
+      expect(rank([callbacks], [{ ...pages, site: { ...parse, stack } }])[0]).toMatchObject({
+        id,
+        confidence: 'medium',
+      });
     });
 
     test('names both holders, as a guess, when nothing tells them apart', () => {
