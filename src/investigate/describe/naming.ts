@@ -9,7 +9,7 @@ import type { Frame, Holder } from '../../model/suspects';
 import type { PathRoot, ReferencePath, Step } from '../count/reference-path';
 import type { Landmarks } from '../find/visit-closure';
 import type { InspectorReader } from '../inspect/inspector-reader';
-import { classOf, field, hasOwn, isReadable, keysOf, nameOf, ownerOf, prototypeOf } from '../inspect/values';
+import { classOf, field, isReadable, keysOf, nameOf, ownerOf, prototypeOf } from '../inspect/values';
 import { splitFunctionName } from '../locate/function-names';
 import type { Locator, SourceLocation } from '../locate/locator';
 import type { TextPosition } from '../locate/script-text';
@@ -59,12 +59,16 @@ interface ClassStart extends Start {
 
 type Home = Pick<Start, 'location' | 'script' | 'isDeclaration'>;
 
-/** A prototype that was assigned, as in `Type.prototype = Object.create(Base.prototype)`, has lost its constructor. */
-function methodOf(instance: object): object | undefined {
+/**
+ * A prototype that was assigned, as in `Type.prototype = Object.create(Base.prototype)`, has lost its constructor, and
+ * one that a mixin was copied into has the mixin's. Its first method tells its file all the same.
+ */
+function methodOfLostClass(instance: object): object | undefined {
   const prototype = prototypeOf(instance);
-  if (!isReadable(prototype) || hasOwn(prototype, 'constructor')) return undefined;
+  if (!isReadable(prototype) || field(field(prototype, 'constructor'), 'prototype') === prototype)
+    return undefined;
   return keysOf(prototype)
-    .keys.map((key) => field(prototype, key))
+    .keys.map((key) => key !== 'constructor' && field(prototype, key))
     .find((value): value is object => typeof value === 'function' && isReadable(value));
 }
 
@@ -87,13 +91,13 @@ export function waypointsOf(
   const fansOutAt = steps.findIndex(({ kind }) => kind === 'entries');
   return trail.map((value, index) => {
     if (!isReadable(value)) return { aliases: [] };
-    const type = typeof value === 'function' ? value : classOf(value);
-    const owner = type ?? methodOf(value);
+    const method = typeof value === 'function' ? undefined : methodOfLostClass(value);
+    const owner = method ?? (typeof value === 'function' ? value : classOf(value));
     const named = fansOutAt < 0 || index <= fansOutAt;
     return {
       aliases: (named && aliases.get(value)) || [],
       owner: owner && new WeakRef(owner),
-      isOwnerUnnamed: !type,
+      isOwnerUnnamed: method !== undefined,
       isCollection: isCollection(value),
     };
   });

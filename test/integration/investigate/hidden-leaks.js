@@ -148,12 +148,14 @@ const HIDDEN_LEAKS = {
     ),
     holder: { path: 'connection.pending', file: 'app.js' },
   },
-  'one package’s commands in another’s queue': {
+  'one package’s commands in another’s queue, in a class that a mixin was copied into': {
     files: {
       'node_modules/fifo/index.js': `module.exports = class Fifo {
         items = []; push(item) { this.items.push(item); } shift() { return this.items.shift(); } };`,
       'node_modules/driver/index.js': `const Fifo = require('fifo');
-        module.exports = class Driver { backlog = new Fifo(); send(command) { this.backlog.push(command); } };`,
+        module.exports = class Driver { backlog = new Fifo(); send(command) { this.backlog.push(command); } };
+        const mixin = Object.getOwnPropertyDescriptors(require('node:events').prototype);
+        Object.defineProperties(module.exports.prototype, mixin);`,
       'app.js': worker(`const driver = new (require('driver'))();`, 'driver.send(payload());'),
     },
     holder: { path: 'driver.backlog.items', package: 'driver', line: 2 },
