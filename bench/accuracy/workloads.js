@@ -13,6 +13,7 @@ const SETS = [
   'field-4',
   'field-5',
   'field-6',
+  'field-7',
   'servers',
   'frameworks',
 ];
