@@ -38,3 +38,4 @@ for (const [name, { create, bytesPerHour }] of Object.entries(LEAKING) as any) {
   );
 }
 console.log(`\nFalse alarms: ${falseAlarms} (target 0). Leaks missed: ${missed}.`);
+if (falseAlarms > 0 || missed > 0) process.exitCode = 1;

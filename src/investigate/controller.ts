@@ -250,6 +250,7 @@ export class InvestigationController implements Feature {
       previous: this.suspects(),
       ignore: this.host.config.investigation.ignore,
       roomBytes: this.input && roomBytesOf(this.input),
+      mayGuess: !this.demanded && this.search?.investigator.longUnexplained,
     });
   }
 

@@ -111,6 +111,11 @@ export class Investigator {
     return this.thorough || this.roundsSinceApplication >= ROUNDS_TO_JUDGE;
   }
 
+  /** Every step has had its turn, and no holder has been found to account for the growth. */
+  get longUnexplained(): boolean {
+    return this.holders.longUnexplained;
+  }
+
   /** An estimate of the heap that the search takes just now. */
   get footprintBytes(): number {
     return this.holders.footprintBytes;

@@ -3,7 +3,7 @@ import { handleOf } from '../inspect/values';
 import { callsTo, type Call } from '../locate/call-sites';
 import { AsyncOrigins } from './async-origins';
 
-const CHANNEL = 'net.client.socket';
+const CHANNELS = ['net.client.socket', 'udp.socket'];
 const MAX_SOCKETS = 32;
 const ROUNDS_OF_ORIGINS = 4;
 
@@ -13,19 +13,23 @@ export class SocketOrigins {
   /** A client such as `fetch` connects some steps after the application has called it. */
   private readonly origins = new AsyncOrigins();
   private readonly note = (message: unknown) => {
-    const socket = new WeakRef((message as { socket: object }).socket);
-    const calls = [...callsTo(this.note), ...this.origins.current()];
-    if (this.opened.push({ socket, calls }) >= MAX_SOCKETS) this.stop();
-    else if (this.opened.length <= ROUNDS_OF_ORIGINS) this.origins.startRound();
+    try {
+      const socket = new WeakRef((message as { socket: object }).socket);
+      const calls = [...callsTo(this.note), ...this.origins.current()];
+      if (this.opened.push({ socket, calls }) >= MAX_SOCKETS) this.stop();
+      else if (this.opened.length <= ROUNDS_OF_ORIGINS) this.origins.startRound();
+    } catch {
+      // An error in a subscriber would end the process.
+    }
   };
 
   constructor() {
-    subscribe(CHANNEL, this.note);
+    for (const channel of CHANNELS) subscribe(channel, this.note);
     this.origins.startRound();
   }
 
   stop(): void {
-    unsubscribe(CHANNEL, this.note);
+    for (const channel of CHANNELS) unsubscribe(channel, this.note);
     this.origins.stop();
   }
 

@@ -12,7 +12,7 @@ import { follow, largest, trail } from '../count/reference-path';
 import type { Landmarks } from '../find/visit-closure';
 import { bufferOf, REACH, sampleEntries, weakTargetOf, type Entries } from '../inspect/collections';
 import type { ObjectReaders } from '../inspect/object-readers';
-import { field, hasOwn, isArray, isReadable } from '../inspect/values';
+import { field, hasOwn, isArray, isReadable, udpHandleOf } from '../inspect/values';
 import type { Job } from '../schedule/job';
 import { capacityOf } from './cache-capacity';
 import { waypointsOf, type Name, type Namer, type Waypoint } from './naming';
@@ -72,6 +72,7 @@ function typeOf(
   if (method.kind === 'timers')
     return { type: field(typicalEntry, '_repeat') === null ? 'timers' : 'intervals', unit: 'timers' };
   if (method.kind === 'handles') {
+    if (udpHandleOf(typicalEntry)) return { type: 'UDP sockets', unit: 'sockets' };
     const unit = hasOwn(typicalEntry, 'connecting') ? 'sockets' : 'handles';
     return { type: unit, unit };
   }
@@ -137,7 +138,8 @@ export class HolderDescriber {
       const callbackName = yield* this.namer.functionName(callback);
       const timer = `${type === 'intervals' ? 'setInterval' : 'setTimeout'}(${callbackName || '…'})`;
       holder.name = { path: unit === 'timers' ? timer : `open ${unit}`, ...code };
-      holder.type = opener ? 'outbound connections' : unit;
+      if (unit === 'timers') holder.type = unit;
+      else if (opener && type === 'sockets') holder.type = 'outbound connections';
       return;
     }
     const name = yield* this.namer.name(candidate.path, holder.waypoints);

@@ -27,6 +27,7 @@ import {
   prototypeOf,
   scriptIdOf,
   sourceOf,
+  udpHandleOf,
   wrapsNative,
   type Key,
 } from '../inspect/values';
@@ -95,7 +96,7 @@ function resourceOf(object: object): Resource | undefined {
   if (!handleOf(object)) return wrapsNative(object) ? 'native' : undefined;
   if (fieldBySymbol(object, 'kPublicPort')) return 'threads';
   if (typeof fieldBySymbol(object, 'kFd') === 'number') return 'descriptors';
-  if (hasOwn(object, 'connecting')) return 'sockets';
+  if (hasOwn(object, 'connecting') || udpHandleOf(object)) return 'sockets';
   return hasOwn(object, '_writableState') ? 'native' : 'handles';
 }
 

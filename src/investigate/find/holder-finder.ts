@@ -35,7 +35,9 @@ import type { Landmarks } from './visit-closure';
  */
 const LOCALS_SKIPPED =
   'The local variables of running functions were not read, since that can abort the process. A heap snapshot shows them.';
-const ROUNDS_TO_MENTION_LOCALS = 10;
+
+/** After this many rounds of an unexplained leak, every step has had its turn. */
+const ROUNDS_FOR_ALL_STEPS = 10;
 
 /** In these rounds of an unexplained leak, the results of promises become roots. */
 const ROUNDS_FOR_PROMISE_RESULTS = [3, 12, 48];
@@ -106,6 +108,10 @@ export class HolderFinder {
     return this.parts?.tracker.undecided() === false;
   }
 
+  get longUnexplained(): boolean {
+    return this.unexplainedRounds >= ROUNDS_FOR_ALL_STEPS;
+  }
+
   /** `follow` has work that a verdict waits for, and should not wait its turn behind the walk. */
   get urgent(): boolean {
     return this.parts !== undefined && (this.parts.tracker.hasUrgentCounts() || this.parts.findings.updating);
@@ -162,10 +168,7 @@ export class HolderFinder {
   /** What was left out because it might have harmed the process: a few sentences, with no data of the application. */
   skipped(): string[] {
     const lastResorts = this.host.conditions().unexplained
-      ? [
-          this.boundFunctions.skipped,
-          this.unexplainedRounds >= ROUNDS_TO_MENTION_LOCALS ? LOCALS_SKIPPED : undefined,
-        ]
+      ? [this.boundFunctions.skipped, this.longUnexplained ? LOCALS_SKIPPED : undefined]
       : [];
     return [...(this.parts?.skipped.sentences ?? []), ...lastResorts.filter((step) => step !== undefined)];
   }

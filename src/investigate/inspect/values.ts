@@ -99,7 +99,12 @@ export function fieldBySymbol(value: unknown, description: string): unknown {
 
 /** The native object behind a socket, a watcher or a zlib stream, while it is open. */
 export function handleOf(object: object | undefined): unknown {
-  return field(object, '_handle') ?? fieldBySymbol(object, 'kHandle');
+  return field(object, '_handle') ?? fieldBySymbol(object, 'kHandle') ?? udpHandleOf(object);
+}
+
+/** The same, only for a UDP socket. */
+export function udpHandleOf(object: unknown): unknown {
+  return hasOwn(object, 'type') ? field(fieldBySymbol(object, 'state symbol'), 'handle') : undefined;
 }
 
 export function nameOf(callable: object): string {

@@ -67,7 +67,8 @@ function remedyForHolder(finding: HolderFinding, { inferred, growsWith }: Advice
     return `Its limit of about ${formatCount(finding.capacity ?? 0)} entries lets it take ${formatBytes(bytesUntilFull(finding))} more: lower the limit`;
   if (holder.package)
     return `${holder.package} keeps these entries: close or release what you create with it, or bound the distinct values that you pass it`;
-  const verb = growsWith || weight.holds.length > 0 ? 'Close and delete' : 'Delete';
+  const holdsResource = weight.holds.length > 0 || (growsWith !== undefined && growsWith !== 'heap');
+  const verb = holdsResource ? 'Close and delete' : 'Delete';
   return `${verb} entries of ${holder.path}${holder.file ? ` in ${holder.file}` : ''} when they are done with, or bound it by size or age`;
 }
 

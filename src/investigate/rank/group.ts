@@ -26,7 +26,7 @@ const SAME_FLOW_FACTOR = 4;
 const SAME_COUNT_FACTOR = 2;
 
 /** A few sockets or timers come and go in any process, so it takes this many entries to be blamed for memory unseen. */
-const MIN_ENTRIES_TO_INFER = 50;
+export const MIN_ENTRIES_TO_INFER = 50;
 
 /** Sampling and sizing are both rough, so a holder accounts for sites of up to this many times its own rate. */
 const SITE_TOLERANCE = 1.6;

@@ -1,6 +1,7 @@
 // Findings in, suspects out. The steps:
 // 1. Drop counts that the heap cannot hold, and group the rest with their sites into leaks (group.ts).
 // 2. Divide the measured growth among the leaks, which also gives each its confidence (shares.ts).
+//    Late in a search, guess at what that leaves unexplained (guesses.ts).
 // 3. Score and describe each leak (suspect.ts, wording.ts, advice.ts).
 // 4. Order them. Known leaks (ignore.ts) and caches that are filling (caches.ts) go last, and the top suspect gives way
 //    only to a clearly better one.
@@ -10,6 +11,7 @@ import type { Findings, HolderFinding, Suspect } from '../../model/suspects';
 import type { FloorTrend, Resource } from '../../model/trends';
 import { isFilling, stopInTime, withNativeBytes } from './caches';
 import { groupLeaks, newLeak, type Leak } from './group';
+import { guessesFor } from './guesses';
 import { isIgnored } from './ignore';
 import { attribute, fitsInHeap, MAJOR_SHARE } from './shares';
 import { holderId, leakSuspect, openerSuspect, watchedSuspect } from './suspect';
@@ -31,6 +33,8 @@ export interface Situation {
   ignore?: readonly string[];
   /** Until the nearest limit of memory. Without it, no cache's own limit excuses its growth. */
   roomBytes?: number | undefined;
+  /** The search has had time for all that it can do, so a guess is better than no suspect. */
+  mayGuess?: boolean | undefined;
 }
 
 const growthOf = (floors: readonly FloorTrend[], wanted: Resource) =>
@@ -68,8 +72,11 @@ function unorderedSuspects(findings: Findings, situation: Situation): Suspect[] 
   const openers = (findings.openers ?? []).filter(
     ({ resource, kind }) => growthOf(floors, resource) > 0 && !(kind === 'connection' && hasSocketHolder),
   );
+  const guesses = situation.mayGuess ? guessesFor(attributions, findings.sites, floors) : [];
   return [
-    ...attributions.slice(0, leaks.length).map((one) => leakSuspect(one, previousIds, severity)),
+    ...[...guesses, ...attributions.slice(0, leaks.length)].map((one) =>
+      leakSuspect(one, previousIds, severity),
+    ),
     ...attributions
       .slice(leaks.length)
       .map((one, index) => watchedSuspect(one, watchedOnly[index]!, severity)),

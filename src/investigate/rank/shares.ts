@@ -36,8 +36,10 @@ export interface Attribution {
   shares: Map<Resource, number>;
   bytesPerSecond: number;
   confidence: Confidence;
-  /** Memory outside the heap that is put down to it only because the two grow together. */
+  /** Memory that is put down to it only because the two grow together. */
   growsWith?: Resource;
+  /** It is shown however small its share is, since nothing else explains `growsWith`. */
+  isGuess?: boolean;
   /** Other holders that may be the cause just as well. */
   alternatives: HolderFinding[];
 }

@@ -18,7 +18,14 @@ import { nextStepFor, nextStepForCache, nextStepForOpener } from './advice';
 import { isFilling } from './caches';
 import { bytesPerSecondOf, precedence, type Leak } from './group';
 import { MAJOR_SHARE, MIN_SHARE, type Attribution } from './shares';
-import { describeFrame, describeHolder, describeOpener, describeSite, nameHolder } from './wording';
+import {
+  besideGrowthOf,
+  describeFrame,
+  describeHolder,
+  describeOpener,
+  describeSite,
+  nameHolder,
+} from './wording';
 
 const MAX_OTHER_HOLDERS = 4;
 const MAX_ALTERNATIVES = 2;
@@ -134,7 +141,7 @@ function holderSuspect(attribution: Attribution, leader: HolderFinding, severity
     summary: [
       describeHolder({ ...leader, holder }, common.bytesPerSecond),
       leak.isBounded && `, and stops at its limit of about ${formatCount(leader.capacity ?? 0)}`,
-      growsWith && `, while ${growsWith} memory grows`,
+      besideGrowthOf(growsWith),
       alternatives && `; the cause may also be ${alternatives}`,
     ]
       .filter(Boolean)
@@ -158,7 +165,7 @@ function siteSuspect(attribution: Attribution, { site }: SiteFinding, severity: 
   const common = scored(attribution, 0, severity);
   return {
     id: `site:${site.file}:${site.function}`,
-    summary: describeSite(site, common.bytesPerSecond),
+    summary: describeSite(site, common.bytesPerSecond) + besideGrowthOf(attribution.growsWith),
     ...common,
     confidence: belowHigh(common.confidence),
     nextStep: nextStepFor({ site, inferred: false }),
@@ -173,11 +180,12 @@ export function leakSuspect(
   previousIds: readonly string[],
   severity: Severity,
 ): Suspect | undefined {
-  const { leak, share } = attribution;
+  const { leak, share, isGuess } = attribution;
   const leader = leaderOf(leak, previousIds);
-  if (leader) return share >= MIN_SHARE.holder ? holderSuspect(attribution, leader, severity) : undefined;
+  if (!isGuess && !(share >= MIN_SHARE[leader ? 'holder' : 'site'])) return undefined;
+  if (leader) return holderSuspect(attribution, leader, severity);
   const site = leadingSite(leak);
-  return site && share >= MIN_SHARE.site ? siteSuspect(attribution, site, severity) : undefined;
+  return site && siteSuspect(attribution, site, severity);
 }
 
 export function openerSuspect(opener: OpenerFinding, severity: Severity): Suspect | undefined {

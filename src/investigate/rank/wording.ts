@@ -1,6 +1,7 @@
 // The one sentence that describes a suspect.
 import { formatByteRate, formatBytes, formatCount } from '../../model/format';
 import type { Frame, Holder, HolderFinding, OpenerFinding, Site } from '../../model/suspects';
+import type { Resource } from '../../model/trends';
 
 export function describeFrame(frame: Frame): string {
   return `${frame.function} (${frame.file}:${frame.line})`;
@@ -31,6 +32,10 @@ export function describeSite(site: Site, bytesPerSecond: number): string {
     site.package && !site.file.includes('node_modules') ? `code of ${site.package}` : 'a function';
   return `memory allocated in ${describeFrame(site)}, or in ${callee} that it calls, stays alive, ${formatByteRate(bytesPerSecond)}`;
 }
+
+/** Ends the sentence of a suspect that is tied to a floor only by growing with it. */
+export const besideGrowthOf = (resource: Resource | undefined): string =>
+  resource ? `, while ${resource} memory grows` : '';
 
 export function describeOpener({ resource, kind, site }: OpenerFinding): string {
   const caller = site.stack.find(

@@ -173,6 +173,30 @@ const HIDDEN_LEAKS = {
     },
     holder: { path: 'Decoder.engine.heap', package: 'codec' },
   },
+  'UDP sockets that are never closed': {
+    files: cjs(`function flush() { require('node:dgram').createSocket('udp4').bind(0, '127.0.0.1'); }
+      let left = 400;
+      setInterval(() => left-- > 0 && flush(), 50);`),
+    holder: { path: 'open sockets', type: 'UDP sockets', file: 'app.js' },
+  },
+  'UDP sockets that do not keep the process alive': {
+    files: cjs(`function flush() { require('node:dgram').createSocket('udp4').bind(0, '127.0.0.1').unref(); }
+      let left = 400;
+      setInterval(() => left-- > 0 && flush(), 50);`),
+    site: { function: 'flush', file: 'app.js' },
+  },
+  'resolvers that keep the replies which a port has made outside JavaScript': {
+    files: cjs(`const { port1, port2 } = new MessageChannel(), resolvers = [];
+      port2.on('message', (reply) => resolvers.at(-1)(reply));
+      setInterval(() => new Promise((resolve) => { resolvers.push(resolve); port1.postMessage(new Array(5000).fill(1)); }), 20);`),
+    holder: { path: 'resolvers', file: 'app.js' },
+  },
+  'Buffers that only promise reactions hold, by the code that makes them': {
+    files: cjs(`const never = new Promise(() => {});
+      function frame() { return Buffer.alloc(10_000, 1); }
+      setInterval(() => { for (let i = 0; i < 5; i++) Promise.race([never, frame()]); }, 20);`),
+    site: { file: 'app.js' },
+  },
   'state behind a proxy': {
     files: cjs(worker('const state = new Proxy({ events: [] }, {});', 'state.events.push(payload());')),
     holder: { path: 'state.events', file: 'app.js' },
