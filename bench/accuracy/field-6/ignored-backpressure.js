@@ -4,7 +4,7 @@
   "traffic": [{ "send": "POST /changes", "perInterval": 16, "bodyBytes": 24000 }],
   "expect": {
     "alerts": ["leak:heap", "leak:external", "leak:native"],
-    "holder": "auditSocket|_writableState|buffered(\\[\\*\\])?",
+    "holder": "auditSocket|_writableState(\\[kBufferedValue\\])?|buffered(\\[\\*\\])?",
     "package": "node",
     "site": "shipAudit in ignored-backpressure\\.js"
   }

@@ -5,7 +5,7 @@
   "traffic": [{ "send": "GET /articles/{50}", "perInterval": 2 }],
   "expect": {
     "alerts": ["leak:sockets", "leak:descriptors", "leak:handles"],
-    "type": "Socket|UDP",
+    "type": "Socket|UDP( sockets)?",
     "package": "node",
     "site": "flushCounters in socket-per-flush\\.js"
   }

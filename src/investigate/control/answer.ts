@@ -50,6 +50,9 @@ function losesHolder([before]: readonly Suspect[], [after]: readonly Suspect[]):
   return Boolean(before?.holder && before.site && !after?.holder) && shareOf(before) >= EXPLAINED_SHARE;
 }
 
+/** It rests on a few samples, so the next reading may have another or none. */
+const isGuessedSite = (suspect: Suspect | undefined) => !suspect?.holder && shareOf(suspect) === 0;
+
 /** Under pressure with no floor known to rise, some small holder always grows. It is not the cause. */
 function addsToPressure({ bytesPerSecond }: Suspect, floors: readonly FloorTrend[]): boolean {
   const heldBytes = floorOf(floors, 'heap') + floorOf(floors, 'external');
@@ -68,8 +71,9 @@ export class StandingAnswer {
     }
     const hasRisenSince = hasRisen(this.floorsWhenRanked, floors);
     const trafficPaused = losesHolder(this.suspects, ranked) && !hasRisenSince;
-    // A cache that has filled is not why the floor goes on rising.
     const [top] = this.suspects;
+    if (isGuessedSite(top) && ranked.every(isGuessedSite)) return;
+    // A cache that has filled is not why the floor goes on rising.
     // One that is ignored keeps an alert quiet, so it goes even if nobody takes its place.
     const isRefuted =
       hasRisenSince && (ranked.length > 0 || top?.ignored) && !ranked.some(({ id }) => id === top?.id);

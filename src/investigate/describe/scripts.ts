@@ -8,7 +8,7 @@ import { fileHasWord } from '../locate/source-words';
 import type { Job } from '../schedule/job';
 import type { Position } from '../inspect/inspector-reader';
 import type { LoadedModule } from '../find/roots';
-import { field, isReadable, keysOf, MAX_NAMED_KEYS, nameOf, sourceOf } from '../inspect/values';
+import { field, isReadable, keysOf, MAX_NAMED_KEYS, nameOf, sourceOf, type Key } from '../inspect/values';
 import { fileOfTestScript } from '../inspect/test-scripts';
 import { textPositionOf } from './scripts-functions';
 
@@ -25,9 +25,9 @@ function exportsFunction({ anchor }: LoadedModule, ref: WeakRef<object>): boolea
   const [exports, callable] = [anchor.ref?.deref(), ref.deref()];
   if (!isReadable(exports) || !callable) return false;
   const { keys, count } = keysOf(exports);
-  return (
-    exports === callable || (count <= MAX_NAMED_KEYS && keys.some((key) => field(exports, key) === callable))
-  );
+  // `util.inherits` keeps the base class under `super_`.
+  const isExport = (key: Key) => key !== 'super_' && field(exports, key) === callable;
+  return exports === callable || (count <= MAX_NAMED_KEYS && keys.some(isExport));
 }
 
 interface FunctionText {
@@ -64,7 +64,7 @@ export class Scripts {
   allocating: readonly string[] = [];
   private readonly files = new Map<string, string | undefined>();
 
-  /** Notes a script's file, which a profile or the debugger has told. */
+  /** Notes a script's file, which a profile has told. */
   learn(scriptId: string, file: string): void {
     if (this.files.size < MAX_SCRIPTS) this.files.set(scriptId, file);
   }
@@ -111,8 +111,9 @@ export class Scripts {
       if (match === 'there' || (match === 'elsewhere' && !found)) found = file;
       if (match === 'there') break;
     }
-    // A loader such as tsx, or a test runner, compiles in memory, so no file has the text.
-    found ??= exporters[0] ?? fileOfTestScript(scriptId);
+    // A loader such as tsx, or a test runner, compiles the application in memory, so no file has the text.
+    // What a package exports without having its text is Node's.
+    found ??= exporters.find((file) => !packageFolderOf(file)) ?? fileOfTestScript(scriptId);
     if (this.files.size < MAX_SCRIPTS) this.files.set(scriptId, found);
     return found;
   }

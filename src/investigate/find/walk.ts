@@ -1,9 +1,12 @@
 // A best-first walk of the object graph, one object at a time.
 import { stepBudget, type Refusal } from '../../measure/size/step-budget';
+import { follow, largest } from '../count/reference-path';
+import { lengthOf } from '../inspect/collections';
+import { isReadable } from '../inspect/values';
 import { RefusedTasks } from './refused-tasks';
 import { ClosureVisitor } from './visit-closure';
 import { ObjectVisitor } from './visit-object';
-import type { WalkQueue, WalkTask } from './walk-queue';
+import { pathTo, type WalkQueue, type WalkTask } from './walk-queue';
 
 /** What the walk keeps for each object that it has met, and for each that it has yet to visit, with its path. */
 const BYTES_PER = { visited: 80, pending: 400 };
@@ -28,11 +31,12 @@ export class Walk {
 
   /** Returns false when there is nothing left to do. */
   step(): boolean {
-    const task = this.queue.tasks.take();
-    const object = task?.ref.deref();
-    if (!task || !object) return task !== undefined;
+    const queued = this.queue.tasks.take();
+    if (!queued) return false;
     stepBudget.takeRefusal();
-    this.perform(task, object);
+    const task = this.refreshed(queued);
+    const object = task.ref.deref();
+    if (object) this.perform(task, object);
     const refusal = stepBudget.takeRefusal();
     if (refusal) this.refused.add(task, refusal);
     return true;
@@ -48,6 +52,20 @@ export class Walk {
       tasks.add(task.cost, task);
     }
     return retried.length > 0;
+  }
+
+  /**
+   * What waits in the queue may be replaced meanwhile, as immutable state and a pool's list of idle sockets are.
+   * Its successor is visited instead, unless it was one of a sample.
+   */
+  private refreshed(task: WalkTask): WalkTask {
+    const { action, place, ref } = task;
+    const object = ref.deref();
+    if (action !== 'visit' || place.weight > 1 || (object && lengthOf(object) !== 0)) return task;
+    const successor = largest(follow(pathTo(place), this.queue.readers, false))?.value;
+    return isReadable(successor) && typeof successor === 'object'
+      ? { ...task, ref: new WeakRef(successor) }
+      : task;
   }
 
   private perform(task: WalkTask, object: object): void {

@@ -24,7 +24,8 @@ function guessSite(sites: readonly SiteFinding[], resource: Resource): Attributi
   const own = sites.filter(({ site }) => site.stack.some((frame) => frame.package === null));
   const makesBuffers = ({ site }: SiteFinding) => MAKES_BUFFERS.test(site.stack[0]?.file ?? '');
   const finding =
-    (resource === 'external' && own.find(makesBuffers)) || own.find(({ confirmed }) => confirmed);
+    (resource === 'external' && own.find(makesBuffers)) ||
+    [...own, ...sites].find(({ confirmed, site }) => confirmed && !site.file.startsWith('node:'));
   if (!finding) return undefined;
   const { bytesPerSecond } = finding;
   const leak = newLeak({ sites: [finding], heapBytesPerSecond: bytesPerSecond });

@@ -197,6 +197,16 @@ const HIDDEN_LEAKS = {
       setInterval(() => { for (let i = 0; i < 5; i++) Promise.race([never, frame()]); }, 20);`),
     site: { file: 'app.js' },
   },
+  'listeners on one of Node’s objects, whose class a package exports too': {
+    files: {
+      'node_modules/toolbox/index.js': `exports.Emitter = require('node:events');`,
+      'app.js': worker(
+        `const bus = new (require('toolbox').Emitter)().setMaxListeners(0);`,
+        `const job = payload(); bus.on('stop', () => job);`,
+      ),
+    },
+    holder: { path: 'bus._events.stop', file: 'app.js', package: null },
+  },
   'state behind a proxy': {
     files: cjs(worker('const state = new Proxy({ events: [] }, {});', 'state.events.push(payload());')),
     holder: { path: 'state.events', file: 'app.js' },

@@ -77,6 +77,16 @@ describe('a walk', () => {
     expect(start(state).finish()).toEqual(['state.near length', 'state.deep.deeper.far length']);
   });
 
+  test('visits the successor of a list that was emptied and replaced while it waited', () => {
+    const socket = { listeners: rows() };
+    const state = { idle: [socket] };
+    const { walk, finish } = start(state);
+    stepBudget.begin(CALM_PAUSE_MS);
+    walk.step();
+    state.idle = [state.idle.pop()];
+    expect(finish()).toEqual(['state.idle[*].listeners length']);
+  });
+
   test('goes through a WeakRef', () => {
     const target = { seen: rows() };
     expect(start({ ref: new WeakRef(target) }).finish()).toEqual(['state.ref[*].seen length']);

@@ -1,4 +1,4 @@
-import { isExplained } from '../../../../src/investigate/control/answer';
+import { isExplained, StandingAnswer } from '../../../../src/investigate/control/answer';
 import { rankSuspects } from '../../../../src/investigate/rank/rank';
 import { floor, holder } from './support';
 
@@ -44,4 +44,15 @@ test.each([
   expect(suspects.map(({ site, confidence }) => [site.function, confidence])).toEqual(
     names.map((name) => [name, 'low']),
   );
+});
+
+test('a guessed site stands until there is a real suspect', () => {
+  const answer = new StandingAnswer();
+  const offer = (findings) => {
+    answer.offer(rank(findings, 'external'), [floor('external', 35_000)]);
+    return answer.suspects[0].id;
+  };
+  const first = offer({ sites: [site('encode', 'node:buffer', false)] });
+  expect([offer({}), offer({ sites: [site('log', 'node:util', true)] })]).toEqual([first, first]);
+  expect(offer({ holders: [light('frames', false)] })).toBe('holder:src/auth.ts:frames');
 });
