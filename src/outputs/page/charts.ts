@@ -124,7 +124,7 @@ export function charts({ memory, timestamp }: Report): Markup {
     ${draw({
       title: 'Process',
       series: [line('RSS', 'main', 'rssBytes'), line('External', 'second', 'externalBytes')],
-      limit: memory.container && { name: 'Container', bytes: memory.container.limitBytes },
+      limit: memory.container ? { name: 'Container', bytes: memory.container.limitBytes } : undefined,
       projection: project(memory.rssBytes, memory.growthBytesPerSecond),
     })}
   </div>`;

@@ -28,7 +28,9 @@ const leadsTo = (outer: Holder, inner: Holder) =>
 const overlap = (a: Holder, b: Holder) => a.file === b.file && (leadsTo(a, b) || leadsTo(b, a));
 
 /** The holders by reference path. A sample's values are its size in bytes, and its growth in bytes a minute. */
-export function holdersOf({ analysis: { suspects, largestHolders = [] }, timestamp }: Report): StackProfile {
+export function holdersOf({ analysis, timestamp }: Report): StackProfile {
+  const { suspects } = analysis;
+  const largestHolders = analysis.largestHolders ?? [];
   const samples = new Map(
     largestHolders.map(({ id, holder, bytes }) => [id, { stack: stackOf(holder), values: [bytes, 0] }]),
   );

@@ -17,7 +17,10 @@ const filling = (max: number, beside = '') =>
 test.concurrent('a cache that fills towards a limit that fits is shown, and ends with no alert', async () => {
   const app = run(filling(20_000), { nodeArgs: ['--max-old-space-size=2048'] });
   const { analysis, verdict } = await app.untilReport(
-    (report) => report.analysis.suspects[0]?.ignored && !hasLeakAlert(report),
+    (report) =>
+      report.analysis.suspects[0]?.ignored &&
+      !hasLeakAlert(report) &&
+      report.memory.floors.some(({ state }) => state === 'leaking'),
   );
   await app.stop();
   expect(analysis.suspects[0]).toMatchObject({

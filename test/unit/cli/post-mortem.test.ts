@@ -228,12 +228,9 @@ test('whichever field of a report is damaged, it is shown or refused', () => {
     node && typeof node === 'object'
       ? Object.keys(node).flatMap((key) => [[...path, key], ...paths(node[key], [...path, key])])
       : [];
-  const damage = fc.tuple(
-    fc.constantFrom(...paths(source)),
-    fc.constantFrom(undefined, null, 'x', -1e308, [null], {}),
-  );
-  fc.assert(
-    fc.property(damage, ([path, value]: any) => {
+  const crashes = [];
+  for (const path of paths(source))
+    for (const value of [undefined, null, 'x', -1e308, [null], {}]) {
       const report = structuredClone(source);
       path.slice(0, -1).reduce((node, key) => node[key], report)[path.at(-1)] = value;
       try {
@@ -241,9 +238,9 @@ test('whichever field of a report is damaged, it is shown or refused', () => {
         tell(reading);
         renderDashboard(reading.runs[0].report);
       } catch (error) {
-        expect(error).toBeInstanceOf(UnreadableError);
+        if (!(error instanceof UnreadableError))
+          crashes.push(`${path.join('.')} = ${JSON.stringify(value)}: ${error.message}`);
       }
-    }),
-    { seed: 6, numRuns: 150 },
-  );
+    }
+  expect(crashes).toEqual([]);
 });
