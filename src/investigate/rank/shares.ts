@@ -25,6 +25,9 @@ const MIN_ENTRY_BYTES = 8;
 /** The floor is read seldom, and can lag a fast leak's count by this factor. */
 const FLOOR_LAG_FACTOR = 4;
 
+/** Those whose openers are noted. */
+const OPENED_RESOURCES: readonly Resource[] = ['threads', 'descriptors'];
+
 const WEIGHED = { heap: 'heapBytesPerSecond', external: 'externalBytesPerSecond' } as const;
 const WEIGHED_RESOURCES = ['heap', 'external'] as const;
 
@@ -120,6 +123,8 @@ function grant(attribution: Attribution, resource: Resource, share: number, conf
 
 /** Timers, sockets and their like: one for each entry. */
 function attributeCounted(attribution: Attribution, rates: Rates): void {
+  // Node adds listeners to stdout for each worker. They keep no thread or file open, so the line that opens it says more.
+  const onlyListens = attribution.leak.holders[0]?.unit === 'listeners';
   for (const { weight, entriesPerSecond } of attribution.leak.holders) {
     // An idle socket is counted as a descriptor.
     const held = weight.holds.flatMap((one): Resource[] =>
@@ -127,7 +132,7 @@ function attributeCounted(attribution: Attribution, rates: Rates): void {
     );
     for (const resource of held) {
       const rate = rates.get(resource);
-      if (!rate || isMemory(resource)) continue;
+      if (!rate || isMemory(resource) || (onlyListens && OPENED_RESOURCES.includes(resource))) continue;
       const ratio = entriesPerSecond / rate;
       const matches = ratio >= CONVINCING.minShare && ratio <= CONVINCING.maxOverestimate;
       grant(

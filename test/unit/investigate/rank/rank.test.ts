@@ -69,6 +69,15 @@ describe('ranking', () => {
     expect(summaries([agents])).toEqual([expect.stringMatching(/^agents /)]);
   });
 
+  test('listeners that come with each thread are not blamed for it', () => {
+    const weight: any = { heapBytes: 1000, externalBytes: 0, holds: ['threads'], opaque: false };
+    const floors = [floor('threads', 3)];
+    expect(ids([holder('workers', 3000, { weight })], [], floors)).toEqual(['workers']);
+    expect(ids([holder('stdout._events.close', 3000, { weight, unit: 'listeners' })], [], floors)).toEqual(
+      [],
+    );
+  });
+
   test('sites cannot talk a holder up beyond what its entries weigh', () => {
     const sites = [14_000, 9000, 8000, 7000].map((rate) => site('src/auth.ts', rate));
     const [top] = rank([holder('cache', 14_000)], sites);
