@@ -7,8 +7,11 @@ import { STOPPED_SHARE } from './shapes';
 /** Growth goes on if it shows in this many of the latest intervals. A floor is confirmed only every fourth. */
 const RECENT_INTERVALS = { floor: 6, counts: 3 };
 
-/** Holders that grow at this share of the floor's rate explain it. Their weights are estimates. */
-const EXPLAINED_SHARE = 0.5;
+/**
+ * Holders that grow at these shares of the floor's rate explain it, or show that it has stopped. Their weights are
+ * estimates, and the search's own memory can double the rate of a cache that has just filled.
+ */
+const DECIDING_SHARE = { growing: 0.5, stopped: 0.25 };
 
 /** A floor that has lately risen at under this share of its rate may be levelling off. */
 const MIN_PACE_SHARE = 0.5;
@@ -46,14 +49,15 @@ export class SearchEvidence {
   /** What the counts say of a rise at this rate. */
   counts(ratePerMs: number): 'growing' | 'stopped' | 'unexplained' {
     const holderBytesPerMs = this.intervals.at(-1)?.holderBytesPerMs ?? 0;
-    if (holderBytesPerMs < EXPLAINED_SHARE * ratePerMs) return 'unexplained';
+    if (holderBytesPerMs < DECIDING_SHARE.stopped * ratePerMs) return 'unexplained';
     // A holder that has only just been found has no gain yet, so only the intervals since then count.
     const counted = this.intervals
       .filter((_, index) => this.intervals[index - 1]?.holderBytesPerMs)
       .slice(-RECENT_INTERVALS.counts);
     const expectedBytes = holderBytesPerMs * sum(counted.map(({ elapsedMs }) => elapsedMs));
     const gainedBytes = sum(counted.map((interval) => interval.gainedBytes));
-    return gainedBytes >= STOPPED_SHARE * expectedBytes ? 'growing' : 'stopped';
+    if (gainedBytes < STOPPED_SHARE * expectedBytes) return 'stopped';
+    return holderBytesPerMs >= DECIDING_SHARE.growing * ratePerMs ? 'growing' : 'unexplained';
   }
 
   /** Whether the floor has lately kept its pace, and risen by more than the search can have added unseen. */

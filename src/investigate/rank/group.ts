@@ -119,8 +119,10 @@ function roomIn(leak: Leak): number {
   return SITE_TOLERANCE * (leak.heapBytesPerSecond - leak.inferredBytesPerSecond) - siteRate(leak);
 }
 
-const mayKeepUnseen = ({ weight, builtIn, holder }: HolderFinding) =>
-  weight.opaque && (!builtIn || holder.entries >= MIN_ENTRIES_TO_INFER);
+export const mayComeAndGo = ({ builtIn, holder }: HolderFinding): boolean =>
+  builtIn && holder.entries < MIN_ENTRIES_TO_INFER;
+
+const mayKeepUnseen = (finding: HolderFinding) => finding.weight.opaque && !mayComeAndGo(finding);
 
 /**
  * What Node reads from a socket or a file, any code may keep. So too what a package makes of it before the application

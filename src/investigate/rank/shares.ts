@@ -2,7 +2,7 @@
 import { sum } from '../../model/statistics';
 import type { Confidence, HolderFinding } from '../../model/suspects';
 import { isMemory, type FloorTrend, type Resource } from '../../model/trends';
-import type { Leak } from './group';
+import { mayComeAndGo, type Leak } from './group';
 
 /** A suspect that explains this much of a floor's growth has the alert's severity. */
 export const MAJOR_SHARE = 0.25;
@@ -171,7 +171,7 @@ function attributeUnweighed(
   const explained = sum(attributions.map(({ shares }) => shares.get(resource) ?? 0));
   if (explained >= MAJOR_SHARE) return;
   const holders = attributions
-    .filter(({ leak }) => leak.holders.length > 0)
+    .filter(({ leak }) => !leak.holders.every(mayComeAndGo))
     .toSorted((a, b) => b.share - a.share);
   const growing = holders.filter(({ leak }) => !leak.isBounded);
   const holdsNative = ({ leak }: Attribution) =>

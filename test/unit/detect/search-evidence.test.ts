@@ -1,3 +1,4 @@
+import { SearchEvidence } from '../../../src/detect/leak/search-evidence';
 import fc from 'fast-check';
 import { MB, simulate } from '../../support/simulate';
 
@@ -64,4 +65,18 @@ test('a leak whose holder is counted, or that dwarfs the search, does not wait',
   const unexplained = firstAlert({ kb: 150, found: false });
   expect(firstAlert({ kb: 150 })).toBeLessThan(unexplained);
   expect(firstAlert({ kb: 1000, found: false })).toBeLessThan(unexplained);
+});
+
+test.each([
+  [0.8, true, 'growing'],
+  [0.8, false, 'stopped'],
+  [0.4, true, 'unexplained'],
+  [0.4, false, 'stopped'],
+  [0.1, false, 'unexplained'],
+])('holders with %d of the rate, still gaining: %s, make the rise %s', (share, isGaining, verdict) => {
+  const evidence = new SearchEvidence();
+  const interval = { elapsedMs: 10_000, holderBytesPerMs: 10 * share, searchBytes: 0, low: undefined };
+  for (let count = 0; count < 6; count++)
+    evidence.add({ ...interval, gainedBytes: isGaining ? 100_000 * share : 0 });
+  expect(evidence.counts(10)).toBe(verdict);
 });

@@ -78,6 +78,16 @@ describe('ranking', () => {
     );
   });
 
+  test.each([
+    [12, []],
+    [500, ['open sockets']],
+  ])('native memory that grows beside %i open sockets is put down to %j', (entries, names) => {
+    const sockets = holder('open sockets', 30, { builtIn: true });
+    expect(
+      ids([{ ...sockets, holder: { ...sockets.holder, entries } }], [], [floor('native', 35_000)]),
+    ).toEqual(names);
+  });
+
   test('sites cannot talk a holder up beyond what its entries weigh', () => {
     const sites = [14_000, 9000, 8000, 7000].map((rate) => site('src/auth.ts', rate));
     const [top] = rank([holder('cache', 14_000)], sites);
