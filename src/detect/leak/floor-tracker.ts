@@ -129,7 +129,7 @@ export class FloorTracker {
   private searchAgrees({ ratePerMs, windowMs, level }: LevelGrowth, ownRise: number): boolean {
     const counts = this.search.counts(ratePerMs);
     if (counts === 'growing') return true;
-    if (counts === 'stopped') return ++this.judgementsHeldByCounts > MAX_JUDGEMENTS_HELD_BY_COUNTS;
+    if (counts !== 'unexplained') return ++this.judgementsHeldByCounts > MAX_JUDGEMENTS_HELD_BY_COUNTS;
     // A longer window demands more of a rise than a search takes.
     if (level > 0 || ratePerMs * windowMs >= SMALL_RISE.ownRises * ownRise) return true;
     return (this.matches[0]?.streak ?? 0) >= SMALL_RISE.judgements && this.search.outgrowsSearch(ratePerMs);

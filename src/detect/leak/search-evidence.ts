@@ -47,7 +47,7 @@ export class SearchEvidence {
   }
 
   /** What the counts say of a rise at this rate. */
-  counts(ratePerMs: number): 'growing' | 'stopped' | 'unexplained' {
+  counts(ratePerMs: number): 'growing' | 'stopped' | 'undecided' | 'unexplained' {
     const holderBytesPerMs = this.intervals.at(-1)?.holderBytesPerMs ?? 0;
     if (holderBytesPerMs < DECIDING_SHARE.stopped * ratePerMs) return 'unexplained';
     // A holder that has only just been found has no gain yet, so only the intervals since then count.
@@ -57,7 +57,9 @@ export class SearchEvidence {
     const expectedBytes = holderBytesPerMs * sum(counted.map(({ elapsedMs }) => elapsedMs));
     const gainedBytes = sum(counted.map((interval) => interval.gainedBytes));
     if (gainedBytes < STOPPED_SHARE * expectedBytes) return 'stopped';
-    return holderBytesPerMs >= DECIDING_SHARE.growing * ratePerMs ? 'growing' : 'unexplained';
+    if (holderBytesPerMs >= DECIDING_SHARE.growing * ratePerMs) return 'growing';
+    // Nothing is counted while a holder is being named, so its first gains may be old ones.
+    return this.intervals.every((interval) => interval.holderBytesPerMs > 0) ? 'unexplained' : 'undecided';
   }
 
   /** Whether the floor has lately kept its pace, and risen by more than the search can have added unseen. */

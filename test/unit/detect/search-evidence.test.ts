@@ -80,3 +80,16 @@ test.each([
     evidence.add({ ...interval, gainedBytes: isGaining ? 100_000 * share : 0 });
   expect(evidence.counts(10)).toBe(verdict);
 });
+
+test('a smaller holder that has only just been found leaves the rise undecided', () => {
+  const evidence = new SearchEvidence();
+  for (const holderBytesPerMs of [0, 0, 0, 4, 4, 4])
+    evidence.add({
+      elapsedMs: 10_000,
+      holderBytesPerMs,
+      gainedBytes: 10_000 * holderBytesPerMs,
+      searchBytes: 0,
+      low: undefined,
+    });
+  expect(evidence.counts(10)).toBe('undecided');
+});
