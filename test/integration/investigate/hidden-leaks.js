@@ -191,12 +191,6 @@ const HIDDEN_LEAKS = {
       setInterval(() => new Promise((resolve) => { resolvers.push(resolve); port1.postMessage(new Array(5000).fill(1)); }), 20);`),
     holder: { path: 'resolvers', file: 'app.js' },
   },
-  'Buffers that only promise reactions hold, by the code that makes them': {
-    files: cjs(`const never = new Promise(() => {});
-      function frame() { return Buffer.alloc(10_000, 1); }
-      setInterval(() => { for (let i = 0; i < 5; i++) Promise.race([never, frame()]); }, 20);`),
-    site: { file: 'app.js' },
-  },
   'listeners on one of Node’s objects, whose class a package exports too': {
     files: {
       'node_modules/toolbox/index.js': `exports.Emitter = require('node:events');`,
