@@ -25,7 +25,6 @@ import type { FinderHost } from './finder-host';
 import { footprintBytesOf } from './footprint';
 import { HolderSearch, type Leads } from './holder-search';
 import { PromiseResults } from './promise-results';
-import { TopLevels } from './top-levels';
 import type { Landmarks } from './visit-closure';
 
 /**
@@ -73,7 +72,7 @@ export class HolderFinder {
   private readonly boundFunctions = new BoundFunctions();
   private parts: Parts | undefined;
   private search: HolderSearch | undefined;
-  private landmarks: Landmarks = { aliases: new WeakMap(), scripts: new TopLevels() };
+  private aliases: Landmarks['aliases'] = new WeakMap();
   private leads: Leads | undefined;
   /** The files of the scripts on the allocating stacks, by script id. */
   private stackScripts = new Map<string, string>();
@@ -244,7 +243,7 @@ export class HolderFinder {
       takeResult: () => this.results.take(),
       begun: (modules, landmarks) => {
         this.scripts.modules = modules;
-        this.landmarks = landmarks;
+        this.aliases = landmarks.aliases;
         if (this.results.hasLeads) this.results.listen();
         this.addLeads();
       },
@@ -301,7 +300,7 @@ export class HolderFinder {
     const readers = { inspector, internals: new NodeInternals(inspector), shared: new WeakSet() };
     const namer = new Namer(inspector, this.scripts, host.locator);
     const describer = new HolderDescriber(readers, namer, {
-      aliases: () => this.landmarks.aliases,
+      aliases: () => this.aliases,
       socketOpener: () => host.socketOpener(),
     });
     return {
