@@ -24,6 +24,7 @@ import {
   isSuspicious,
   lacksSystemRoom,
   roomBytesOf,
+  roomUnderCriticalBytes,
   severityOf,
   wantsAnswer,
   type InvestigationInput,
@@ -47,7 +48,11 @@ const LARGEST_SHOWN_MS = 900_000;
 /** V8 keeps the search's compiled code after it has ended. */
 const MAX_RETAINED_BYTES = 3_100_000;
 
+/** A search needs the least room to load and start. Its estimated size keeps to the share, since garbage adds to that. */
+const ROOM_UNDER_CRITICAL = { minBytes: 5e6, share: 0.4 };
+
 const SUSPENDED = {
+  critical: 'The search is suspended: its own memory would make the pressure on the heap critical.',
   heap: 'The search is suspended: the heap is so full that its memory and garbage could make V8 give up.',
   system: 'The search is suspended: the container or machine has too little memory left for it.',
 };
@@ -58,6 +63,8 @@ interface OpenSearch {
   investigator: Investigator;
   progress: SearchProgress;
   startFloorBytes: number;
+  /** The room under critical pressure when it began. */
+  startRoomBytes: number;
 }
 
 /** What a healthy process never loads. */
@@ -201,7 +208,15 @@ export class InvestigationController implements Feature {
   /** Why no search may run now. */
   private suspension(): string | undefined {
     if (this.host.gcBudget.forbidsSearch) return SUSPENDED.heap;
+    const wouldTipOver = !this.search && this.roomUnderCriticalBytes() < ROOM_UNDER_CRITICAL.minBytes;
+    if (wouldTipOver && this.input && isSuspicious(this.input)) return SUSPENDED.critical;
     return this.input && lacksSystemRoom(this.input) ? SUSPENDED.system : undefined;
+  }
+
+  /** Whoever asks for a search accepts its memory. */
+  private roomUnderCriticalBytes(): number {
+    if (!this.input || this.demanded) return Infinity;
+    return roomUnderCriticalBytes(this.input, this.host.config.thresholds.heapCriticalRatio);
   }
 
   /** A search at the calm pace counts what stood still only every few minutes, so a new one is faster. */
@@ -293,6 +308,8 @@ export class InvestigationController implements Feature {
       unexplained:
         answerWanted && (this.demanded ? this.findings.holders.length === 0 : search.progress.unexplained),
       allowanceBytes: walkAllowanceBytes(answerWanted, heapFloorBytes, search.startFloorBytes),
+      maxFootprintBytes:
+        ROOM_UNDER_CRITICAL.share * Math.max(search.startRoomBytes, this.roomUnderCriticalBytes()),
       heapBytesPerSecond: rateOf(floors, 'heap'),
       heapFloorBytes,
       heapUsedBytes: reading.heapUsedBytes,
@@ -324,6 +341,7 @@ export class InvestigationController implements Feature {
         investigator,
         progress: new SearchProgress(floors),
         startFloorBytes: floorOf(floors, 'heap'),
+        startRoomBytes: this.roomUnderCriticalBytes(),
       };
     } catch (error) {
       this.giveUp(error);

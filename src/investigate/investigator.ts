@@ -56,6 +56,8 @@ interface CheckInput extends Omit<SamplingConditions, 'permit' | 'confirmed'> {
   cpuBoost: number;
   /** How much memory the walk may take. */
   allowanceBytes: number;
+  /** The walk also waits while the whole search takes this much. */
+  maxFootprintBytes: number;
   /** The largest holders are wanted, whether or not they grow. */
   wantsLargest: boolean;
   /** The resources whose floors rise. On demand, all that might. */
@@ -251,7 +253,8 @@ export class Investigator {
 
   private mayRun(job: JobName, urgentOnly: boolean): boolean {
     if (urgentOnly) return job === 'follow';
-    return job !== 'walk' || this.holders.mayWalk();
+    if (job !== 'walk') return true;
+    return this.holders.mayWalk() && this.footprintBytes < (this.input?.maxFootprintBytes ?? Infinity);
   }
 
   private guard(slice: () => void): void {

@@ -97,6 +97,10 @@ export class CandidateTracker {
     });
   }
 
+  get size(): number {
+    return this.candidates.size;
+  }
+
   all(): Candidate[] {
     return [...this.candidates.values()];
   }

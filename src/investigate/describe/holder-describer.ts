@@ -109,9 +109,12 @@ export class HolderDescriber {
     for (const object of end ? trail(end) : []) if (isReadable(object)) this.holders.add(object);
   }
 
-  *weigh(candidate: Candidate): Job<DescribedHolder> {
-    const { weighing, ...outline } = this.outline(candidate);
+  /** Undefined if its path leads nowhere just now, as when it starts at a request that has ended. The next count mends that. */
+  *weigh(candidate: Candidate): Job<DescribedHolder | undefined> {
+    const outlined = this.outline(candidate);
     yield;
+    if (!outlined) return undefined;
+    const { weighing, ...outline } = outlined;
     const weighed = yield* weighing;
     const weight = UNIT_WEIGHTS[outline.unit] ?? {
       ...weighed.weight,
@@ -157,6 +160,7 @@ export class HolderDescriber {
     const { path, method } = candidate;
     const reached = follow(path, this.readers, true);
     const end = largest(reached);
+    if (!end && !isBuiltIn(candidate) && method.kind !== 'wasm') return undefined;
     const objects = end ? trail(end) : [];
     const sampled = sample(candidate, reached, ENTRIES_WEIGHED, this.readers);
     const targets = survivingTargetsOf(sampled);

@@ -96,7 +96,8 @@ export class HolderFindings {
     }
     for (const candidate of growing) {
       if (this.described.has(candidate.key) || this.described.size >= MAX_DESCRIBED) continue;
-      this.described.set(candidate.key, yield* this.describer.weigh(candidate));
+      const weighed = yield* this.describer.weigh(candidate);
+      if (weighed) this.described.set(candidate.key, weighed);
     }
   }
 
@@ -108,6 +109,7 @@ export class HolderFindings {
       .sort((a, b) => growth(b) - growth(a));
     if (!known) return;
     const weighed = yield* this.describer.weigh(known.candidate);
+    if (!weighed) return;
     const named = known.name && { type: known.type, writers: known.writers };
     // A capacity that moved along with the count would excuse a cache whose eviction is broken.
     this.described.set(known.candidate.key, { ...known, ...weighed, ...named, capacity: known.capacity });

@@ -106,10 +106,11 @@ export class LargestHolders {
       .sort((a, b) => likelySize(b) - likelySize(a))
       .slice(0, MAX_WEIGHED.inAll);
     this.weighed = new Map([...this.weighed].filter(([, { candidate }]) => likeliest.includes(candidate)));
-    for (const candidate of likeliest
-      .filter(({ key }) => !this.weighed.has(key))
-      .slice(0, MAX_WEIGHED.eachRound))
-      this.weighed.set(candidate.key, yield* this.describer.weigh(candidate));
+    const unweighed = likeliest.filter(({ key }) => !this.weighed.has(key));
+    for (const candidate of unweighed.slice(0, MAX_WEIGHED.eachRound)) {
+      const weighed = yield* this.describer.weigh(candidate);
+      if (weighed) this.weighed.set(candidate.key, weighed);
+    }
   }
 
   private publish(listed: DescribedHolder[]): void {

@@ -128,7 +128,7 @@ export class HolderFinder {
     return footprintBytesOf({
       visits: this.earlierVisits + (this.search?.visited ?? 0),
       modules: this.scripts.modules.length,
-      candidates: this.parts?.tracker.all().length ?? 0,
+      candidates: this.parts?.tracker.size ?? 0,
       walkBytes: this.search?.footprintBytes ?? 0,
     });
   }

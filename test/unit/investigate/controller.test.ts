@@ -94,6 +94,33 @@ describe('a search starts', () => {
     expect(searches).toHaveLength(1);
   });
 
+  describe('in a heap just under critical pressure', () => {
+    const at = (floorBytes, state = 'steady') => ({
+      ...heap(state, floorBytes),
+      severity: 'warning',
+      underPressure: true,
+      reading: { heapCeilingBytes: 200 * MB, lastCollection: { heapBytes: floorBytes } },
+    });
+    const limitOf = (search) => search.advance.mock.lastCall[0].maxFootprintBytes;
+
+    test('not if its own memory would cross the line, unless the heap leaks', async () => {
+      const { controller, searches, check } = setUp();
+      await check(at(167 * MB), 3);
+      expect([searches, controller.status().skipped]).toEqual([[], [expect.stringContaining('critical')]]);
+      await check(at(167 * MB, 'leaking'));
+      expect(limitOf(searches[0])).toBe(Infinity);
+    });
+
+    test('within a share of the room, which its own growth does not take away', async () => {
+      const { searches, check } = setUp();
+      await check(at(160 * MB));
+      await check(at(166 * MB));
+      expect([searches.length, limitOf(searches[0])]).toEqual([1, 4 * MB]);
+      await check(at(171 * MB));
+      expect(limitOf(searches[0])).toBe(Infinity);
+    });
+  });
+
   test('not after its code has failed to load, and the report says why', async () => {
     const { controller, host, check } = setUp({ load: () => Promise.reject(new Error('no such file')) });
     await check(heap('leaking'), 3);
