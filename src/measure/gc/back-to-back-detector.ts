@@ -10,8 +10,8 @@ const IN_A_ROW = 3;
 /** Back-to-back collections that let up often return, so their alert does not ease at once. */
 const INTERVALS_REMEMBERED = 3;
 
-/** A floor that rose by less than this share of the ceiling is level. */
-const LEVEL_SHARE = 0.002;
+/** A floor is level if it rose by less than our own garbage can make it waver, within these shares of the ceiling. */
+const LEVEL = { bytes: 1e6, minShare: 0.002, maxShare: 0.008 };
 
 /** Once the application is seen to be busy, the collections are put down to it for this long. */
 const BLAME_APPLICATION_MS = 10_000;
@@ -58,7 +58,9 @@ export class BackToBackGcDetector {
 
   /** Takes in what the latest major collection left, and tells what the observer should do. */
   addFloor(floorBytes: number): 'listen' | 'pause' {
-    const level = floorBytes - this.lastFloorBytes < LEVEL_SHARE * this.bounds.ceilingBytes;
+    const riseShare = (floorBytes - this.lastFloorBytes) / this.bounds.ceilingBytes;
+    const waverShare = Math.min(LEVEL.maxShare, LEVEL.bytes / this.bounds.ceilingBytes);
+    const level = riseShare < Math.max(LEVEL.minShare, waverShare);
     this.lastFloorBytes = floorBytes;
     if (this.observerMayHaveStarted && level && floorBytes >= this.bounds.nearlyFullBytes) return 'pause';
     if (this.inARow >= IN_A_ROW) {

@@ -10,11 +10,11 @@ const GROWTH_SHARE = 0.01;
 /** V8 keeps the event loop at least this busy while its collections run back to back. */
 const BUSY_UTILIZATION = 0.5;
 
-/** The application is at work if the loop is busy for this many polls while it allocates more than we ever do. */
+/** The application is at work if the loop is busy for this many polls while it allocates this much. */
 const WORKING = { polls: 3, allocatedBytes: 1e6 };
 
-/** A loop that stays busy for this many polls is at work whatever it allocates. */
-const MAX_BUSY_POLLS = 25;
+/** A loop that stays busy for this many polls is at work whatever it allocates, since they are far apart by then. */
+const MAX_BUSY_POLLS = 6;
 
 /** An application that has woken up, but not enough to be busy, gets its GC figures back after a minute. */
 const MAX_PAUSE_MS = 60_000;
@@ -29,9 +29,9 @@ type Reading = Pick<Generations, 'oldBytes' | 'usedBytes'>;
  * the next, and so on until V8 ends a process that was idle. So it stays off until there is something to observe.
  */
 export class ObserverPause {
-  /** How often to call `poll`. */
-  readonly pollMs: number;
-  private polls = 0;
+  /** How long to wait before the next call of `poll`. */
+  pollMs: number;
+  private pausedMs = 0;
   private busy = { polls: 0, allocatedBytes: 0 };
   private youngBytes = 0;
 
@@ -58,6 +58,10 @@ export class ObserverPause {
     const working = busy.polls >= WORKING.polls && busy.allocatedBytes >= WORKING.allocatedBytes;
     if (working || busy.polls >= MAX_BUSY_POLLS) return 'application-busy';
     if (Math.abs(oldBytes - this.floorBytes) > GROWTH_SHARE * this.bounds.ceilingBytes) return 'heap-changed';
-    return ++this.polls * this.pollMs >= MAX_PAUSE_MS ? 'time-up' : undefined;
+    this.pausedMs += this.pollMs;
+    // Collections take longer on a starved processor, and then our polls may be all that keeps the loop busy.
+    if (busy.polls > 0 && allocatedBytes < WORKING.allocatedBytes / WORKING.polls)
+      this.pollMs = Math.min(POLL.maxMs, 2 * this.pollMs);
+    return this.pausedMs >= MAX_PAUSE_MS ? 'time-up' : undefined;
   }
 }

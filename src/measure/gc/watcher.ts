@@ -88,7 +88,7 @@ export class GcWatcher {
     this.observer.disconnect();
     this.giveUpMargin.restore();
     clearTimeout(this.sweepTimer);
-    clearInterval(this.pollTimer);
+    clearTimeout(this.pollTimer);
   }
 
   /** Ends the interval. */
@@ -236,13 +236,15 @@ export class GcWatcher {
     const poll = () => {
       const reason = pause.poll(readGenerations(), utilization.take());
       if (reason) this.resumeObserver(reason === 'application-busy');
+      else schedule();
     };
-    this.pollTimer = setInterval(() => this.listener.run(poll), pause.pollMs).unref();
+    const schedule = () => (this.pollTimer = setTimeout(() => this.listener.run(poll), pause.pollMs).unref());
+    schedule();
   }
 
   private readonly resumeObserver = (applicationBusy = false): void => {
     if (!this.pollTimer) return;
-    clearInterval(this.pollTimer);
+    clearTimeout(this.pollTimer);
     this.pollTimer = undefined;
     this.marking = false;
     this.backToBack.resumed(applicationBusy, performance.now());

@@ -65,6 +65,11 @@ describe('in a nearly full heap', () => {
     expect(detector.floorBytes(780)).toBeUndefined();
   });
 
+  test('so does a small heap’s floor that wavers by the garbage of an alert', () => {
+    const detector = new BackToBackGcDetector({ ceilingBytes: 134e6, nearlyFullBytes: 92e6 });
+    expect(orders(detector, [110.6e6, 111e6])).toEqual(['listen', 'pause']);
+  });
+
   test.each([
     ['the floor rises', [760, 770, 780, 790], {}],
     ['the collections came with no marking', [780, 780, 780, 780], { markingMs: 0 }],
