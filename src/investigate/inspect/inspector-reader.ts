@@ -58,6 +58,8 @@ export class InspectorReader {
   /** Lets go of everything that was read. Call it before the application runs again. */
   release(): void {
     this.closures.clear();
+    // The reader outlives a search, and this function would keep all of it.
+    this.isSafeBoundFunction = undefined;
     if (this.holding) post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
     this.holding = false;
   }

@@ -93,6 +93,31 @@ test.concurrent('nothing is kept alive, and the investigation ends when the leak
   await app.stop();
 });
 
+test.concurrent('a search that has ended leaves none of its records', async () => {
+  const app = run(
+    cjs(
+      worker(
+        `let kept = [];
+         async function searchesInHeap(line) {
+           if (line.includes('release')) kept = undefined;
+           const heap = await require('node:stream/consumers').json(require('node:v8').getHeapSnapshot());
+           const { node_fields: fields, node_types: [types] } = heap.snapshot.meta;
+           const isSearch = (at) => types[heap.nodes[at]] === 'object' && heap.strings[heap.nodes[at + 1]] === 'HolderFinder';
+           return heap.nodes.filter((_, at) => at % fields.length === 0 && isSearch(at)).length;
+         }
+         ${answering('await searchesInHeap(line)')}`,
+        'kept?.push(payload());',
+      ),
+    ),
+  );
+  await untilNamed(app, KEPT);
+  // A class's prototype bears its name too.
+  const whileOpen = await ask(app, 'release');
+  await app.untilReport(({ investigation }) => investigation.state === 'idle');
+  expect(await ask(app, '')).toBe(whileOpen - 1);
+  await app.stop();
+});
+
 test.concurrent('keys that are data read [*], and no key or value is in the report or the log', async () => {
   const app = run(
     cjs(
