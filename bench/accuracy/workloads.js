@@ -14,6 +14,7 @@ const SETS = [
   'field-5',
   'field-6',
   'field-7',
+  'field-8',
   'servers',
   'frameworks',
 ];
