@@ -24,8 +24,8 @@ export const ITEM_COST = {
 /** The longest pause in a process that has no alert. */
 export const CALM_PAUSE_MS = 100;
 
-/** This much of a pause is kept for the small steps around the one that is asked about, and for a busy machine. */
-const RESERVE = { share: 0.25, maxMs: 50 };
+/** This share of a pause is kept for the small steps around the one that is asked about, and for a busy machine. */
+const RESERVE_SHARE = 0.25;
 
 /** One step's garbage may raise the process's peak memory by the base and a share of the heap, up to the maximum. */
 const PEAK = { baseBytes: 16e6, heapShare: 0.075, maxBytes: 48e6 };
@@ -108,8 +108,7 @@ export class StepBudget {
 
   /** The time that this pause has left. */
   get leftMs(): number {
-    const reserveMs = Math.min(RESERVE.maxMs, RESERVE.share * this.limitMs);
-    return Math.max(0, this.limitMs - reserveMs - this.spentMs);
+    return Math.max(0, (1 - RESERVE_SHARE) * this.limitMs - this.spentMs);
   }
 
   /** The same object for as long as it is fresh. */

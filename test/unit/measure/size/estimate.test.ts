@@ -2,11 +2,16 @@ import fc from 'fast-check';
 import { measure } from '../../../../src/profilers/records/measure';
 import { isDataKey } from '../../../../src/model/redact';
 import { estimateSize } from '../../../../src/measure/size/estimate';
+import { stepBudget } from '../../../../src/measure/size/step-budget';
 import { awkwardValues, text } from '../../profilers/support';
 
 const bytesOf = (value, budget?) => estimateSize(value, { budget }).bytes;
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const near = (actual, expected, share) => expect(Math.abs(actual / expected - 1)).toBeLessThan(share);
+
+// The real heap also has the large objects of whichever tests this worker ran before, which could be a huge table.
+const use = { largeObjectBytes: 10e6, oldSpaceBytes: 100e6, oldGenerationBytes: 110e6 };
+beforeAll(() => jest.spyOn(stepBudget['source'], 'heapUse').mockReturnValue(use));
 
 describe('the size estimator', () => {
   test('counts a shared object once and survives a cycle', () => {

@@ -31,6 +31,10 @@ describe('the step budget', () => {
     expect(budget.permits(index, 7000, 'keys')).toBe(true);
   });
 
+  test('a scan of five million names, which a slow machine takes over 500 ms for, does not fit that pause', () => {
+    expect(budgetIn({ usedMb: 3000 }).itemsThatFit(ITEM_COST.nameScan)).toBeLessThan(5.5e6);
+  });
+
   test.each([
     ['a third of the room under the heap’s ceiling', { usedMb: 116, ceilingMb: 128 }, 4],
     ['a third of the room in the container', { systemRoomMb: 9 }, 3],
