@@ -13,7 +13,7 @@ export class PromiseResults {
   /** Those of which an instance has been noted since listening began. */
   private classes = new WeakSet<object>();
   private classCount = 0;
-  private fresh: WeakRef<object>[] = [];
+  private fresh: { type: WeakRef<object>; result: WeakRef<object> }[] = [];
   private promisesLeft = 0;
   /** The hook runs before the result is stored, so it is read in the next turn of the event loop. */
   private settled: object[] = [];
@@ -32,7 +32,7 @@ export class PromiseResults {
   listen(): void {
     if (!areAsyncHooksSafe()) return;
     [this.classes, this.classCount, this.promisesLeft] = [new WeakSet(), 0, MAX_PROMISES];
-    this.fresh = this.fresh.filter((ref) => ref.deref());
+    this.fresh = this.fresh.filter(({ result }) => result.deref());
     this.stopHook ??= promiseHooks.onSettled((promise: object) => {
       try {
         if (this.promisesLeft-- > 0 && this.settled.push(promise) === 1)
@@ -50,7 +50,12 @@ export class PromiseResults {
   }
 
   take(): object | undefined {
-    return this.fresh.shift()?.deref();
+    const lead = this.fresh.shift();
+    const result = lead?.result.deref();
+    // It was collected while it waited, so the next of its class is noted.
+    const lostType = !result && lead?.type.deref();
+    if (lostType && this.classes.delete(lostType)) this.classCount--;
+    return result;
   }
 
   private readonly read = (): void => {
@@ -59,7 +64,7 @@ export class PromiseResults {
       if (!type || this.classes.has(type) || this.classCount >= MAX_CLASSES) continue;
       this.classes.add(type);
       this.classCount++;
-      this.fresh.push(new WeakRef(result));
+      this.fresh.push({ type: new WeakRef(type), result: new WeakRef(result) });
     }
     if (this.promisesLeft <= 0) this.stop();
   };
