@@ -179,6 +179,11 @@ export class Namer {
       const script = yield* this.scripts.fileOfGlobal(key);
       return { name: root.name, index: 0, ...(script && (yield* this.homeOfProperty(script, key))) };
     }
+    if (root.name === 'globalThis' && first?.kind === 'property' && typeof first.key === 'symbol') {
+      const { description } = first.key;
+      const script = description && (yield* this.scripts.fileOfSymbol(description));
+      return { name: root.name, index: 0, ...(script && (yield* this.homeOfProperty(script))) };
+    }
     const name = yield* hideUnwrittenRoot(root.name, this.locator.words, [root.via]);
     if (!root.exportsOf) return { name, index: 0 };
     if (name !== 'exports') return { name, index: 0, ...(yield* this.homeOfProperty(root.exportsOf)) };

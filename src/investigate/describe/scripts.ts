@@ -82,7 +82,28 @@ export class Scripts {
         if (yield* fileIncludes(file, `${global}.${key}`)) return file;
     }
     // Through an alias, as in `globalForCache.cache ??= new Map()`.
-    return yield* this.applicationFileUsing(key);
+    return (yield* this.applicationFileUsing(key)) ?? (yield* this.onlyFileWith([`.${key} =`, `.${key}=`]));
+  }
+
+  /** The module that makes a symbol of this description. */
+  *fileOfSymbol(description: string): Job<string | undefined> {
+    if (description.length > HEAD_CHARACTERS) return undefined;
+    return yield* this.onlyFileWith([`('${description}')`, `("${description}")`]);
+  }
+
+  /** The first module that has one of the texts, unless another package has one too. */
+  private *onlyFileWith(texts: readonly string[]): Job<string | undefined> {
+    let found: string | undefined;
+    for (const { file } of this.modules.slice(0, MAX_FILES_SEARCHED)) {
+      if (found && packageFolderOf(file) === packageFolderOf(found)) continue;
+      for (const text of texts) {
+        if (!(yield* fileIncludes(file, text))) continue;
+        if (found) return undefined;
+        found = file;
+        break;
+      }
+    }
+    return found;
   }
 
   /** The application's first module that uses `.key`, unless the file of the package that has the object does. */

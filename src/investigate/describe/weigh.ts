@@ -19,6 +19,7 @@ import {
   FUNCTION_KEYS,
   handleOf,
   hasOwn,
+  isArray,
   isReadable,
   keysOf,
   MAX_SEARCHED_CHARACTERS,
@@ -210,8 +211,7 @@ class EntrySizer {
     if (resource) this.holds.add(resource);
     if (resource === 'native') this.markOpaque();
     this.addContents(object, item);
-    if (typeof object === 'function' || types.isNativeError(object))
-      for (const value of hiddenFieldsOf(object)) this.push(value, item);
+    if (!isArray(object)) for (const value of hiddenFieldsOf(object)) this.push(value, item);
     // A WebAssembly memory.
     this.push(bufferOf(object), item);
     if (typeof object === 'function') this.addClosure(object, item);
@@ -262,11 +262,20 @@ class EntrySizer {
   }
 }
 
-/** The properties that do not enumerate, such as an error's `cause` or the calls that a spy has recorded. */
+/**
+ * What a listing of values misses: properties that do not enumerate, such as an error's `cause` or the state that an
+ * ORM keeps on an entity, and getters, which may have captured their value.
+ */
 function hiddenFieldsOf(object: object): unknown[] {
-  return keysOf(object).keys.flatMap((key) => {
-    const descriptor = typeof key === 'string' && !BUILT_IN_KEYS.has(key) && describeProperty(object, key);
-    return descriptor && !descriptor.enumerable ? [descriptor.value as unknown] : [];
+  const hasBuiltIns = typeof object === 'function' || types.isNativeError(object);
+  const { keys, complete } = keysOf(object);
+  if (!complete && !hasBuiltIns) return [];
+  return keys.flatMap((key): unknown[] => {
+    if (typeof key !== 'string' || (hasBuiltIns && BUILT_IN_KEYS.has(key))) return [];
+    const descriptor = describeProperty(object, key);
+    const getter = field(descriptor, 'get');
+    if (getter) return [getter];
+    return descriptor && !descriptor.enumerable ? [descriptor.value] : [];
   });
 }
 

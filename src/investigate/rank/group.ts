@@ -52,7 +52,9 @@ export function newLeak(parts: Partial<Leak> = {}): Leak {
 function holdsSameObjects(a: HolderFinding, b: HolderFinding): boolean {
   if (a.overlaps.includes(b.key) || b.overlaps.includes(a.key)) return true;
   const sameFlow = isWithin(SAME_FLOW_FACTOR, a.entriesPerSecond, b.entriesPerSecond);
-  if (isWeak(a.holder) !== isWeak(b.holder)) return sameFlow;
+  // One entry of the strong holder may keep many keys, and then it weighs what their values do.
+  if (isWeak(a.holder) !== isWeak(b.holder))
+    return sameFlow || isWithin(SAME_FLOW_FACTOR, bytesPerSecondOf(a), bytesPerSecondOf(b));
   if (a.builtIn === b.builtIn) return false;
   const [list, variable] = a.builtIn ? [a, b] : [b, a];
   return sameFlow && variable.weight.holds.some((resource) => resource === list.unit);

@@ -137,3 +137,25 @@ describe('a path starts at the class', () => {
     expect(readsBetterFromClass(...starts, path.split('.').map(property))).toBe(expected);
   });
 });
+
+describe('a global variable that a package sets through an alias', () => {
+  const placeOf = (key: string | symbol, files: Record<string, string>) => {
+    const { namer } = load({ 'app.js': 'module.exports = () => {};', ...files });
+    const path = { anchor: { name: 'globalThis', weight: 1, application: false }, steps: [property(key)] };
+    return finish(namer.name(path, [])).package;
+  };
+
+  test('belongs to that package', () => {
+    expect(placeOf('plugins', { 'node_modules/tools/index.js': 'target.plugins = [];' })).toBe('tools');
+    const pool = "scope[Symbol.for('pool')] = [];";
+    expect(placeOf(Symbol.for('pool'), { 'node_modules/db/index.js': pool })).toBe('db');
+  });
+
+  test('belongs to none if two packages might have set it', () => {
+    const files = {
+      'node_modules/a/index.js': 'it.plugins = [];',
+      'node_modules/b/index.js': 'e.plugins=[]',
+    };
+    expect(placeOf('plugins', files)).toBeNull();
+  });
+});

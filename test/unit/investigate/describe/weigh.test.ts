@@ -18,6 +18,18 @@ test('what all entries share is not charged to each', () => {
   expect(weightOf((id) => ({ id, shared })).heapBytes).toBeLessThan(100);
 });
 
+test('an entity is charged with the state that it keeps in a hidden property', () => {
+  const entity = (id) => Object.defineProperty({ id }, '__helper', { value: { data: page(id) } });
+  expect(weightOf(entity).heapBytes).toBeGreaterThan(10_000);
+});
+
+test('an entry with getters of its own may keep more than it shows, and none of them runs', () => {
+  const get = jest.fn();
+  const observed = (id) => Object.defineProperty({ id }, 'text', { get: () => get(id), enumerable: true });
+  expect(weightOf(observed).opaque).toBe(true);
+  expect(get).not.toHaveBeenCalled();
+});
+
 test('a short string that an entry repeats is charged once', () => {
   const { heapBytes } = weightOf(() => ({ permissions: new Array(1000).fill('read') }));
   expect(heapBytes).toBeGreaterThan(8000);

@@ -128,6 +128,11 @@ describe('ranking', () => {
       { holder: { path: 'observers' }, bytesPerSecond: 35_000, evidence: { alsoHeldBy: 'scopes' } },
     ]);
     expect(ids([weak, light(1)])).toEqual(['scopes']);
+    const fewButHeavy = holder('apps', 0, {
+      entriesPerSecond: 1,
+      weight: { ...weak.weight, heapBytes: 15_000 },
+    });
+    expect(ids([weak, fewButHeavy])).toEqual(['apps']);
   });
 
   test('a trifle is no suspect, and a minor one is only a warning', () => {
