@@ -5,6 +5,7 @@
   "traffic": [{ "send": "POST /viewers", "perInterval": 2 }],
   "expect": {
     "alerts": ["leak:sockets", "leak:descriptors", "leak:handles"],
+    "holder": "open sockets",
     "type": "Socket|TCP( sockets)?|Redis",
     "package": ["node", "ioredis"],
     "site": "streamEvents in late-close-handler\\.mjs|.* in ioredis"
