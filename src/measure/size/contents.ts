@@ -1,5 +1,6 @@
 // Reads what an object holds without running any of the application's code.
 import { types } from 'node:util';
+import { denseProbes } from './index-keys';
 import { intrinsics } from './intrinsics';
 import { listHiddenKeys, listKeys } from './keys';
 import * as layout from './layout';
@@ -23,6 +24,9 @@ export interface Contents {
 
 /** Stepping over an entry or listing a key costs about this many times less than sizing a value. */
 const SKIPS_PER_UNIT = 8;
+
+/** This many probes for integer keys count as one value, so that large objects nearby cannot multiply an estimate's time. */
+const PROBES_PER_UNIT = 128;
 
 const MAX_INDEX_DIGITS = 10;
 
@@ -100,7 +104,9 @@ function readSet(set: Set<unknown>, wanted: number): Contents {
 }
 
 function readObject(object: object, wanted: number): Contents {
+  const probesBefore = denseProbes.count;
   const { keys: listed, count, status } = listKeys(object);
+  const probingWork = Math.floor((denseProbes.count - probesBefore) / PROBES_PER_UNIT);
   const stale = status !== 'complete';
   if (count <= layout.MAX_FIELDS) {
     const symbols = stale ? [] : listHiddenKeys(object, 'symbols');
@@ -112,7 +118,7 @@ function readObject(object: object, wanted: number): Contents {
       keys,
       values,
       shape: 'fields',
-      work: symbols.length / SKIPS_PER_UNIT,
+      work: symbols.length / SKIPS_PER_UNIT + probingWork,
       stale,
     };
   }
@@ -123,7 +129,7 @@ function readObject(object: object, wanted: number): Contents {
   const last = listed.at(-1) ?? 'none';
   const indexed = typeof last === 'string' && last.length <= MAX_INDEX_DIGITS && Number(last) < count * 4;
   const ownBytes = layout.objectBytes(count, indexed);
-  const work = listed.length / SKIPS_PER_UNIT;
+  const work = listed.length / SKIPS_PER_UNIT + probingWork;
   return indexed
     ? { ownBytes, count, values, shape: 'array', work, stale }
     : { ownBytes, count, keys, values, shape: 'table', work, stale };

@@ -35,11 +35,15 @@ function placeOf(turn: number, bits: number): number {
   return bits === 0 ? 0 : Math.imul(turn + 1, GOLDEN_RATIO_STEP) >>> (INDEX_BITS - bits);
 }
 
+/** How many probes for arrays of integer keys have been made. Beside large objects, every object takes hundreds. */
+export const denseProbes = { count: 0 };
+
 function isDenseWithin(object: object, limit: number, maxLength: number): boolean {
   const { hasOwn } = intrinsics();
   for (let bits = 31 - Math.clz32(limit); 2 ** bits < maxLength && maxLength > limit; bits++) {
     const start = 2 ** bits;
     const probes = Math.min(MAX_DENSE_PROBES, (EXPECTED_HITS * start) / limit);
+    denseProbes.count += probes;
     for (let turn = 0; turn < probes; turn++) if (hasOwn(object, start + placeOf(turn, bits))) return false;
   }
   return true;

@@ -55,6 +55,17 @@ describe('the size estimator', () => {
     near(sample.bytes, whole.bytes, 0.1);
   });
 
+  test('looks at fewer objects where large ones nearby make each dear to read', () => {
+    let head = null;
+    for (let index = 0; index < 10_000; index++) head = { next: head };
+    const bytesBeside = (largeObjectBytes) => {
+      jest.spyOn(stepBudget['source'], 'heapUse').mockReturnValue({ ...use, largeObjectBytes });
+      stepBudget['heap'] = undefined;
+      return bytesOf(head);
+    };
+    expect(bytesBeside(100e6)).toBeLessThan(bytesBeside(use.largeObjectBytes) / 2);
+  });
+
   test('does not multiply what the sampled entries share', () => {
     const settings = { template: text(1_000_000) };
     expect(bytesOf(times(20_000, (id) => ({ id, settings })))).toBeLessThan(2_200_000);
