@@ -77,8 +77,13 @@ function orWarn<T>(signal: string, starting: Promise<T>): Promise<T | undefined>
   return starting.catch((error) => void warnOnce(`Cannot export ${signal}: ${describeError(error)}`));
 }
 
+const nextTurn = () => new Promise((resolve) => setImmediate(resolve));
+
+/** Each step loads code, so the application gets a turn between them. */
 export async function startSdk(plan: ExportPlan, setup: ScrapeServerSetup): Promise<PrivateSdk> {
+  await nextTurn();
   const resource = describeProcess();
+  await nextTurn();
   const pushes = plan.metrics.length > 0 && !applicationMeterProvider();
   let pushed = pushes ? await orWarn('metrics', pushedProvider(resource, plan)) : undefined;
   const logs = plan.logs.length > 0 ? await orWarn('events', loggerProvider(resource, plan.logs)) : undefined;
