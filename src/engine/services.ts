@@ -18,7 +18,9 @@ export class Services implements Context {
   );
   readonly garbage = new GarbageLimiter({
     mayCollect: () => this.running && this.config.forcedGc.budgetRatio > 0,
-    later: (collect) => setTimeout(() => this.timed('collect', 'scavenge', collect), 0).unref(),
+    // In an immediate, the news of V8's collections is up to date.
+    later: (collect) =>
+      setTimeout(() => setImmediate(() => this.timed('collect', 'scavenge', collect)), 0).unref(),
   });
   private readonly listeners = new Map<keyof Events, Listener[]>();
   private readonly createdAtMs = performance.now();

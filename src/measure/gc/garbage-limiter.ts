@@ -2,6 +2,7 @@
 // garbage would be what uses it. So where much of the garbage is ours, we ask for an early scavenge.
 import { heapBounds } from '../reading';
 import { readGenerations, type Generations } from './generations';
+import { mayBeMarking } from './observer';
 import { scavenge } from './scavenge';
 
 /** We leave about this much garbage. */
@@ -27,6 +28,7 @@ type Reading = Pick<Generations, 'oldBytes' | 'usedBytes' | 'youngCapacityBytes'
 interface Heap {
   read(): Reading;
   ceilingBytes(): number;
+  mayBeMarking(): boolean;
   scavenge(): number;
 }
 
@@ -37,7 +39,12 @@ interface LimiterHost {
   later(collect: () => void): void;
 }
 
-const THIS_HEAP: Heap = { read: readGenerations, ceilingBytes: () => heapBounds().ceilingBytes, scavenge };
+const THIS_HEAP: Heap = {
+  read: readGenerations,
+  ceilingBytes: () => heapBounds().ceilingBytes,
+  mayBeMarking,
+  scavenge,
+};
 
 /** Counts the garbage of the guardian's work, and has it collected before it raises the process's memory. */
 export class GarbageLimiter {
@@ -77,6 +84,8 @@ export class GarbageLimiter {
 
   private isDue({ oldBytes, youngCapacityBytes }: Reading): boolean {
     if (this.hasGivenUp || this.ownBytes < MAX_OWN_BYTES || !this.host.mayCollect()) return false;
+    // On Node 24 a scavenge then finishes all of the marking in one pause, which can take seconds.
+    if (this.heap.mayBeMarking()) return false;
     const applicationBytes = this.youngBytes - this.ownBytes;
     return (
       youngCapacityBytes > MIN_CAPACITY_BYTES &&

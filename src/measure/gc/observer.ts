@@ -18,6 +18,14 @@ const DELIVER = Object.getOwnPropertySymbols(PerformanceObserver.prototype).find
   ({ description }) => description === 'kMaybeBuffer',
 );
 
+/** Marking that began before the observer listened is taken to be over after this long. */
+const UNSEEN_MARKING_MS = 5000;
+
+let markingUntilMs = Infinity;
+
+/** Whether V8 may be marking the old generation. Node delivers that news just before it runs the immediates. */
+export const mayBeMarking = (): boolean => performance.now() < markingUntilMs;
+
 /** One pause of the garbage collector. */
 export interface Collection {
   kind: GcKind;
@@ -69,11 +77,13 @@ export class GcObserver {
   }
 
   connect(): void {
+    markingUntilMs = performance.now() + UNSEEN_MARKING_MS;
     this.observer.observe({ entryTypes: ['gc'] });
   }
 
   /** From now on no JavaScript runs after a collection, and nothing is recorded. */
   disconnect(): void {
+    markingUntilMs = Infinity;
     this.observer.disconnect();
     this.batch = undefined;
     this.isCallbackScheduled = false;
@@ -97,6 +107,8 @@ export class GcObserver {
       pauseMs,
       forced: (flags & FORCED_FLAGS) !== 0,
     };
+    if (collection.kind === 'incremental') markingUntilMs = Infinity;
+    if (collection.kind === 'major') markingUntilMs = -Infinity;
     const oldest = collections.push(collection) > MAX_BATCH ? collections.shift() : undefined;
     earlier.pauseMs += oldest?.pauseMs ?? 0;
     if (oldest?.kind === 'minor') earlier.minorCount++;

@@ -4,7 +4,7 @@ const MB = 1e6;
 
 /** A heap of the test's own. `work` leaves that many MB of our garbage, and then lets the event loop turn. */
 function setUp({ oldMb = 20, capacityMb = 32, pauseMs = 1, mayCollect = true } = {}) {
-  const heap = { youngMb: 0, peakMb: 0, scavenges: 0 };
+  const heap = { youngMb: 0, peakMb: 0, scavenges: 0, marking: false };
   const waiting: any[] = [];
   const limiter = new GarbageLimiter(
     { mayCollect: () => mayCollect, later: (collect) => waiting.push(collect) },
@@ -15,6 +15,7 @@ function setUp({ oldMb = 20, capacityMb = 32, pauseMs = 1, mayCollect = true } =
         youngCapacityBytes: capacityMb * MB,
       }),
       ceilingBytes: () => 256 * MB,
+      mayBeMarking: () => heap.marking,
       scavenge() {
         heap.youngMb = 0;
         heap.scavenges++;
@@ -39,6 +40,16 @@ function setUp({ oldMb = 20, capacityMb = 32, pauseMs = 1, mayCollect = true } =
 
 test('keeps our garbage from filling the young generation of a quiet process', () => {
   expect(setUp().run(1000, 0.25, 0.05).peakMb).toBeLessThan(3);
+});
+
+test('waits while V8 marks the old generation, also if that began after the scavenge was planned', () => {
+  const { run, limiter, allocate, waiting, heap } = setUp();
+  limiter.count(() => allocate(3));
+  expect(waiting).toHaveLength(1);
+  heap.marking = true;
+  expect(run(10, 0.25).scavenges).toBe(0);
+  heap.marking = false;
+  expect(run(1, 0.25).scavenges).toBe(1);
 });
 
 test('leaves a busy process to V8', () => {
