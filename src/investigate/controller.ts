@@ -48,7 +48,7 @@ const LARGEST_SHOWN_MS = 900_000;
 /** V8 keeps the search's compiled code after it has ended. */
 const MAX_RETAINED_BYTES = 3_100_000;
 
-/** A search needs the least room to load and start. Its estimated size keeps to the share, since garbage adds to that. */
+/** Just under critical pressure, a search starts only with `minBytes` of room, and its estimated size keeps to `share` of that. */
 const ROOM_UNDER_CRITICAL = { minBytes: 5e6, share: 0.4 };
 
 const SUSPENDED = {

@@ -13,6 +13,9 @@ const ARRAY_HEADER_WORDS = 2;
 /** A scan that is over this soon has met few keys, whatever the statistics say. */
 const SHORT_SCAN_MS = 2;
 
+/** The profiler lists these steps too. They leave the young generation as it is. */
+const FREES_NOTHING = ['IncrementalMarking', 'ProcessWeakCallbacks'];
+
 export type NameCount = { status: 'few' } | { status: 'counted'; count: number } | { status: 'unknown' };
 
 function youngLargeBytes(): number {
@@ -28,7 +31,7 @@ function collectsDuring(work: () => void): boolean {
   try {
     work();
   } finally {
-    collections = profiler.stop().statistics.length;
+    collections = profiler.stop().statistics.filter(({ gcType }) => !FREES_NOTHING.includes(gcType)).length;
   }
   return collections > 0;
 }

@@ -10,7 +10,8 @@ const times = (count, make) => Array.from({ length: count }, (_, index) => make(
 const near = (actual, expected, share) => expect(Math.abs(actual / expected - 1)).toBeLessThan(share);
 
 // The real heap also has the large objects of whichever tests this worker ran before, which could be a huge table.
-const use = { largeObjectBytes: 10e6, oldSpaceBytes: 100e6, oldGenerationBytes: 110e6 };
+// With so few, no dictionary needs a count, which a collection can disturb.
+const use = { largeObjectBytes: 1e6, oldSpaceBytes: 100e6, oldGenerationBytes: 110e6 };
 beforeAll(() => jest.spyOn(stepBudget['source'], 'heapUse').mockReturnValue(use));
 
 describe('the size estimator', () => {
