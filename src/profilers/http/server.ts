@@ -58,10 +58,12 @@ export class ServerProfiler {
       sink.record(subject, 'sent', outgoingBody(response, socket.bytesWritten - writtenBefore || 0));
     };
     routes.set(request, undefined);
+    // No listener may return a value. That takes `emit` down its branch for promises, and V8 then optimises it less
+    // for the whole process, which costs a small route over 1%.
     // A pipelined response gets the socket only when those before it have been written.
-    response.on('socket', () => (writtenBefore = socket.bytesWritten));
+    response.on('socket', () => void (writtenBefore = socket.bytesWritten));
     // A second `finish` listener, even on a few responses, would slow all of them by about 5% on a small route.
     response.on('prefinish', () => sink.run(finish));
-    response.on('close', () => routes.delete(request));
+    response.on('close', () => void routes.delete(request));
   }
 }

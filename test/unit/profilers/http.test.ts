@@ -6,8 +6,8 @@ import { startProfiling } from './support';
 const fastify = channel('tracing:fastify.request.handler:start');
 
 /** Publishes what Node and Fastify do, and returns the steps that follow a request's start. */
-function startRequest() {
-  const [request, response] = [{ method: 'GET', rawHeaders: [] }, new EventEmitter()];
+function startRequest(response = new EventEmitter()) {
+  const request = { method: 'GET', rawHeaders: [] };
   channel('http.server.request.start').publish({
     request,
     response,
@@ -50,6 +50,14 @@ test('a request whose handler starts after the window gets no wrong name', () =>
   serve(3000, '/orders');
   slowUpload('/upload');
   expect(analyse().records.map(({ name }) => name)).toEqual(['GET /orders', 'GET /orders']);
+});
+
+test('no listener on a response returns a value, which would slow every emitter of the process', () => {
+  startProfiling();
+  const response = new EventEmitter();
+  startRequest(response);
+  const results = response.eventNames().flatMap((name) => response.listeners(name).map((call) => call()));
+  expect(new Set(results)).toEqual(new Set([undefined]));
 });
 
 test.each([
