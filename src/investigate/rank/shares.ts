@@ -1,6 +1,6 @@
 // Divides the measured growth of each resource among the leaks that claim it.
 import { sum } from '../../model/statistics';
-import type { Confidence, HolderFinding } from '../../model/suspects';
+import { isWeak, type Confidence, type HolderFinding } from '../../model/suspects';
 import { isMemory, type FloorTrend, type Resource } from '../../model/trends';
 import { mayComeAndGo, type Leak } from './group';
 
@@ -66,12 +66,13 @@ function ratesOf(growing: readonly FloorTrend[], leaks: readonly Leak[]): Rates 
 }
 
 /**
- * Whose claim is met first. A full cache that turns over looks like one that fills, and has surviving allocations
- * too. So a cache with a limit gets only what other holders leave, and a bare site what they all do.
+ * Whose claim is met first. A weak collection keeps nothing that is not kept through its keys, and a full cache that
+ * turns over looks like one that fills. So each gets only what those before it leave, and a bare site comes last.
  */
 function turnOf({ holders, sites, isBounded }: Leak): number {
-  if (holders.length === 0 && sites.length > 0) return 2;
-  return isBounded ? 1 : 0;
+  if (holders.length === 0) return sites.length > 0 ? 3 : 0;
+  if (isBounded) return 2;
+  return holders.every(({ holder }) => isWeak(holder)) ? 1 : 0;
 }
 
 /** Claims are estimates, so together they are cut down to what was measured. */

@@ -135,6 +135,17 @@ describe('ranking', () => {
     expect(ids([weak, fewButHeavy])).toEqual(['apps']);
   });
 
+  test('a WeakMap whose entries share their values does not take the growth that a strong holder explains', () => {
+    const overweighed = holder('proxies', 175_000);
+    overweighed.holder.type = 'WeakMap';
+    const plugins = holder('plugins', 30_000);
+    expect(rank([overweighed])).toMatchObject([{ holder: { path: 'proxies' } }]);
+    expect(rank([overweighed, plugins])).toMatchObject([
+      { holder: { path: 'plugins' }, confidence: 'high', bytesPerSecond: 30_000 },
+      { holder: { path: 'proxies' }, confidence: 'low', bytesPerSecond: 5000 },
+    ]);
+  });
+
   test('a trifle is no suspect, and a minor one is only a warning', () => {
     const suspects = rank([holder('trifle', 100), holder('minor', 4000), holder('major', 30_000)]);
     expect(suspects.map((one) => [one.holder?.path, one.severity])).toEqual([
