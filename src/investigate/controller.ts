@@ -22,14 +22,13 @@ import {
   cpuBoost,
   isDeathNear,
   isSuspicious,
-  lacksSystemRoom,
   roomBytesOf,
-  roomUnderCriticalBytes,
   severityOf,
   wantsAnswer,
   type InvestigationInput,
 } from './control/input';
 import { SearchProgress } from './control/progress';
+import { maxFootprintBytes, roomUnderCriticalBytes, suspensionOf } from './control/suspension';
 import type * as Search from './investigator';
 import type { Investigator } from './investigator';
 import { discoveredRecords } from './rank/records';
@@ -47,15 +46,6 @@ const LARGEST_SHOWN_MS = 900_000;
 
 /** V8 keeps the search's compiled code after it has ended. */
 const MAX_RETAINED_BYTES = 3_100_000;
-
-/** Just under critical pressure, a search starts only with `minBytes` of room, and its estimated size keeps to `share` of that. */
-const ROOM_UNDER_CRITICAL = { minBytes: 5e6, share: 0.4 };
-
-const SUSPENDED = {
-  critical: 'The search is suspended: its own memory would make the pressure on the heap critical.',
-  heap: 'The search is suspended: the heap is so full that its memory and garbage could make V8 give up.',
-  system: 'The search is suspended: the container or machine has too little memory left for it.',
-};
 
 const NO_FINDINGS: Findings = { holders: [], sites: [] };
 
@@ -207,10 +197,11 @@ export class InvestigationController implements Feature {
 
   /** Why no search may run now. */
   private suspension(): string | undefined {
-    if (this.host.gcBudget.forbidsSearch) return SUSPENDED.heap;
-    const wouldTipOver = !this.search && this.roomUnderCriticalBytes() < ROOM_UNDER_CRITICAL.minBytes;
-    if (wouldTipOver && this.input && isSuspicious(this.input)) return SUSPENDED.critical;
-    return this.input && lacksSystemRoom(this.input) ? SUSPENDED.system : undefined;
+    return suspensionOf(this.input, {
+      isHeapFull: this.host.gcBudget.forbidsSearch,
+      underCriticalBytes: this.roomUnderCriticalBytes(),
+      isSearchOpen: this.search !== undefined,
+    });
   }
 
   /** Whoever asks for a search accepts its memory. */
@@ -308,8 +299,7 @@ export class InvestigationController implements Feature {
       unexplained:
         answerWanted && (this.demanded ? this.findings.holders.length === 0 : search.progress.unexplained),
       allowanceBytes: walkAllowanceBytes(answerWanted, heapFloorBytes, search.startFloorBytes),
-      maxFootprintBytes:
-        ROOM_UNDER_CRITICAL.share * Math.max(search.startRoomBytes, this.roomUnderCriticalBytes()),
+      maxFootprintBytes: maxFootprintBytes(search.startRoomBytes, this.roomUnderCriticalBytes()),
       heapBytesPerSecond: rateOf(floors, 'heap'),
       heapFloorBytes,
       heapUsedBytes: reading.heapUsedBytes,

@@ -2,13 +2,10 @@
 import type { Severity } from '../../model/alerts';
 import type { GrowingState } from '../../model/records';
 import type { QuickReading } from '../../model/sample';
-import { floorOf, type FloorTrend } from '../../model/trends';
+import type { FloorTrend } from '../../model/trends';
 
 /** With less time left than this, the search uses more of the processor, in inverse proportion. */
 const NEAR_DEATH_MS = 420_000;
-
-/** A search's code, records and garbage raised the RSS of idle servers by up to 13 MB in its first minute. */
-const SEARCH_RSS_BYTES = 24e6;
 
 export interface InvestigationInput {
   timestamp: number;
@@ -49,22 +46,6 @@ export const isDeathNear = ({ timeLeftMs }: InvestigationInput): boolean => time
 /** How much more the heap can take. */
 export const roomBytesOf = ({ reading }: InvestigationInput): number =>
   Math.min(reading.heapCeilingBytes - reading.heapUsedBytes, reading.systemRoomBytes);
-
-/** The search's own memory could be what fills the container. A process that is about to die anyway needs a name. */
-export const lacksSystemRoom = (input: InvestigationInput): boolean =>
-  input.reading.systemRoomBytes < SEARCH_RSS_BYTES && !isDeathNear(input);
-
-/**
- * How much the heap can take before its pressure is critical. A search must not be what pages somebody, unless the
- * heap is on its way there anyway.
- */
-export function roomUnderCriticalBytes(input: InvestigationInput, criticalRatio: number): number {
-  const { floors, reading } = input;
-  const floorBytes = reading.lastCollection?.heapBytes ?? floorOf(floors, 'heap');
-  const roomBytes = criticalRatio * reading.heapCeilingBytes - floorBytes;
-  const leaks = floors.some(({ resource, state }) => resource === 'heap' && state === 'leaking');
-  return roomBytes > 0 && !leaks && !isDeathNear(input) ? roomBytes : Infinity;
-}
 
 /** How many times its usual share of the processor the search may use. */
 export const cpuBoost = ({ timeLeftMs }: InvestigationInput): number =>
