@@ -2,6 +2,7 @@
 // Not every release announces a TLS socket, so `connect` is wrapped while descriptors are under suspicion.
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { Socket } from 'node:net';
+import { neverThrowing } from '../../measure/process/never-throwing';
 import { wrapMethod } from '../../measure/process/wrap-method';
 import { handleOf } from '../inspect/values';
 import type { OpeningSource } from './openings';
@@ -13,13 +14,7 @@ export const watchConnections: OpeningSource = ({ capture, opened }) => {
     const socket = new WeakRef(object as object);
     opened(--serial, capture(), () => Boolean(handleOf(socket.deref())), 'connection');
   };
-  const onUdpSocket = (message: unknown) => {
-    try {
-      note((message as { socket: object }).socket);
-    } catch {
-      // An error in a subscriber would end the process.
-    }
-  };
+  const onUdpSocket = neverThrowing((message) => note((message as { socket: object }).socket));
   const undo = wrapMethod(Socket.prototype, 'connect', { after: note });
   subscribe('udp.socket', onUdpSocket);
   return () => {

@@ -4,6 +4,7 @@
 // 3. If that line is in a package, and no application code is above it, look for who scheduled it (async-origins.ts).
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { Worker } from 'node:worker_threads';
+import { neverThrowing } from '../../measure/process/never-throwing';
 import type { Frame, OpenerFinding, Site } from '../../model/suspects';
 import type { Resource } from '../../model/trends';
 import type { Call } from '../locate/call-sites';
@@ -27,14 +28,10 @@ const watchThreads: OpeningSource = ({ capture, opened }) => {
   // Node's getter, since a subclass may have its own.
   const idOf = (worker: object | undefined) =>
     worker ? Reflect.get(Worker.prototype, 'threadId', worker) : -1;
-  const onStart = (message: unknown) => {
-    try {
-      const worker = new WeakRef((message as { worker: object }).worker);
-      opened(idOf(worker.deref()), capture(), () => idOf(worker.deref()) >= 0);
-    } catch {
-      // An error in a subscriber would end the process.
-    }
-  };
+  const onStart = neverThrowing((message) => {
+    const worker = new WeakRef((message as { worker: object }).worker);
+    opened(idOf(worker.deref()), capture(), () => idOf(worker.deref()) >= 0);
+  });
   subscribe('worker_threads', onStart);
   return () => unsubscribe('worker_threads', onStart);
 };

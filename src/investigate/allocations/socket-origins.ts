@@ -1,4 +1,5 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { neverThrowing } from '../../measure/process/never-throwing';
 import { handleOf } from '../inspect/values';
 import { callsTo, type Call } from '../locate/call-sites';
 import { AsyncOrigins } from './async-origins';
@@ -12,16 +13,12 @@ export class SocketOrigins {
   private readonly opened: { socket: WeakRef<object>; calls: Call[] }[] = [];
   /** A client such as `fetch` connects some steps after the application has called it. */
   private readonly origins = new AsyncOrigins();
-  private readonly note = (message: unknown) => {
-    try {
-      const socket = new WeakRef((message as { socket: object }).socket);
-      const calls = [...callsTo(this.note), ...this.origins.current()];
-      if (this.opened.push({ socket, calls }) >= MAX_SOCKETS) this.stop();
-      else if (this.opened.length <= ROUNDS_OF_ORIGINS) this.origins.startRound();
-    } catch {
-      // An error in a subscriber would end the process.
-    }
-  };
+  private readonly note: (message: unknown) => void = neverThrowing((message) => {
+    const socket = new WeakRef((message as { socket: object }).socket);
+    const calls = [...callsTo(this.note), ...this.origins.current()];
+    if (this.opened.push({ socket, calls }) >= MAX_SOCKETS) this.stop();
+    else if (this.opened.length <= ROUNDS_OF_ORIGINS) this.origins.startRound();
+  });
 
   constructor() {
     for (const channel of CHANNELS) subscribe(channel, this.note);
