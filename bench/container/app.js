@@ -22,6 +22,7 @@ function leak(bytesEach, make) {
     const dueBytes = (leakBytesPerSecond * (performance.now() - startMs)) / 1000;
     while (pendingOrders.size * bytesEach < dueBytes) pendingOrders.set(pendingOrders.size, make());
   }, 100);
+  setInterval(() => say({ alive: true }), 500);
 }
 
 /** Rereads a file that just fits into the container, which makes the kernel's cache of it active. */

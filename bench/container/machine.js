@@ -16,6 +16,9 @@ const PROGRAMS = { 'qemu-system-x86_64': 'qemu-system-x86', busybox: 'busybox-st
 /** Ends a machine that hangs. */
 const LIMIT_MS = 600_000;
 
+/** At its limit, cgroup v2 may reclaim for minutes instead of killing. A process that is silent for this long has ended. */
+const STALL_MS = 20_000;
+
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
 const run = (command, ...args) =>
   execFileSync(command, args, { cwd: folder, env, encoding: 'utf8', stdio: 'pipe' });
@@ -93,12 +96,20 @@ async function boot(kernel, variables) {
   const stop = () => qemu.kill('SIGKILL');
   process.on('exit', stop);
   const output = { results: [], log: [] };
+  let stallTimer;
+  const endStalled = () => {
+    output.results.push({ stalled: true, atMs: output.results.at(-1).atMs });
+    stop();
+  };
   readline.createInterface(qemu.stdout).on('line', (line) => {
     const json = /^RESULT (\{.*\})\s*$/.exec(line)?.[1];
-    if (json) output.results.push({ ...JSON.parse(json), atMs: performance.now() });
-    else output.log.push(line);
+    if (!json) return void output.log.push(line);
+    const result = JSON.parse(json);
+    output.results.push({ ...result, atMs: performance.now() });
+    if (result.alive) stallTimer = stallTimer?.refresh() ?? setTimeout(endStalled, STALL_MS);
   });
   await once(qemu, 'close');
+  clearTimeout(stallTimer);
   process.off('exit', stop);
   return output;
 }

@@ -14,14 +14,15 @@ const WARNING_RATIO = 0.85;
 
 const percent = (share) => `${Math.round(100 * share)}%`;
 
-function judgeLeak({ alerts, oomKills, endMs }) {
+function judgeLeak({ alerts, oomKills, stalled, endMs }) {
   const notice = (accept) => (endMs - alerts.find(accept)?.atMs) / 1000;
   const critical = notice(({ id, severity }) => id === 'pressure:container' && severity === 'critical');
   const named = notice(({ summary }) => summary.includes('pendingOrders'));
-  const before = (seconds) => (Number.isNaN(seconds) ? 'never' : `${seconds.toFixed(0)} s before the kill`);
+  const end = oomKills === 1 ? 'kill' : stalled && 'stall';
+  const before = (seconds) => (Number.isNaN(seconds) ? 'never' : `${seconds.toFixed(0)} s before the ${end}`);
   return {
-    holds: oomKills === 1 && critical > 0 && named >= MIN_NOTICE_SECONDS,
-    seen: oomKills === 1 ? `Named ${before(named)}, critical pressure ${before(critical)}` : 'Not killed',
+    holds: Boolean(end) && critical > 0 && named >= MIN_NOTICE_SECONDS,
+    seen: end ? `Named ${before(named)}, critical pressure ${before(critical)}` : 'Not killed',
   };
 }
 
