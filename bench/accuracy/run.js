@@ -19,7 +19,7 @@ const USAGE = `Usage: npm run bench:accuracy -- [options]
   --set A,B       the sets to run, or all (${DEFAULT_SETS.join(',')})
                   The sets are ${SETS.join(', ')}.
   --node PATH     the Node binary that runs the workloads, but for those that need a later one
-  --interval MS   the guardian's interval, which the traffic follows (250)
+  --interval MS   the guardian's interval, which the traffic follows (250, or 600 for --forecast)
   --jobs N        workloads at a time (10)`;
 
 function readOptions() {
@@ -33,10 +33,12 @@ function readOptions() {
       only: text(),
       set: text(DEFAULT_SETS.join(',')),
       node: text(process.execPath),
-      interval: text('250'),
+      interval: text(),
       jobs: text('10'),
     },
   });
+  // Forecasts need heavy traffic to stay steady, which two cores cannot serve at a faster clock.
+  values.interval ??= values.forecast ? '600' : '250';
   const atLeast = (name, least) => {
     const value = Number(values[name]);
     if (!Number.isInteger(value) || value < least)
