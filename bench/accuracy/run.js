@@ -16,6 +16,7 @@ const USAGE = `Usage: npm run bench:accuracy -- [options]
   --labels        check each label with forced GCs and no guardian
   --forecast      run steady leaks until they die, and score the time-left forecast
   --only A,B      only the workloads named A or B, or else whose names contain that
+  --kind KIND     only the workloads labelled leak, or healthy
   --set A,B       the sets to run, or all (${DEFAULT_SETS.join(',')})
                   The sets are ${SETS.join(', ')}.
   --node PATH     the Node binary that runs the workloads, but for those that need a later one
@@ -31,6 +32,7 @@ function readOptions() {
       forecast: flag,
       help: flag,
       only: text(),
+      kind: text(),
       set: text(DEFAULT_SETS.join(',')),
       node: text(process.execPath),
       interval: text(),
@@ -46,6 +48,7 @@ function readOptions() {
     return value;
   };
   if (values.labels && values.forecast) throw new Error('--labels and --forecast are separate runs');
+  if (![undefined, 'leak', 'healthy'].includes(values.kind)) throw new Error('--kind takes leak or healthy');
   const sets = values.set === 'all' ? SETS : [...new Set(values.set.split(','))];
   const unknown = sets.find((set) => !SETS.includes(set));
   if (unknown !== undefined)
@@ -56,8 +59,10 @@ function readOptions() {
   return { ...values, sets, mode, node, intervalMs: atLeast('interval', 50), jobs: atLeast('jobs', 1) };
 }
 
-function selectWorkloads({ sets, only, mode }) {
-  const candidates = sets.flatMap(loadSet).filter((one) => mode !== 'forecast' || one.forecastHeapMb);
+function selectWorkloads({ sets, only, kind, mode }) {
+  const candidates = sets
+    .flatMap(loadSet)
+    .filter((one) => (mode !== 'forecast' || one.forecastHeapMb) && (!kind || one.label === kind));
   const parts = only?.split(',') ?? [''];
   const unmatched = parts.find((part) => !candidates.some(({ name }) => name.includes(part)));
   if (unmatched !== undefined)
@@ -85,7 +90,9 @@ async function runAll(workloads, options, projects) {
     const setUp = { ...options, ...prepared.get(workload), project: projects[workload.set] };
     const run = setUp.fault ? setUp : await runWorkload(workload, setUp);
     results.set(workload, { workload, ...score(workload, run, options) });
-    console.error(`${results.size} of ${workloads.length}: ${workload.name}`);
+    console.error(
+      `${results.size} of ${workloads.length}: ${workload.name}${run.fault ? ' (not scored)' : ''}`,
+    );
   });
   return workloads.map((workload) => results.get(workload));
 }
