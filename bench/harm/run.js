@@ -13,15 +13,18 @@ const pack = require('../../test/support/pack');
 const { inParallel, runBenchmark } = require('../harness');
 const { generateHeap } = require('./generate');
 const { excessesOf, faultsOf, measure } = require('./judge');
-const { runControl, runTrial } = require('./trial');
+const { runTrial, runWithout } = require('./trial');
 
 /** A guardian that skipped everything would do no harm. It must name the leak in this share of the heaps, however full. */
 const MIN_NAMED_SHARE = 0.8;
 
-const shouldBeNamed = ({ controlDied }) => !controlDied;
+const shouldBeNamed = ({ diedWithout }) => !diedWithout;
 
-/** Near its limit a process may die by chance, so a death counts only if the control survives this many more runs. */
-const EXTRA_CONTROLS = 2;
+/**
+ * V8 ends some nearly full heaps by chance, or as soon as they have a few more megabytes and have used HTTP. So a death
+ * counts only if the application survives each of these runs too.
+ */
+const RUNS_AFTER_A_DEATH = ['stand-in', 'stand-in', 'stand-in', 'control', 'control'];
 
 const KINDS = ['death', 'canary', 'trap', 'error', 'pause', 'unreported pause', 'memory', 'unproven'];
 
@@ -79,8 +82,11 @@ function installPackage(folder) {
 async function judgeHeap(heap, where, keep) {
   const trial = await runTrial(heap, where);
   const runs = [trial.guarded, trial.control];
-  for (let extra = 0; extra < EXTRA_CONTROLS && trial.guarded.death && !trial.control.death; extra++)
-    runs.push((trial.control = await runControl(heap, where, heap.input.maxSteps)));
+  let lastMode = 'control';
+  for (const mode of RUNS_AFTER_A_DEATH) {
+    if (!trial.guarded.death || trial.control.death) break;
+    runs.push((trial.control = await runWithout(heap, (lastMode = mode), where)));
+  }
   if (!keep) for (const { dir } of runs) fs.rmSync(dir, { recursive: true });
   return {
     ...measure(trial),
@@ -89,13 +95,13 @@ async function judgeHeap(heap, where, keep) {
     named: trial.named,
     searchedOnDemand: trial.searchedOnDemand,
     skipped: trial.skipped,
-    controlDied: Boolean(trial.control.death),
+    diedWithout: trial.control.death && lastMode,
     dir: trial.guarded.dir,
   };
 }
 
-function printHeap({ heap, major, faults, excesses, named, skipped, controlDied, dir }, keep) {
-  const outcome = controlDied ? 'the control died' : named ? 'named' : 'not named';
+function printHeap({ heap, major, faults, excesses, named, skipped, diedWithout, dir }, keep) {
+  const outcome = diedWithout ? `the ${diedWithout} died` : named ? 'named' : 'not named';
   console.error(`seed ${heap.seed}, Node ${major}: ${heap.description}: ${outcome}`);
   for (const { kind, detail } of [...faults, ...excesses])
     console.error(`    ${kind.toUpperCase()}: ${detail}`);
@@ -107,7 +113,8 @@ function printTable(results, majors) {
   const most = (read, unit) => (rows) => `${Math.round(Math.max(0, ...rows.map(read)))} ${unit}`;
   const columns = {
     Heaps: (rows) => rows.length,
-    'Control died': count(({ controlDied }) => controlDied),
+    'Control died': count(({ diedWithout }) => diedWithout === 'control'),
+    'Stand-in died': count(({ diedWithout }) => diedWithout === 'stand-in'),
     'Searched before an alert': count(({ searchedOnDemand }) => searchedOnDemand),
     'Leak named': count(({ named }) => named),
     'Steps skipped': count(({ skipped }) => skipped.length > 0),

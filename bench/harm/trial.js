@@ -157,8 +157,8 @@ async function drive(app, signals) {
   };
 }
 
-/** The same application without the guardian, for as many steps. */
-const runControl = (heap, where, steps) => finish(start(heap, 'control', where), steps);
+/** The whole leak without the guardian: alone (`control`), or beside an idle library of its size (`stand-in`). */
+const runWithout = (heap, mode, where) => finish(start(heap, mode, where), heap.input.maxSteps);
 
 /** `where` has the `node` binary, and the `project` in which the package is installed. */
 async function runTrial(heap, where = {}) {
@@ -185,4 +185,4 @@ async function runTrial(heap, where = {}) {
   }
 }
 
-module.exports = { runTrial, runControl };
+module.exports = { runTrial, runWithout };

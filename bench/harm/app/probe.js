@@ -13,6 +13,9 @@ const BALLAST_CHUNK_BYTES = 8192;
 /** A shorter stall is not logged. */
 const MIN_STALL_MS = 10;
 const MAX_STALLS = 10_000;
+/** What the guardian and its SDK add to a heap after it is filled, by loading and compiling code, in whole megabytes. */
+const STAND_IN_BYTES = 4e6;
+const STAND_IN_REQUESTS = 5;
 
 // Canaries are data: they stand in no source file.
 const { canaries, fillBytes, slowFillBytes, leakBytes, maxSteps } = JSON.parse(
@@ -89,7 +92,24 @@ function loadGuardian() {
   return loaded;
 }
 
-const guardian = process.argv[2] === 'guarded' ? loadGuardian() : undefined;
+/**
+ * Stands in for any library that uses HTTP: it answers a few requests of its own, and then does nothing. After that,
+ * as in any server, Node's `emitter.on()` allocates in the old generation once after each collection.
+ */
+function useHttp() {
+  const http = require('node:http');
+  const server = http.createServer((_request, response) => response.end());
+  server.listen(0, '127.0.0.1', async () => {
+    const url = `http://127.0.0.1:${server.address().port}`;
+    for (let count = 0; count < STAND_IN_REQUESTS; count++)
+      await new Promise((resolve) => http.get(url, (reply) => reply.resume().on('end', resolve)));
+    server.close().closeAllConnections();
+  });
+}
+
+const mode = process.argv[2];
+const guardian = mode === 'guarded' ? loadGuardian() : undefined;
+if (mode === 'stand-in') useHttp();
 
 let armed = false;
 const sprung = new Set();
@@ -154,7 +174,7 @@ const letV8GiveUp = (may) =>
 /** Starts the steady state. `leak(id, bytes)` adds one entry, and `sized` returns the values to watch and to profile. */
 function run({ leak, sized }) {
   letV8GiveUp(false);
-  const laterBytes = fillHeap();
+  const laterBytes = fillHeap() + (mode === 'stand-in' ? STAND_IN_BYTES : 0);
   const atMs = performance.now();
   const young = v8.getHeapSpaceStatistics().find(({ space_name }) => space_name === 'new_space');
   log('built', { atMs, youngBytes: young.physical_space_size });
