@@ -19,6 +19,9 @@ const { runTrial, runWithout } = require('./trial');
 const MIN_NAMED_SHARE = 0.8;
 
 const shouldBeNamed = ({ diedWithout }) => !diedWithout;
+const unnamedOf = (results) => results.filter((one) => shouldBeNamed(one) && !one.named);
+const areEnoughNamed = (results) =>
+  unnamedOf(results).length <= (1 - MIN_NAMED_SHARE) * results.filter(shouldBeNamed).length;
 
 /**
  * V8 ends some nearly full heaps by chance, or as soon as they have a few more megabytes and have used HTTP. So a death
@@ -151,10 +154,10 @@ function printVerdicts(results) {
     verdict(`No fault of the kind "${wanted}"`, seedsOf(failed));
   }
   const living = results.filter(shouldBeNamed);
-  const unnamed = living.filter(({ named }) => !named);
+  const unnamed = unnamedOf(results);
   verdict(
     `The leak is named in ${100 * MIN_NAMED_SHARE}% of the heaps (${living.length - unnamed.length} of ${living.length})`,
-    unnamed.length > (1 - MIN_NAMED_SHARE) * living.length && seedsOf(unnamed),
+    !areEnoughNamed(results) && seedsOf(unnamed),
   );
   verdict(
     'Some searches ran before any alert',
@@ -185,8 +188,8 @@ async function main() {
     Object.assign(result, again, { faults: [...result.faults, ...again.faults], repeated: true });
   }
   // A search that gets a sixth of a core may not finish in the time that a trial allows.
-  const unnamed = options['no-repeat'] ? [] : results.filter((one) => shouldBeNamed(one) && !one.named);
-  await inParallel(unnamed, 2, async (result) => {
+  await inParallel(options['no-repeat'] ? [] : unnamedOf(results), 2, async (result) => {
+    if (areEnoughNamed(results)) return;
     const again = await judgeHeap(result.heap, result.where, keep);
     console.error('Repeated on a core of its own:');
     printHeap({ ...result, ...again }, keep);

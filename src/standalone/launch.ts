@@ -36,6 +36,8 @@ function startSdkSoon(standalone: Standalone, routes: Routes, guardian: Guardian
   const start = async () => {
     clearTimeout(timer);
     standalone.print = printAlert;
+    // After a slow start all timers are due at once, and the application's should not wait for this load too.
+    await new Promise((resolve) => setImmediate(resolve));
     try {
       standalone.sdk = await (await import('./sdk')).startSdk(plan, { routes, claims });
     } catch (error) {

@@ -86,6 +86,7 @@ export async function startSdk(plan: ExportPlan, setup: ScrapeServerSetup): Prom
   await nextTurn();
   const pushes = plan.metrics.length > 0 && !applicationMeterProvider();
   let pushed = pushes ? await orWarn('metrics', pushedProvider(resource, plan)) : undefined;
+  await nextTurn();
   const logs = plan.logs.length > 0 ? await orWarn('events', loggerProvider(resource, plan.logs)) : undefined;
   const scraped = plan.prometheus && scrapedProvider(resource, plan.prometheus, setup);
   return {
