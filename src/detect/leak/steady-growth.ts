@@ -11,7 +11,7 @@ import {
   withoutLargestJump,
 } from './healthy-patterns';
 import { growthOf, isFlat, stepsOf, tailOf, type Growth, type GrowthCriteria } from './shapes';
-import { trafficGrowth } from './traffic';
+import { trafficGrowth, trafficShares } from './traffic';
 
 /** Every step from one segment to the next must be this share of the typical step. */
 const MIN_STEP_SHARE = 0.25;
@@ -73,9 +73,22 @@ function risesInEverySegment({ steps, typicalStep }: Window): boolean {
   return typicalStep > 0 && steps.every((step) => step >= MIN_STEP_SHARE * typicalStep);
 }
 
-function isNotLevellingOff({ steps, typicalStep }: Window): boolean {
-  const clipped = steps.map((step) => Math.min(step, OUTSIZED_STEP * typicalStep));
-  return sum(clipped.slice(-2)) >= MIN_LATE_SHARE * sum(clipped.slice(0, 2));
+function keepsPace(steps: number[], lateShare: number): boolean {
+  const clipped = steps.map((step) => Math.min(step, OUTSIZED_STEP * median(steps)));
+  return sum(clipped.slice(-2)) >= lateShare * sum(clipped.slice(0, 2));
+}
+
+function isNotLevellingOff({ steps }: Window): boolean {
+  return keepsPace(steps, MIN_LATE_SHARE);
+}
+
+/** A cache fills as requests come, so a lull early in the window hides that it slows down. */
+function isNotLevellingOffPerRequest({ buckets, steps }: Window): boolean {
+  const shares = trafficShares(buckets);
+  if (!shares) return true;
+  const atFullTraffic = steps.map((step, index) => step / (shares[index] ?? 1));
+  // With less traffic in the window, a cache has slowed down less.
+  return keepsPace(atFullTraffic, MIN_LATE_SHARE ** (sum(shares) / shares.length));
 }
 
 function isStillRising({ buckets, lastLow, growth }: Window): boolean {
@@ -133,6 +146,7 @@ const CHECKS = [
   isNotLevellingOff,
   isLargeEnough,
   isStillRising,
+  isNotLevellingOffPerRequest,
   outgrowsTraffic,
   isLargeWithoutItsJumps,
   standsOutFromNoise,

@@ -72,6 +72,13 @@ describe('a leak', () => {
     expect(changes(simulate(model, 290))).toEqual(['leak:heap firing']);
   });
 
+  test('that goes on through a lull in the traffic is found no later for it', () => {
+    for (let start = 0; start < 80; start += 8) {
+      const model = (n) => ({ heap: 20 * MB + n * 0.3 * MB, requests: n > start && n < start + 25 ? 0 : 30 });
+      expect(changes(simulate(model, 90))).toEqual(['leak:heap firing']);
+    }
+  });
+
   test('that comes in bursts is found, and does not flap', () => {
     const { events } = simulate((n) => ({ heap: 50 * MB + Math.floor(n / 45) * 5 * MB }), 3000);
     expect(events.map(({ state }) => state)).toEqual(['firing']);
@@ -225,6 +232,17 @@ describe('a healthy process stays quiet', () => {
     ['memory that follows a rising load', (n) => ({ heap: 50 * MB + n * 0.2 * MB, requests: 100 + n })],
     ['connections that follow a rising load', (n) => ({ resources: { TCPSocketWrap: n }, requests: 20 * n })],
   ])('%s', (_, model) => expect(simulate(model, 1500).events).toEqual([]));
+
+  test.each([10, 20, 40])('with a cache that fills on after %i intervals without requests', (length) => {
+    for (let start = 4; start < 90; start += 4) {
+      const served = (n) => n - ramp(n, start, 1, start + length);
+      const model = (n) => ({
+        heap: 72 * MB - 60 * MB * Math.exp(-served(n) / 24),
+        requests: 30 * (served(n) - served(n - 1)),
+      });
+      expect({ start, events: simulate(model, 200).events }).toEqual({ start, events: [] });
+    }
+  });
 
   test('with two or three loads', () => {
     const loads = fc.array(fc.integer({ min: 35, max: 95 }), { minLength: 2, maxLength: 3 });
