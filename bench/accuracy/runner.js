@@ -76,9 +76,13 @@ async function untilReady(app, givenPort) {
 async function withWorkload(workload, { mode, project, node, built, intervalMs, outputDir }, use) {
   const upstream = workload.upstreamBytes ? await startUpstream(workload.upstreamBytes) : undefined;
   const givenPort = workload.start && (await freePort());
+  // A build can have 200 MB, and the other workloads' traffic must go on while it is copied.
+  const dir = await fs.promises.mkdtemp(path.join(project, 'app-'));
+  if (built) await fs.promises.cp(built, dir, { recursive: true });
   const app = startApp({
     ...workload.app,
-    ...(built && { from: built }),
+    ...(built && { from: undefined }),
+    dir,
     project,
     node,
     intervalMs,

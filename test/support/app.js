@@ -29,13 +29,13 @@ function freePort() {
 }
 
 /**
- * Starts `node [nodeArgs] main` in a new folder, filled from `from` (a folder to copy) and `files`
+ * Starts `node [nodeArgs] main` in `dir` or a new folder, filled from `from` (a folder to copy) and `files`
  * ({ name: text }). With `register`, the process runs under `--import otel-heap-guardian/register`.
  */
 function startApp(options) {
   const { from, files = {}, main = 'app.js', args = [], nodeArgs = [], env = {} } = options;
   const { register = true, intervalMs = 100, node = process.execPath, project = projectDir } = options;
-  const dir = fs.mkdtempSync(path.join(project, 'app-'));
+  const dir = options.dir ?? fs.mkdtempSync(path.join(project, 'app-'));
   if (from) fs.cpSync(from, dir, { recursive: true });
   for (const [name, text] of Object.entries(files)) {
     fs.mkdirSync(path.dirname(path.join(dir, name)), { recursive: true });
