@@ -28,7 +28,7 @@ function listOf(places: Changes['addedAt'] = []): string {
 
 const RULES: Rule[] = [
   rule(
-    ({ holder }) => holder.file?.startsWith('node:internal/modules/esm/') === true,
+    ({ holder, unit }) => unit !== 'bytes' && holder.file?.startsWith('node:internal/modules/esm/') === true,
     'Node keeps every ES module that it has loaded: do not import() one again under a new URL or query',
   ),
   rule(

@@ -3,7 +3,7 @@ import type { Content, Step, Traced } from '../census/trace';
 import { isPart } from '../heap/heap';
 import { printable } from '../model/format';
 import { DATA_KEY } from '../model/redact';
-import { OF_WEAK_REFS, type Frame, type Holder, type Owner } from '../model/suspects';
+import { OF_WEAK_REFS, OWN_PACKAGE, type Frame, type Holder, type Owner } from '../model/suspects';
 import type { Resource } from '../model/trends';
 import { findChanges } from './changes';
 import { Explainer } from './explainer';
@@ -179,10 +179,13 @@ export class Describer {
         ? { ...via, place: via.place }
         : [],
     );
-    const code = written.find(({ kind }) => kind === 'function') ?? written[0];
-    return code
-      ? { callback: await this.sources.frame(code.name, code.place), isFunction: code.kind === 'function' }
-      : {};
+    for (const wanted of ['function', 'class'])
+      for (const { name, place } of written.filter(({ kind }) => kind === wanted)) {
+        const callback = await this.sources.frame(name, place);
+        // The profilers wrap requests and handlers, which does not make those ours.
+        if (callback.package !== OWN_PACKAGE) return { callback, isFunction: wanted === 'function' };
+      }
+    return {};
   }
 
   /** What only a part of the runtime keeps is named by what it is. */
@@ -198,7 +201,8 @@ export class Describer {
       const via = contents.find((content) => content.via.kind === 'function')?.via;
       const frame =
         via?.kind === 'function' && via.place ? await this.sources.frame(via.name, via.place) : callback;
-      const name = frame && frame.function !== '(anonymous)' ? frame.function : '…';
+      const shown = frame?.package === OWN_PACKAGE ? callback : frame;
+      const name = shown && shown.function !== '(anonymous)' ? shown.function : '…';
       return named(
         `${entry?.facts?.numbers.has('_repeat') ? 'setInterval' : 'setTimeout'}(${name})`,
         'timers',

@@ -15,6 +15,8 @@ const MIN_ENTRIES_FOR_EACH = 0.5;
 const SMALLEST_KEY_BYTES = 24;
 
 const LEAST_ENTRIES_TO_GUESS = 5;
+/** Node keeps a few more native objects, such as HTTP parsers, whenever more requests overlap. */
+const LEAST_NODES_NATIVE_ENTRIES = 30;
 /** Node adds at most this many entries to one of its own lists for each worker thread. */
 const MAX_RECORDS_PER_THREAD = 3;
 
@@ -36,13 +38,18 @@ export interface Share {
  * Leaves out what would mislead as a lead. Some list always gains a few entries, as Node's do while modules load. And Node
  * lists each worker thread in several places, such as the listeners of `stdout`, none of which keeps it running.
  */
-export function possibleCauses(findings: readonly Finding[], { threads = 0 }: OtherGrowth): Finding[] {
+export function possibleCauses(findings: readonly Finding[], otherGrowth: OtherGrowth): Finding[] {
+  const { threads = 0 } = otherGrowth;
   return findings.filter(({ holder, holds, bytesPerSecond, entriesPerSecond, seconds }) => {
     const isNodes = holder.package === 'node';
+    const entries = entriesPerSecond * seconds;
+    const isOnlyNodes = isNodes || (holder.file === null && !holder.path.startsWith('globalThis'));
+    const mayExplain = (resource: Resource) =>
+      resource === 'native' ? !isOnlyNodes || entries >= LEAST_NODES_NATIVE_ENTRIES : resource in otherGrowth;
     const isTrifle =
-      holds.length === 0 &&
+      !holds.some(mayExplain) &&
       bytesPerSecond * seconds < LEAST_GAIN_BYTES &&
-      (isNodes || entriesPerSecond * seconds < LEAST_ENTRIES_TO_GUESS);
+      (isOnlyNodes || entries < LEAST_ENTRIES_TO_GUESS);
     const listsThreads =
       isNodes && entriesPerSecond > 0 && entriesPerSecond <= MAX_RECORDS_PER_THREAD * threads;
     return !isTrifle && !listsThreads;

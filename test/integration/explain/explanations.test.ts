@@ -257,3 +257,17 @@ describeOnLinux('the largest holders', () => {
     );
   });
 });
+
+describeOnLinux('a function that the guardian wraps', () => {
+  test('is still the callback of a leak, which is then not the guardian’s', async () => {
+    const { suspect } = await explain(
+      `const { wrap } = require('otel-heap-guardian');
+      function work() { const rows = text(2000); setInterval(wrap(function poll() { return rows; }), 1e6); }`,
+      {
+        'node_modules/otel-heap-guardian/index.js':
+          'exports.wrap = (inner) => function outer() { inner(); };',
+      },
+    );
+    expect(suspect.holder).toMatchObject({ path: 'setInterval(poll)', file: 'app.js', package: null });
+  });
+});

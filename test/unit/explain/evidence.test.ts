@@ -120,3 +120,21 @@ test('a small list of Node’s own is no guess at what keeps native memory', () 
     { confidence: 'low', resources: expect.arrayContaining(['native']) },
   ]);
 });
+
+test('a few more of Node’s own native objects are no cause of native growth, but many are', () => {
+  const blamed = (place, entries) => {
+    const parsers = holder(6, place, { holds: ['native', 'sockets'], entriesPerSecond: entries / 60 });
+    return run([parsers], 6, { rates: { native: 1e5 } }).suspects.length > 0;
+  };
+  const inNode = { file: 'node:_http_common', package: 'node' };
+  const inNoFile = { path: 'open HTTPParser handles', file: null };
+  expect([inNode, inNoFile, {}].map((place) => blamed(place, 12))).toEqual([false, false, true]);
+  expect([inNode, inNoFile].map((place) => blamed(place, 300))).toEqual([true, true]);
+});
+
+test('memory that grows inside one ES module is not blamed on importing it again', () => {
+  const inLoader = { file: 'node:internal/modules/esm/loader', package: 'node' };
+  const adviceFor = (unit) => run([holder(1e5, inLoader, { unit })], 1e5).suspects[0].nextStep;
+  expect(adviceFor('entries')).toContain('import()');
+  expect(adviceFor('bytes')).not.toContain('import()');
+});
