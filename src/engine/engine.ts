@@ -47,7 +47,7 @@ export class Engine {
       (request) => this.investigate(request),
     ));
     this.telemetry = createTelemetry(services);
-    this.profiling = new Profiling(services);
+    this.profiling = new Profiling(services, () => this.loop?.isHeapCrowded ?? false);
     // Under the gate, no earlier run or sibling process may use up a search's turn at snapshots.
     this.investigation = new InvestigationController(services, (loan) =>
       this.guards.lendSnapshot({ ...loan, isFirst: loan.isFirst && !process.env[GATE_FOLDER_VARIABLE] }),

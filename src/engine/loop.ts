@@ -60,6 +60,10 @@ export class Loop {
     return this.parts.reader.restMs;
   }
 
+  get isHeapCrowded(): boolean {
+    return this.parts.reader.isHeapCrowded;
+  }
+
   /** Reads, searches and tells now, between two intervals. */
   readonly check = (): void => {
     const { services } = this.parts;

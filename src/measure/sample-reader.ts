@@ -68,6 +68,10 @@ export class SampleReader {
     return this.gc.restMs;
   }
 
+  get isHeapCrowded(): boolean {
+    return this.gc.isHeapCrowded;
+  }
+
   /** An interval that would end too soon for that goes on, and joins the next. */
   get isResting(): boolean {
     return performance.now() - this.lastMs < this.restMs;

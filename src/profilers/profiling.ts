@@ -77,6 +77,7 @@ export class Profiling implements Feature {
 
   constructor(
     readonly context: ProfilingHost,
+    private readonly isHeapCrowded: () => boolean,
     createIndex?: () => SourceIndex,
   ) {
     this.names = new CodeNames((work) => this.run(work), createIndex);
@@ -175,7 +176,7 @@ export class Profiling implements Feature {
 
   profilePayload(name: string, value: unknown): void {
     // The name often comes from the message, and a bad message must not become an exception in the host.
-    if (isName(name)) this.size({ kind: 'payload', name }, undefined, value);
+    if (isName(name)) this.sizeIfHarmless({ kind: 'payload', name }, undefined, value);
     else warnOnce(`profilePayload() needs ${NAME_RULE}. The payload was not recorded.`);
   }
 
@@ -184,7 +185,9 @@ export class Profiling implements Feature {
     if (typeof handler !== 'function')
       throw new TypeError(`heap-guardian: profileHandler("${name}") needs a function to wrap.`);
     const subject: Subject = { kind: 'runtime', name, origin: { source: SOURCES.handler } };
-    return wrapHandler(handler, this.sampler(), (direction, value) => this.size(subject, direction, value));
+    return wrapHandler(handler, this.sampler(), (direction, value) =>
+      this.sizeIfHarmless(subject, direction, value),
+    );
   }
 
   // What follows is also what the Node-RED adapter builds on.
@@ -237,6 +240,11 @@ export class Profiling implements Feature {
     this.sampling.spend(durationMs);
     this.context.spend('profile', durationMs);
     return result;
+  }
+
+  /** Each collection drops the estimator's hidden classes, and in a crowded heap making them anew starts the next. */
+  private sizeIfHarmless(subject: Subject, direction: Direction | undefined, value: unknown): void {
+    if (!this.isHeapCrowded()) this.size(subject, direction, value);
   }
 
   private records(): ProfileRecord[] {

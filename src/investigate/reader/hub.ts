@@ -119,7 +119,10 @@ export class ReaderHub {
     this.channel ??= listen<ToHub>(CHANNEL_NAME, ({ client, hub, order }) => {
       if (hub !== undefined && hub !== this.name) return;
       const tell = (news?: News) => post(client, { hub: this.name, ...(news && { news }) });
-      if (order?.type === 'open') this.clients.set(client, { receive: tell });
+      if (order?.type === 'open') {
+        this.clients.set(client, { receive: tell });
+        this.heartbeat ??= setInterval(() => this.dropSilentClients(), HEARTBEAT.everyMs).unref();
+      }
       const known = this.clients.get(client);
       if (known) known.missedBeats = 0;
       if (order) this.send({ client, message: order });
@@ -152,7 +155,6 @@ export class ReaderHub {
     });
     starting.catch((error: unknown) => ended(`it could not be started: ${describeError(error)}`));
     if (this.isStarted) this.serveThreads();
-    this.heartbeat = setInterval(() => this.dropSilentClients(), HEARTBEAT.everyMs).unref();
     return starting;
   }
 
@@ -168,6 +170,7 @@ export class ReaderHub {
     this.reader?.then((reader) => reader.stop()).catch(() => {});
     this.reader = undefined;
     clearInterval(this.heartbeat);
+    this.heartbeat = undefined;
     if (!isMainThread || !this.isStarted) {
       this.channel?.close();
       this.channel = undefined;

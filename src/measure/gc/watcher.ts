@@ -97,6 +97,11 @@ export class GcWatcher {
     return this.backToBack.restMs;
   }
 
+  /** The heap is so full that the observer is paused, since whatever we allocate can start a collection. */
+  get isHeapCrowded(): boolean {
+    return this.pollTimer !== undefined;
+  }
+
   /** Ends the interval. */
   take(externalBytes: number): GcInterval {
     const held = this.observer.takeHeld();

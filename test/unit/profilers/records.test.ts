@@ -179,3 +179,15 @@ describe('sampling', () => {
     expect([begin(), begin(true), begin()]).toEqual([0, 0.01, 0]);
   });
 });
+
+test('no payload and no handler is sized while the heap is crowded', () => {
+  let isCrowded = true;
+  const { profiling, analyse } = startProfiling({}, () => isCrowded);
+  const handle = profiling.profileHandler('handle', (rows) => rows);
+  const work = () => profiling.profilePayload('import', handle([1, 2]));
+  work();
+  expect(analyse().records).toEqual([]);
+  isCrowded = false;
+  work();
+  expect(new Set(analyse().records.map(({ name }) => name))).toEqual(new Set(['handle', 'import']));
+});

@@ -12,9 +12,13 @@ function stopClock() {
 }
 
 /** The profilers on their real context, with intervals that the test ends by hand. The test's file is the application. */
-export function startProfiling(options = {}) {
+export function startProfiling(options = {}, isHeapCrowded = () => false) {
   const services = new Services(resolveConfig(options, {}), () => undefined);
-  const profiling = new Profiling(services, () => new SourceIndex([expect.getState().testPath]));
+  const profiling = new Profiling(
+    services,
+    isHeapCrowded,
+    () => new SourceIndex([expect.getState().testPath]),
+  );
   services.running = true;
   profiling.start();
   started.push(profiling);
