@@ -77,6 +77,7 @@ export class Profiling implements Feature {
 
   constructor(
     readonly context: ProfilingHost,
+    /** In a crowded heap, even a new object can start a collection: each one drops the hidden classes that are unused. */
     private readonly isHeapCrowded: () => boolean,
     createIndex?: () => SourceIndex,
   ) {
@@ -176,8 +177,8 @@ export class Profiling implements Feature {
 
   profilePayload(name: string, value: unknown): void {
     // The name often comes from the message, and a bad message must not become an exception in the host.
-    if (isName(name)) this.sizeIfHarmless({ kind: 'payload', name }, undefined, value);
-    else warnOnce(`profilePayload() needs ${NAME_RULE}. The payload was not recorded.`);
+    if (!isName(name)) warnOnce(`profilePayload() needs ${NAME_RULE}. The payload was not recorded.`);
+    else if (!this.isHeapCrowded()) this.size({ kind: 'payload', name }, undefined, value);
   }
 
   profileHandler<Handler extends AnyHandler>(name: string, handler: Handler): Handler {
@@ -185,9 +186,9 @@ export class Profiling implements Feature {
     if (typeof handler !== 'function')
       throw new TypeError(`heap-guardian: profileHandler("${name}") needs a function to wrap.`);
     const subject: Subject = { kind: 'runtime', name, origin: { source: SOURCES.handler } };
-    return wrapHandler(handler, this.sampler(), (direction, value) =>
-      this.sizeIfHarmless(subject, direction, value),
-    );
+    return wrapHandler(handler, this.sampler(), (direction, value) => {
+      if (!this.isHeapCrowded()) this.size(subject, direction, value);
+    });
   }
 
   // What follows is also what the Node-RED adapter builds on.
@@ -240,11 +241,6 @@ export class Profiling implements Feature {
     this.sampling.spend(durationMs);
     this.context.spend('profile', durationMs);
     return result;
-  }
-
-  /** Each collection drops the estimator's hidden classes, and in a crowded heap making them anew starts the next. */
-  private sizeIfHarmless(subject: Subject, direction: Direction | undefined, value: unknown): void {
-    if (!this.isHeapCrowded()) this.size(subject, direction, value);
   }
 
   private records(): ProfileRecord[] {
