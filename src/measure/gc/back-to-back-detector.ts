@@ -27,11 +27,12 @@ const BLAME_APPLICATION_MS = 10_000;
 
 /**
  * In a nearly full heap, each of our timers waits for this many collections' time. We have half a dozen, and each turn
- * of one starts two or three collections. Near V8's 80% that could end the process. Below that it only wastes processor
- * time, so we rest less, and only after collections have followed each other.
+ * of one starts two or three collections. Near V8's 80% that could end the process. It also denies V8 the calm in which
+ * it shrinks the young generation, after which the heap is no longer nearly full. Further from the end it only wastes
+ * processor time, so we rest less, and only after collections have followed each other.
  */
 const REST = {
-  nearEnd: { fromShare: 0.78, collections: 40 },
+  nearEnd: { fromShare: 0.75, collections: 100 },
   below: { rememberedMs: 30_000, collections: 20 },
   mostMs: 5000,
 };

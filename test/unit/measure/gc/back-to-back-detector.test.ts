@@ -71,48 +71,48 @@ describe('in a nearly full heap', () => {
   });
 
   test.each([
-    ['the floor rises', [740, 750, 760, 770], {}],
-    ['the collections came with no marking', [770, 770, 770, 770], { markingMs: 0 }],
+    ['the floor rises', [710, 720, 730, 740], {}],
+    ['the collections came with no marking', [740, 740, 740, 740], { markingMs: 0 }],
     ['the heap has room', [690, 690, 690, 690], {}],
-    ['the collections were forced', [770, 770, 770, 770], { forced: true }],
-    ['the application allocates', [770, 770, 770, 770], { scavenged: true }],
+    ['the collections were forced', [740, 740, 740, 740], { forced: true }],
+    ['the application allocates', [740, 740, 740, 740], { scavenged: true }],
   ])('the observer goes on when %s', (_, floors, options) => {
     expect(orders(new BackToBackGcDetector(bounds), floors, options)).not.toContain('pause');
   });
 
   test.each([
-    [true, 'listen', 770],
+    [true, 'listen', 740],
     [false, 'pause', undefined],
   ])('after a pause in which the application was busy: %s, the order is %s', (busy, order, floor) => {
     const detector = new BackToBackGcDetector(bounds);
-    orders(detector, [770, 770]);
+    orders(detector, [740, 740]);
     detector.resumed(busy, 5000);
-    expect(orders(detector, [770, 770], { fromMs: 5000 }).at(-1)).toBe(order);
-    expect(detector.floorBytes(770)).toBe(floor);
+    expect(orders(detector, [740, 740], { fromMs: 5000 }).at(-1)).toBe(order);
+    expect(detector.floorBytes(740)).toBe(floor);
   });
 });
 
 test.each([
-  ['a calm heap below V8’s 80%', 770, 700, 50, 0],
+  ['a calm heap below 75%', 740, 700, 50, 0],
   ['a large heap, in which an allocation starts no collection', 850, 950, 50, 0],
-  ['a heap in which V8 may give up', 780, 700, 50, 2000],
-  ['the same with slow collections', 780, 700, 900, 5000],
+  ['a heap near V8’s 80%', 750, 700, 30, 3000],
+  ['the same with slow collections', 750, 700, 900, 5000],
 ])('the rest between our turns in %s', (_, floor, nearlyFullBytes, markingMs, restMs) => {
   const detector = new BackToBackGcDetector({ ...bounds, nearlyFullBytes });
   collect(detector, { endMs: 1000, markingMs, floor });
   expect(detector.restMs).toBe(restMs);
 });
 
-test('below V8’s 80%, we rest for half a minute after collections have followed each other', () => {
+test('below 75%, we rest for half a minute after collections have followed each other', () => {
   const detector = new BackToBackGcDetector(bounds);
   const restAfter = (endMs) => collect(detector, { endMs, markingMs: 0, floor: 720 }) && detector.restMs;
   expect([1000, 1060, 20_000, 40_000].map(restAfter)).toEqual([0, 1000, 1000, 0]);
 });
 
-test('near V8’s 80%, the observer pauses once it has raised the alarm, though the application is at work', () => {
+test('from 75%, the observer pauses once it has raised the alarm, though the application is at work', () => {
   const detector = new BackToBackGcDetector(bounds);
   const orders = [1000, 1100, 1200, 1300].map((endMs) =>
-    collect(detector, { endMs, markingMs: 0, floor: 800, scavenged: true }),
+    collect(detector, { endMs, markingMs: 0, floor: 750, scavenged: true }),
   );
-  expect([orders, detector.floorBytes(800)]).toEqual([['listen', 'listen', 'listen', 'pause'], 800]);
+  expect([orders, detector.floorBytes(750)]).toEqual([['listen', 'listen', 'listen', 'pause'], 750]);
 });
