@@ -26,6 +26,12 @@ const LEVEL = { bytes: 1e6, minShare: 0.002, maxShare: 0.008 };
 const BLAME_APPLICATION_MS = 10_000;
 
 /**
+ * A floor that has risen by this share of the ceiling each second, for this long, shows a busy application. The
+ * collections then leave it so little time that one of them may find the floor level, seconds before its death.
+ */
+const FAST_RISE = { sharePerSecond: 0.02, lastingMs: 4000 };
+
+/**
  * In a nearly full heap, each of our timers waits for this many collections' time. We have half a dozen, and each turn
  * of one starts two or three collections. Near V8's 80% that could end the process. It also denies V8 the calm in which
  * it shrinks the young generation, after which the heap is no longer nearly full. Further from the end it only wastes
@@ -52,6 +58,8 @@ export class BackToBackGcDetector {
   private intervalsLeft = 0;
   private backToBackFloorBytes = 0;
   private lastFloorBytes = 0;
+  private lastFloorAtMs = -Infinity;
+  private fastRiseSinceMs = 0;
   /** A scavenge shows that the application allocates: we never fill the young generation between two collections. */
   private scavenged = false;
   private observerMayHaveStarted = false;
@@ -88,12 +96,21 @@ export class BackToBackGcDetector {
     const waverShare = Math.min(LEVEL.maxShare, LEVEL.bytes / this.bounds.ceilingBytes);
     const level = riseShare < Math.max(LEVEL.minShare, waverShare);
     this.lastFloorBytes = floorBytes;
+    this.followRise(riseShare, this.lastEndMs ?? 0);
     if (this.observerMayHaveStarted && level && floorBytes >= this.bounds.nearlyFullBytes) return 'pause';
     if (this.inARow < IN_A_ROW) return 'listen';
     this.backToBackFloorBytes = floorBytes;
     this.intervalsLeft = INTERVALS_REMEMBERED;
     // The alarm is raised. Whoever started these collections, our observer must not add the ones at which V8 gives up.
     return this.isNearEnd ? 'pause' : 'listen';
+  }
+
+  private followRise(riseShare: number, atMs: number): void {
+    const seconds = (atMs - this.lastFloorAtMs) / 1000;
+    this.lastFloorAtMs = atMs;
+    if (riseShare < FAST_RISE.sharePerSecond * seconds) this.fastRiseSinceMs = atMs;
+    else if (atMs - this.fastRiseSinceMs >= FAST_RISE.lastingMs)
+      this.blameApplicationUntilMs = atMs + BLAME_APPLICATION_MS;
   }
 
   /** The observer listens again. If the application was busy without it, one more collection in a row is enough. */

@@ -81,6 +81,18 @@ describe('in a nearly full heap', () => {
   });
 
   test.each([
+    ['a leak of six seconds is still heard, and raises the alarm', 1000, 795],
+    ['a table that loaded in a second pauses the observer, and raises nothing', 200, undefined],
+  ])('when a fast rise ends in a level floor, %s', (_, stepMs, alarmFloor) => {
+    const detector = new BackToBackGcDetector(bounds);
+    [120, 240, 360, 480, 600, 720, 780].forEach((floor, index) =>
+      collect(detector, { endMs: index * stepMs, markingMs: 0, floor }),
+    );
+    orders(detector, [800, 801, 795], { fromMs: 6 * stepMs });
+    expect(detector.floorBytes(795)).toBe(alarmFloor);
+  });
+
+  test.each([
     [true, 'listen', 740],
     [false, 'pause', undefined],
   ])('after a pause in which the application was busy: %s, the order is %s', (busy, order, floor) => {
