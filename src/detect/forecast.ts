@@ -7,7 +7,10 @@ import { STEADY } from './leak/floor-tracker';
 /** A thread has an event loop with a few descriptors, and a few message ports. */
 const MAX_HANDLES_PER_THREAD = 8;
 
-export type Limits = Pick<Sample, 'heapCeilingBytes' | 'systemRoomBytes' | 'container' | 'fileDescriptors'>;
+export type Limits = Pick<
+  Sample,
+  'heapCeilingBytes' | 'heapGiveUpBytes' | 'systemRoomBytes' | 'container' | 'fileDescriptors'
+>;
 
 type Forecast = Pick<FloorTrend, 'timeLeftSeconds' | 'limit'>;
 
@@ -19,12 +22,20 @@ function sideEffectRate(resource: Resource, trends: readonly FloorTrend[]): numb
   return 0;
 }
 
+/** A heap that has passed the floor at which V8 may give up, and lives, has until its ceiling. */
+function heapRoomBytes(
+  floor: number,
+  { heapCeilingBytes, heapGiveUpBytes = heapCeilingBytes }: Limits,
+): number {
+  return Math.max(0, (floor < heapGiveUpBytes ? heapGiveUpBytes : heapCeilingBytes) - floor);
+}
+
 function memoryForecast(trend: FloorTrend, leaks: readonly FloorTrend[], limits: Limits): Forecast {
   const bytesPerSecond = sum(
     leaks.filter(({ resource }) => isMemory(resource)).map((one) => one.ratePerSecond),
   );
   const systemSeconds = limits.systemRoomBytes / bytesPerSecond;
-  const heapSeconds = Math.max(0, limits.heapCeilingBytes - trend.floor) / trend.ratePerSecond;
+  const heapSeconds = heapRoomBytes(trend.floor, limits) / trend.ratePerSecond;
   if (trend.resource === 'heap' && heapSeconds < systemSeconds)
     return { timeLeftSeconds: heapSeconds, limit: 'heap' };
   return { timeLeftSeconds: systemSeconds, limit: limits.container ? 'container' : 'machine' };

@@ -16,6 +16,15 @@ export function nearlyFullFromBytes(sizeLimitBytes: number, ceilingBytes: number
   return Math.max(0, ceilingBytes - 2.5 * semiSpaceBytes);
 }
 
+/**
+ * The floor at which V8 ends most busy processes: it gives up on collections that run back to back from 80% of the
+ * ceiling, or 95% since Node 26, and they do so once the heap is nearly full.
+ */
+export function giveUpFromBytes(sizeLimitBytes: number, ceilingBytes: number, nodeVersion: string): number {
+  const share = parseInt(nodeVersion, 10) >= 26 ? 0.95 : 0.8;
+  return Math.max(share * ceilingBytes, nearlyFullFromBytes(sizeLimitBytes, ceilingBytes));
+}
+
 /** The largest young generation that we measured without a flag for its size. `--minor-ms` gives it. */
 const LARGEST_UNASKED_YOUNG_BYTES = 288 * 2 ** 20;
 

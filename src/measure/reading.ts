@@ -2,7 +2,7 @@ import { totalmem } from 'node:os';
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
 import { getEnvironmentData, resourceLimits, setEnvironmentData } from 'node:worker_threads';
 import { unreclaimableBytesOf, type HeapSpace, type MemoryReading } from '../model/sample';
-import { nearlyFullFromBytes, youngGenerationBytes, type HeapBounds } from './ceiling';
+import { giveUpFromBytes, nearlyFullFromBytes, youngGenerationBytes, type HeapBounds } from './ceiling';
 import { containerReader } from './cgroup';
 import type { HeapSizes } from './gc/pause-predictor';
 import { largeObjectsOf } from './large-objects';
@@ -71,13 +71,15 @@ export function readMemory(readerBytes = 0): MemoryReading {
   const heap = getHeapStatistics();
   readContainer ??= containerReader();
   const container = readContainer(statedContainerLimit(), readerBytes);
+  const ceilingBytes = heapCeilingBytes(heap.heap_size_limit);
   return {
     rssBytes: usage.rss,
     heapUsedBytes: usage.heapUsed,
     heapTotalBytes: usage.heapTotal,
     externalBytes: externalBytesOf(usage),
     arrayBuffersBytes: usage.arrayBuffers,
-    heapCeilingBytes: heapCeilingBytes(heap.heap_size_limit),
+    heapCeilingBytes: ceilingBytes,
+    heapGiveUpBytes: giveUpFromBytes(heap.heap_size_limit, ceilingBytes, process.versions.node),
     statistics: {
       physicalBytes: heap.total_physical_size,
       executableBytes: heap.total_heap_size_executable,

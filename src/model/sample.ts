@@ -81,6 +81,8 @@ export interface MemoryReading {
   arrayBuffersBytes: number;
   /** The old generation's limit: where the process really dies. */
   heapCeilingBytes: number;
+  /** The floor from which V8 may end the process before that. The ceiling, if it is absent. */
+  heapGiveUpBytes?: number;
   statistics: HeapStatistics;
   spaces: HeapSpace[];
   /** Absent when no cgroup limits the memory. */

@@ -1,5 +1,6 @@
 // Puts a search from outside into the form of the guardian's own report.
-import { withForecasts } from '../../detect/forecast';
+import { withForecasts, type Limits } from '../../detect/forecast';
+import { giveUpFromBytes } from '../../measure/ceiling';
 import type { HeapLimits } from '../../measure/heap-flags';
 import { CENSUSES_TO_JUDGE } from '../../model/census';
 import { keepHolders } from '../../model/explanation';
@@ -39,7 +40,7 @@ function figuresOf({ threads: [main], rssBytes }: Reading) {
 function floorsOf(
   readings: readonly Reading[],
   { rates, seconds, growsInWorker }: Conclusion,
-  heapCeilingBytes: number,
+  heapLimits: Pick<Limits, 'heapCeilingBytes' | 'heapGiveUpBytes'>,
 ): FloorTrend[] {
   const last = readings.at(-1)!;
   const { findings } = last.threads[0]!;
@@ -62,7 +63,7 @@ function floorsOf(
       windowIntervals: readings.length,
     };
   });
-  const forecast = withForecasts(trends, { ...last, heapCeilingBytes });
+  const forecast = withForecasts(trends, { ...last, ...heapLimits });
   return forecast.map(({ timeLeftSeconds, limit, ...trend }) => ({
     ...trend,
     ...(trend.state === 'leaking' && { state: 'rising' }),
@@ -75,13 +76,15 @@ function memoryOf(
   readings: readonly Reading[],
   conclusion: Conclusion,
   { oldBytes, youngBytes }: HeapLimits,
+  nodeVersion: string,
 ): MemoryReport {
   const last = readings.at(-1)!;
   const { container, fileDescriptors, threadCount } = last;
   const figures = figuresOf(last);
-  const floors = floorsOf(readings, conclusion, oldBytes);
-  const timeLeftSeconds = Math.min(...floors.map((trend) => trend.timeLeftSeconds ?? Infinity));
   const sizeLimitBytes = oldBytes + youngBytes;
+  const heapGiveUpBytes = giveUpFromBytes(sizeLimitBytes, oldBytes, nodeVersion);
+  const floors = floorsOf(readings, conclusion, { heapCeilingBytes: oldBytes, heapGiveUpBytes });
+  const timeLeftSeconds = Math.min(...floors.map((trend) => trend.timeLeftSeconds ?? Infinity));
   return {
     ...figures,
     arrayBuffersBytes: figures.externalBytes,
@@ -177,7 +180,7 @@ export function reportOf(
   );
   const [first, last] = [readings[0]!, readings.at(-1)!];
   const { timestamp } = last;
-  const memory = memoryOf(readings, conclusion, limits);
+  const memory = memoryOf(readings, conclusion, limits, nodeVersion);
   const message = sentenceOf(conclusion, memory, last);
   const [before, after] = [first, last]
     .map(figuresOf)
