@@ -18,6 +18,7 @@ test.concurrent('a cache that fills towards a limit that fits is shown, and ends
   const app = run(filling(20_000), { nodeArgs: ['--max-old-space-size=2048'] });
   const { analysis, verdict } = await app.untilReport(
     (report) =>
+      report.detection.phase === 'watching' &&
       report.analysis.suspects[0]?.ignored &&
       !hasLeakAlert(report) &&
       report.memory.floors.some(({ state }) => state === 'leaking'),

@@ -60,7 +60,7 @@ test('entries that weigh nothing are no guess at native memory', () => {
 });
 
 describe('the time left', () => {
-  /** The heap gains 30 MB a minute from 100 MB, and may have 900 MB. */
+  /** The heap gains 30 MB a minute from 100 MB, and V8 may give up at 860 of its 900 MB. */
   const growing = (holders) => (t) => ({ heapBytes: (100 + t / 2) * MB, bytesPerSecond: MB / 2, holders });
   const carts = finding('carts', null, 50, MB / 2);
   const timeLeftOf = (at, question?) => searched(at, question).report().memory.timeLeftSeconds;
@@ -70,12 +70,12 @@ describe('the time left', () => {
     ['a known leak', [carts], ['carts']],
     ['no one holder', [], []],
   ])('is given for growth that %s explains', (_, holders, ignore) =>
-    expect(timeLeftOf(growing(holders), { ignore })).toBeCloseTo(2 * (900 - 104)),
+    expect(timeLeftOf(growing(holders), { ignore })).toBeCloseTo(2 * (860 - 104)),
   );
 
   test("rests on the holder's rate where work in progress makes the total uneven", () => {
     const uneven = (t) => ({ ...growing([carts])(t), heapBytes: (t === 1 ? 140 : 100 + t / 2) * MB });
-    expect(timeLeftOf(uneven)).toBeCloseTo(2 * (900 - 104));
+    expect(timeLeftOf(uneven)).toBeCloseTo(2 * (860 - 104));
   });
 
   test('is not given for a cache that will stop at its limit', () => {
