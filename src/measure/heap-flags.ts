@@ -27,7 +27,7 @@ export interface HeapSettings {
 
 /** Their sum is V8's `heap_size_limit`. */
 export interface HeapLimits {
-  /** The ceiling: a leak ends the process here. */
+  /** The ceiling: a leak ends the process here at the latest. */
   oldBytes: number;
   youngBytes: number;
 }

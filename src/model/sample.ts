@@ -79,9 +79,9 @@ export interface MemoryReading {
   heapTotalBytes: number;
   externalBytes: number;
   arrayBuffersBytes: number;
-  /** The old generation's limit: where the process really dies. */
+  /** The old generation's limit, past which no process lives. */
   heapCeilingBytes: number;
-  /** The floor from which V8 may end the process before that. The ceiling, if it is absent. */
+  /** The floor from which V8 may end the process sooner. If it is absent, the forecast counts to the ceiling. */
   heapGiveUpBytes?: number;
   statistics: HeapStatistics;
   spaces: HeapSpace[];
